@@ -27,10 +27,16 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:
-    """One published instance. `file` is relative to the folder of benchmarks.
+    """One published instance and what is known of it. `load` reads it.
 
-    `basis` is "routes" where a published solution was costed to `best_known`, and "table" where the value is
-    only reported. Real values are rounded. `depot_file` and `vehicle_capacity` go with the two-file layout.
+    - `set`, `name`: such as "prins" and "20-5-1".
+    - `file`: its path within the folder of benchmarks.
+    - `customers`, `depots`: how many it has.
+    - `best_known`: the lowest published cost, if there is one. Real values are rounded.
+    - `basis`: "routes" where a published solution was costed to that value, and "table" where it is only
+      reported.
+    - `source`: where that value comes from.
+    - `depot_file`, `vehicle_capacity`: for an instance that is published in two files.
     """
 
     set: str
@@ -46,14 +52,16 @@ class Benchmark:
 
     @property
     def files(self) -> tuple[str, ...]:
+        """The one or two files that hold the instance."""
         return (self.file, self.depot_file) if self.depot_file else (self.file,)
 
     @property
     def is_present(self) -> bool:
+        """Whether its files are in the folder of benchmarks. `download` fetches them."""
         return all((folder() / file).is_file() for file in self.files)
 
     def load(self, vehicle_capacity: float | None = None) -> Instance:
-        """As published, or with another vehicle capacity, to which `best_known` does not apply."""
+        """Read it as published, or with another `vehicle_capacity`, to which `best_known` does not apply."""
         if not self.is_present:
             raise _absence(f"{self.name} of the set {self.set}", self.set)
         capacity = self.vehicle_capacity if vehicle_capacity is None else vehicle_capacity
@@ -76,12 +84,16 @@ class Benchmark:
 
 
 def benchmark_names() -> list[str]:
-    """The names of the sets."""
+    """The names of the public sets, which `benchmark_set` and `download` take."""
     return list(dict.fromkeys(entry.set for entry in _catalogue()))
 
 
 def benchmark_set(name: str, present_only: bool = True) -> list[Benchmark]:
-    """A set's instances, smallest first: those whose files are here, or else all of them."""
+    """The instances of the set `name`, smallest first.
+
+    Only those whose files are here are listed, and it is an `InputError` if there is none. With
+    `present_only=False`, all are listed.
+    """
     entries = [entry for entry in _catalogue() if entry.set == name]
     if not entries:
         raise InputError(f"there is no benchmark set {name!r}; {suggestion(name, benchmark_names())}")

@@ -19,6 +19,7 @@ def bundled_names() -> list[str]:
 
 
 def bundled_description(name: str) -> str:
+    """One line on what the bundled example `name` is."""
     if name not in _DESCRIPTIONS:
         raise InputError(f"there is no bundled example {name!r}; {suggestion(name, _DESCRIPTIONS)}")
     return _DESCRIPTIONS[name]

@@ -30,11 +30,19 @@ def generate(
     rounding: str = "ceil",
     name: str | None = None,
 ) -> Instance:
-    """A feasible instance that depends on nothing but these arguments.
+    """Make a random, feasible instance. The same arguments always give the same one.
 
-    Places have whole coordinates from 1 to `grid`. Customers spread evenly, or around `clusters` centres.
-    `demand` and `opening_cost` are ranges of whole numbers, ends included. `tightness` is about the share of
-    all depot capacity that the demand fills; 0 leaves the depots unlimited.
+    The defaults are like the instances of Prins, Prodhon and Wolfler Calvo (2006).
+
+    - `customers`, `depots`: how many there are.
+    - `seed`: of the random numbers.
+    - `clusters`: the number of centres around which customers gather; with 0 they spread evenly.
+    - `grid`: places have whole coordinates from 1 to this.
+    - `demand`, `opening_cost`: ranges of whole numbers, ends included.
+    - `vehicle_capacity`, `vehicle_cost`: of the one type of vehicle. A capacity of None is no limit.
+    - `tightness`: about the share of all depot capacity that the demand fills; 0 leaves the depots unlimited.
+    - `scale`, `rounding`: of the Euclidean distances, as in `Distance`.
+    - `name`: unless given, it is made of the sizes and the seed.
     """
     recipe = _Recipe(
         customers, depots, seed, clusters, grid, demand, opening_cost, tightness, vehicle_capacity

@@ -12,5 +12,6 @@ MOST_NESTING = 50
 
 
 def within(limit: int, size: float, what: str) -> None:
+    """Refuse a `size` above the `limit`. `what` names the things that are counted."""
     if size > limit:
         raise InputError(f"there are more than {limit:,} {what}, which is the limit")

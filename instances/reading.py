@@ -19,15 +19,17 @@ _FOR_ANY_LAYOUT = ("name", "max_depots", "cost_per_distance")
 
 
 def read_instance(source: PathLike, **options: Any) -> Instance:
-    """A file in any supported layout, told from its content, or else the bundled example of that name.
+    """Read an instance from a file, or load a bundled example such as `"tiny"`.
 
-    An instance that has no name takes the file's. `options` are the arguments of `read_tables`, and come
-    before a workbook's sheets and settings. Other layouts take `name`, `max_depots` and `cost_per_distance`.
+    The layout is told from the content: our JSON, a workbook, Schneider's JSON, or the layout of Prodhon,
+    Akca, Cordeau or SMIO. An instance that has no name takes the file's.
+
+    The options `name`, `max_depots` and `cost_per_distance` replace what the file says. A workbook also takes
+    every other argument of `read_tables`, in place of its own sheet or setting.
+
+    Raises `InputError`, with the file, the place and the cause, if the file cannot be read.
     """
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"an instance is read from a path or a bundled name, not from {type(source).__name__}"
-        )
+    _require_path(source, "an instance is read from a path or a bundled name")
     path = os.fspath(_located(source))
     with naming(path):
         content = bytes_of(path)
@@ -37,9 +39,7 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
 
         return instance_from_workbook(Workbook(content, path), **options)
     settings = {option: value for option, value in options.items() if value is not None}
-    for option in (option for option in settings if option not in _FOR_ANY_LAYOUT):
-        flag = "column" if option == "columns" else option.replace("_", "-")
-        raise InputError(f"--{flag} is for tables and workbooks, so it cannot go with {os.fspath(source)}")
+    _refuse_table_options(settings, source)
     with naming(path):
         instance = detection.parse_instance(decode(content, path), stem_of(source))
     return replace(instance, **settings) if settings else instance
@@ -48,16 +48,25 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
 def read_tables(
     customers: Any, depots: Any, vehicles: Any = None, matrix: Any = None, **options: Any
 ) -> Instance:
-    """An instance from tables, each a pandas DataFrame or the path of a CSV, TSV or xlsx file.
+    """Read an instance from tables, each a pandas DataFrame or the path of a CSV, TSV or xlsx file.
 
-    Notices on standard error tell which column fills which field. The options are:
+    `customers` and `depots` have one row a place, and `vehicles` one row a type of vehicle. `matrix` holds
+    distances, as a grid or as a list of from, to and distance; without it, they come from the coordinates.
+    A path such as `"plan.xlsx#Shops"` names one sheet. Notices on standard error tell which column fills
+    which field. The options are:
 
-    - `columns`, from fields to headers, such as `{"demand": "kg 2026", "depots.capacity": "Room"}`;
-    - `decimal_mark`, "point" or "comma", and `encoding`, for a file that is not Unicode;
-    - for every row: `vehicle_capacity`, `vehicle_cost`, `vehicle_count`, `max_length`, `opening_cost` and
-      `depot_capacity`. Without `vehicles`, the first is required;
-    - `name`, `max_depots`, `cost_per_distance`, `metric`, `scale`, `rounding` and `decimals`;
-    - `unit_costs`, whether the depots' unit costs count.
+    - `vehicle_capacity`, `vehicle_cost`, `vehicle_count`, `max_length`, `opening_cost` and `depot_capacity`:
+      one value for every row, in place of a column. Without `vehicles`, the first is required.
+    - `name`, `max_depots` and `cost_per_distance`: as in `Instance`.
+    - `metric`, `scale`, `rounding` and `decimals`: as in `Distance`.
+    - `columns`: the header of a field, such as `{"demand": "kg 2026", "depots.capacity": "Room"}`. A header
+      of None leaves the field unread.
+    - `decimal_mark`: "point" or "comma", for numbers such as 1,250 that can be read both ways.
+    - `encoding`: the code page of a file that is not Unicode, such as "cp1251".
+    - `unit_costs`: whether the depots' unit costs count. Unless it is given, they do under a header, and do
+      not in the layout of `read_two_files`.
+
+    Raises `InputError`, with the file, the line and the column, if a value is bad or has two readings.
     """
     from lrpmodels.instances.tables.reading import instance_from_tables
 
@@ -65,20 +74,25 @@ def read_tables(
 
 
 def read_solution(path: PathLike, instance: Instance) -> Solution:
-    """A saved result, `{"routes": [...]}`, or a file of HGAMP or Inria. It is not checked yet."""
-    with naming(path):
-        content = bytes_of(path)
-        text = None if content.startswith(ZIP_START) else decode(content, os.fspath(path))
+    """Read a plan for `instance`, and return it unchecked; `check` says whether it is feasible.
+
+    The file may be a saved result (JSON, GeoJSON, CSV or xlsx), JSON with only `"routes"`, a table with the
+    columns route, depot and customer, or a solution file of HGAMP or Inria.
+    """
+    _require_path(path, "a plan is read from a path")
+    if not isinstance(instance, Instance):
+        raise InputError(f"a plan is read for an Instance, not for {type(instance).__name__}")
+    file = os.fspath(path)
+    with naming(file):
+        content = bytes_of(file)
+        text = None if content.startswith(ZIP_START) else decode(content, file)
         if text is not None and not detection.is_plan_table(text):
             return detection.parse_solution(text, instance)
-        from lrpmodels.instances.tables import plans, sources
+        from lrpmodels.instances.tables.plans import read_plan
+        from lrpmodels.instances.tables.sources import Text
+        from lrpmodels.instances.tables.workbooks import Workbook
 
-        source = (
-            sources.Workbook(content, os.fspath(path))
-            if text is None
-            else sources.Text(text, os.fspath(path))
-        )
-        return plans.read_plan(sources.sheet_of(source, "stops", plans.plan_score), instance)
+        return read_plan(Workbook(content, file) if text is None else Text(text, file), instance)
 
 
 def read_two_files(
@@ -90,7 +104,11 @@ def read_two_files(
     unit_costs: bool | None = None,
     distance: Distance | None = None,
 ) -> Instance:
-    """Customers as `id x y demand`, and depots as `id x y capacity opening_cost unit_cost`.
+    """Read an instance in Barreto's layout: two files of bare numbers, with one line a place.
+
+    `customers` has lines of `id x y demand`, and `depots` of `id x y capacity opening_cost unit_cost`.
+    Neither holds the vehicle, so its capacity (None for no limit) and cost are given here. Distances are
+    Euclidean and not rounded, unless `distance` says otherwise.
 
     Published values leave the unit costs out, so they count only with `unit_costs=True`. Unless it is given
     as False, a notice says when some are left out.
@@ -103,7 +121,23 @@ def read_two_files(
     return Instance(sites, homes, [vehicle], distance=distance or Distance(), name=stem_of(customers))
 
 
+def _require_path(given: object, rule: str) -> None:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{rule}, not from {type(given).__name__}")
+
+
+def _refuse_table_options(options: dict[str, Any], source: PathLike) -> None:
+    if unfit := [option for option in options if option not in _FOR_ANY_LAYOUT]:
+        from lrpmodels.instances.tables.choices import choices_of
+        from lrpmodels.instances.tables.reading import PARTS
+
+        choices_of(dict.fromkeys(option for option in unfit if option not in PARTS))  # names a misspelt one
+        flag = "column" if unfit[0] == "columns" else unfit[0].replace("_", "-")
+        raise InputError(f"--{flag} is for tables and workbooks, so it cannot go with {os.fspath(source)}")
+
+
 def _located(source: PathLike) -> PathLike:
+    """The path to read. A file comes before a bundled example of the same name."""
     name = os.fspath(source)
     if name in bundled_names() and not os.path.isfile(name):  # noqa: PTH113
         return bundled_path(name)

@@ -19,11 +19,13 @@ _PARTNERS = {"service": "max_length", "count": "several vehicles"}
 def random_tiny_instance(
     seed: int, max_customers: int = 6, features: Iterable[str] = ALL_FEATURES
 ) -> Instance:
-    """An instance of 1 to 3 depots and 1 to `max_customers` customers. Most are feasible, but not all.
+    """Make a random instance of 1 to 3 depots and 1 to `max_customers` customers, for testing a method.
 
-    It uses a random part of `features` and no other. Opening costs, vehicle capacity, zero and decimal
-    demands, shared places, and every metric and rounding may always occur. A matrix, which may break the
-    triangle inequality, occurs only if "asymmetric matrix" or "missing links" is among the features.
+    The same arguments give the same instance. Most are feasible, but not all. It uses a random part of
+    `features`, which are names such as "max_length" and "missing links", and no other; by default, any.
+    Opening costs, vehicle capacity, zero and decimal demands, shared places, and every metric and rounding
+    may always occur. A matrix, which may break the triangle inequality, occurs only if "asymmetric matrix"
+    or "missing links" is among the features.
     """
     allowed = frozenset(features)
     if unknown := sorted(allowed - ALL_FEATURES):

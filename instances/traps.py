@@ -10,6 +10,6 @@ from lrpmodels.instances.layouts.native import instance_from_dict
 
 @cache
 def traps() -> tuple[Instance, ...]:
-    """The smallest first."""
+    """The instances of `data/traps.jsonl`, smallest first."""
     lines = (Path(__file__).with_name("data") / "traps.jsonl").read_text(encoding="utf-8").splitlines()
     return tuple(instance_from_dict(json.loads(line)) for line in lines)

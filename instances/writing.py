@@ -12,7 +12,11 @@ _LAYOUT_BY_EXTENSION = {"": "json", ".json": "json", ".dat": "prodhon", ".xlsx":
 
 
 def instance_to_text(instance: Instance, layout: str = "json") -> str:
-    """The text of a file in the layout "json", which holds everything, or "prodhon"."""
+    """Return the text of an instance file, in the layout "json" or "prodhon".
+
+    JSON holds everything. Prodhon's layout raises `InputError` for an instance that it would change.
+    """
+    _require_instance(instance)
     if layout == "xlsx":
         raise InputError("a workbook is no text, so it needs a file to be written to")
     if layout not in _WRITERS:
@@ -23,11 +27,21 @@ def instance_to_text(instance: Instance, layout: str = "json") -> str:
 
 
 def write_instance(instance: Instance, path: PathLike, layout: str | None = None) -> None:
-    """Write the whole file or nothing. Unless `layout` is given, the ending chooses: .json, .xlsx or .dat."""
+    """Write an instance to a file, whole or not at all.
+
+    `layout` is "json", "xlsx" (a workbook that also serves as a template) or "prodhon". Unless it is given,
+    the ending of `path` chooses: .json, .xlsx or .dat.
+    """
+    _require_instance(instance)
     with naming(path):
         layout = _layout_of(Path(path)) if layout is None else layout
         content = _to_workbook(instance) if layout == "xlsx" else instance_to_text(instance, layout)
     write_atomically(path, content)
+
+
+def _require_instance(given: object) -> None:
+    if not isinstance(given, Instance):
+        raise InputError(f"only an Instance can be written, not {type(given).__name__}; see read_instance")
 
 
 def _to_workbook(instance: Instance) -> bytes:

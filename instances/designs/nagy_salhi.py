@@ -7,7 +7,7 @@ import numpy as np
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
-from lrpmodels.core.values import count
+from lrpmodels.core.values import checked, count
 
 __all__ = ["PROBLEMS", "generate"]
 
@@ -38,16 +38,17 @@ _SETS = {
 
 
 def generate(problem: int, seed: int = 0, customers: int = 400) -> Instance:
-    """One of `PROBLEMS`, numbered as in the paper. A depot without a capacity may open at every customer.
+    """Make a random instance like the paper's `problem`, which is one of `PROBLEMS`: 11, 12, 13, 21, ... 53.
 
-    The three problems of a set differ only in the cost of a depot.
+    A depot without a capacity may open at every customer. The three problems of a set differ only in the
+    cost of a depot.
     """
     if problem not in PROBLEMS:
         raise InputError(f"there is no problem {problem!r}; choose from {', '.join(map(str, PROBLEMS))}")
     number, level = divmod(int(problem), 10)
     design = _SETS[number]
-    random = np.random.default_rng([count(seed), number])
-    points = _points(random, count(customers), design.clusters).round(2).tolist()
+    random = np.random.default_rng([checked("seed", count, seed), number])
+    points = _points(random, checked("customers", count, customers), design.clusters).round(2).tolist()
     demands = random.integers(*_DEMAND, len(points), endpoint=True).tolist()
     opening_cost = design.opening_costs[level - 1]
     return Instance(

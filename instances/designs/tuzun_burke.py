@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.values import between, count, positive, settle
+from lrpmodels.core.values import between, checked, count, positive, settle
 
 __all__ = ["Cell", "full_design", "generate"]
 
@@ -47,10 +47,10 @@ def full_design() -> list[Cell]:
 
 
 def generate(cell: Cell, seed: int = 0) -> Instance:
-    """A problem of this cell. Different cells share no random numbers, even with the same seed."""
+    """Make a random problem of a `cell`. Different cells share no random numbers, even with the same seed."""
     levels = [cell.customers, cell.clusters, round(100 * cell.cluster_ratio), cell.depots]
     levels.append(round(cell.vehicle_capacity))
-    random = np.random.default_rng([count(seed), *levels])
+    random = np.random.default_rng([checked("seed", count, seed), *levels])
     points = random.uniform(0, _EXTENT, (cell.customers, 2))
     if cell.clusters:
         clustered = round(cell.cluster_ratio * cell.customers)

@@ -65,6 +65,7 @@ def _instance_from_rows(text: str) -> Instance:
 
 
 def is_plan_table(text: str) -> bool:
+    """Whether a line near the top is a header with route, depot and customer."""
     lines = [] if json_text.is_json(text) else text[:10_000].lower().split("\n")
     return any(
         "route" in line and "depot" in line and "customer" in line and "#" not in line for line in lines

@@ -18,22 +18,22 @@ _SETTINGS = ("name", "max_depots", "cost_per_distance")
 
 
 def instance_from_dict(data: dict[str, Any]) -> Instance:
-    """The instance that the parsed JSON of an instance file describes."""
+    """Make an instance from a dict with the keys of an instance file, as `json.load` gives it."""
     # The format comes first, as a newer one may have keys that we do not know.
     if isinstance(data, dict) and "format" in data:
         check_format(data["format"], INSTANCE_FORMAT)
     object_of(data, "the instance", _PARTS, ["format", *_PARTS, *_SETTINGS, "distance"])
     if "format" not in data:
         raise InputError(f'the instance lacks the key \'format\'; add "format": "{INSTANCE_FORMAT}"')
-    parts = [_records(data, part) for part in _PARTS]
+    depots, customers, vehicles = (_records(data, part) for part in _PARTS)
     with under("distance"):
         distance = _distance(data.get("distance", {}))
     settings = {key: data[key] for key in _SETTINGS if key in data}
-    return Instance(parts[0], parts[1], parts[2], distance=distance, **settings)
+    return Instance(depots, customers, vehicles, distance=distance, **settings)
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
-    """The JSON value of an instance file. Fields at their default are left out."""
+    """Return the content of an instance file as a dict. Fields at their default are left out."""
     data: dict[str, Any] = {"format": INSTANCE_FORMAT, "name": instance.name}
     data |= _changed_fields(instance, {key: _defaults(Instance)[key] for key in _SETTINGS})
     for part, kind in _PARTS.items():

@@ -46,6 +46,7 @@ class Row(NamedTuple):
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
+        """Any `InputError` from within the block names this line."""
         try:
             yield
         except InputError as error:
@@ -62,7 +63,10 @@ class Row(NamedTuple):
             raise self.error(f"{what} {error.cause}") from None
 
     def numbers(self, subject: str, columns: str, check: Check = values.number) -> dict[str, Any]:
-        """The row by its `columns`, such as "id x y", but for "id" and "unused". A last "..." allows more."""
+        """The row's numbers by name. `columns` names them in order, as in "id x y".
+
+        Columns called "id" or "unused" are skipped, and a last "..." allows more columns.
+        """
         names = columns.removesuffix(" ...").split()
         if len(self.words) < len(names) or (len(self.words) > len(names) and not columns.endswith("...")):
             raise self.error(f"{subject} needs the columns '{columns}', but the line is {quoted(self.text)}")

@@ -24,7 +24,7 @@ _HGAMP_LINE = re.compile(r"(Location:|Route) ?([^ (]*) ?\([^)]*\)(.*)")
 
 
 def solution_from_dict(data: dict[str, Any]) -> Solution:
-    """The plan in the parsed JSON of a result, or in `{"routes": [...]}`. The checker judges its ids."""
+    """Make a plan from a result as a dict, or from just `{"routes": [...]}`. The plan is not checked."""
     if isinstance(data, dict) and "format" in data:
         check_format(data["format"], RESULT_FORMAT)
     object_of(data, "a solution", ["routes"])

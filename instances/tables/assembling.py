@@ -15,7 +15,7 @@ from lrpmodels.instances.limits import MOST_MATRIX_PLACES, within
 from lrpmodels.instances.tables import agreement
 from lrpmodels.instances.tables.cells import BLANK
 from lrpmodels.instances.tables.choices import Choices
-from lrpmodels.instances.tables.coordinates import metric_of, refuse_half_pairs
+from lrpmodels.instances.tables.coordinates import metric_of, refuse_half_pairs, warn_of_odd_places
 from lrpmodels.instances.tables.labels import Labels
 from lrpmodels.instances.tables.mapping import advice, header_score
 from lrpmodels.instances.tables.matrices import matrix_score, read_matrix
@@ -24,7 +24,7 @@ from lrpmodels.instances.tables.sheets import Sheet, listed
 from lrpmodels.instances.tables.sources import Source, Text, sheet_of
 from lrpmodels.instances.tables.units import Measure
 
-RULE = ("metric", "scale", "rounding", "decimals")
+DISTANCE_SETTINGS = ("metric", "scale", "rounding", "decimals")
 _KINDS = {"customers": Customer, "depots": Depot, "vehicles": Vehicle}
 # What follows if a field has no column. None is an error.
 _WITHOUT: dict[str, dict[str, str | None]] = {
@@ -35,17 +35,18 @@ _WITHOUT: dict[str, dict[str, str | None]] = {
 
 
 def assemble(sources: Mapping[str, Source], choices: Choices, name: str) -> Instance:
+    """`sources` holds the "customers", the "depots", and any "vehicles" and "matrix". `name` is a default."""
     parts = {kind: _part(sources.get(kind), kind, choices) for kind in _KINDS}
     _refuse_unused_choices(parts, choices)
     for part in parts.values():
         _complete(part, choices)
     customers, depots, settings = parts["customers"], parts["depots"], dict(choices.settings)
-    rule = {key: settings[key] for key in RULE if key in settings}
+    rule = {key: settings[key] for key in DISTANCE_SETTINGS if key in settings}
     if "matrix" in sources and rule:
         raise InputError(f"a matrix is used as it is, so it cannot go with {next(iter(rule))}")
     if "matrix" not in sources:
         rule["metric"] = metric_of(customers, depots, rule.get("metric"))
-        agreement.warn_of_odd_places(customers, depots, on_globe=rule["metric"] == "haversine")
+        warn_of_odd_places(customers, depots, rule["metric"])
     refuse_half_pairs(customers, depots)
     rate = _cost_per_distance(parts["vehicles"], settings)
     homes, sites, fleet = (_records(part) for part in parts.values())
@@ -53,14 +54,7 @@ def assemble(sources: Mapping[str, Source], choices: Choices, name: str) -> Inst
         distance, unit = _matrix(sources["matrix"], Labels([*sites, *homes]), choices)
     else:
         distance = Distance(**rule)
-        of_plane = customers.measures.get("x", Measure()).unit
-        unit = (
-            None
-            if distance.scale != 1
-            else "km"
-            if distance.metric == "haversine"
-            else of_plane and of_plane.name
-        )
+        unit = _unit_of(distance, customers)
     agreement.check_units(parts, unit)
     return Instance(
         sites,
@@ -116,6 +110,7 @@ def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
 
 
 def _complete(part: Part, choices: Choices) -> None:
+    """Fill in the values given for every row and any missing ids, and tell of the fields still missing."""
     for name, value in choices.for_every_row(part.kind).items():
         if name in part.columns:
             part.sheet.note(
@@ -139,11 +134,13 @@ def _cost_per_distance(vehicles: Part, settings: Mapping[str, Any]) -> float:
             notice("the cost_per_distance given for all vehicles replaces their column")
             del vehicles.values["cost_per_distance"]
         return settings["cost_per_distance"]
-    for row, rate in enumerate(rates or ()):
-        if rates and rate != rates[0]:
+    if not rates:
+        return 1.0
+    for row, rate in enumerate(rates):
+        if rate != rates[0]:
             cause = "all vehicles must have the same cost per distance; --cost-per-distance sets one"
             raise vehicles.columns["cost_per_distance"].error(row, cause)
-    return rates[0] if rates else 1.0
+    return rates[0]
 
 
 def _records(part: Part) -> list[Any]:
@@ -154,6 +151,16 @@ def _records(part: Part) -> list[Any]:
         kind(**{name: value for name, value in zip(names, row, strict=True) if value is not BLANK})
         for row in rows
     ]
+
+
+def _unit_of(distance: Distance, customers: Part) -> str | None:
+    """The unit of a metric's distances, where it is known."""
+    if distance.scale != 1:
+        return None
+    if distance.metric == "haversine":
+        return "km"
+    unit = customers.measures.get("x", Measure()).unit
+    return unit.name if unit else None
 
 
 def _matrix(source: Source, labels: Labels, choices: Choices) -> tuple[Distance, str | None]:

@@ -7,7 +7,7 @@ from lrpmodels.core import values
 from lrpmodels.core.errors import InputError
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.fields import COORDINATES, FIELDS, STATUSES, Field
-from lrpmodels.instances.tables.headers import measure_of
+from lrpmodels.instances.tables.headers import measure_of, unknown_remarks
 from lrpmodels.instances.tables.numbers import Numbers, angles_of, mark_of, numbers_of, shown_mark
 from lrpmodels.instances.tables.sheets import Column, Unreadable, folded, shown
 from lrpmodels.instances.tables.units import Measure
@@ -24,7 +24,10 @@ class Values(NamedTuple):
 def values_of(
     kind: str, columns: Mapping[str, Column], units: Mapping[str, str], mark: str | None
 ) -> dict[str, Values]:
-    """`units` holds what a line of units says of each field, and `mark` is the user's decimal mark."""
+    """The checked values in each field's column, for a table of this `kind`, such as "customers".
+
+    `units` holds what a line of units says of each field, and `mark` is the user's decimal mark.
+    """
     numeric = {name: column for name, column in columns.items() if FIELDS[kind][name].check}
     marks = {name: own for name, column in numeric.items() if (own := shown_mark(column.cells))}
     angles = {marks.pop(name) for name in _HEMISPHERES if name in marks}
@@ -37,6 +40,8 @@ def values_of(
             numbers = angles_of(column, _HEMISPHERES[name])
         else:
             numbers = numbers_of(column, mark_of(column, mark, set(marks.values()), angles))
+        if name == "count":
+            _refuse_none(column)
         measure = _measure(column, numbers, units[name], FIELDS[kind][name])
         read[name] = Values(_checked(column, numbers, measure.factor, name, FIELDS[kind][name]), measure)
     return read
@@ -83,7 +88,14 @@ def _statuses(column: Column) -> list[str]:
     return [STATUSES[folded(text)] for text in texts]
 
 
+def _refuse_none(column: Column) -> None:
+    for index, cell in enumerate(column.cells):
+        if isinstance(cell, str) and cell.lower() == "none":
+            raise column.error(index, f"{quoted(cell)} may be no vehicle or no limit; write 0 or 'unlimited'")
+
+
 def _measure(column: Column, numbers: Numbers, unit_line: str, field: Field) -> Measure:
+    """The unit and factor that the header, the line of units and the cells give. They must agree."""
     measure = measure_of(f"{column.header} ({unit_line})")
     if numbers.unit and (
         numbers.unit.dimension != field.dimension or measure.unit not in (None, numbers.unit)
@@ -91,7 +103,10 @@ def _measure(column: Column, numbers: Numbers, unit_line: str, field: Field) -> 
         expected = measure.unit.name if measure.unit else f"units of {field.dimension or 'count'}"
         raise column.error(0, f"the column's cells are in {numbers.unit.name}, but should be in {expected}")
     if measure.factor != 1:
-        column.sheet.note(f"the numbers in {quoted(column.header)} are multiplied by {measure.factor:,.0f}")
+        column.sheet.note(f"the numbers in {quoted(column.header)} are multiplied by {measure.factor:,.10g}")
+    if remarks := unknown_remarks(column.header):
+        remark = f"{quoted(' '.join(remarks))} in {quoted(column.header)} is not understood"
+        column.sheet.note(f"{remark}, so the numbers are taken as they are")
     return measure._replace(unit=measure.unit or numbers.unit)
 
 

@@ -2,12 +2,12 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from lrpmodels.core.distance import METRICS, ROUNDINGS
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.values import Check, amount, between, count, limit, one_of, positive, text
+from lrpmodels.core.values import Check, amount, between, checked, count, limit, one_of, positive, text
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.numbers import MARKS
 
@@ -46,20 +46,17 @@ class Choices:
 
 
 def choices_of(options: Mapping[str, Any]) -> Choices:
-    """An option that is None is not given."""
-    own = {"columns": _columns, "decimal_mark": _mark, "encoding": _encoding, "unit_costs": bool}
-    checks = {**own, **TEXTS, **NUMBERS}
-    checked = {}
+    """The checked options of `read_tables`. An option that is None is not given."""
+    of_reading = {"columns": _columns, "decimal_mark": _mark, "encoding": _encoding, "unit_costs": bool}
+    checks = {**of_reading, **TEXTS, **NUMBERS}
+    reading: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
     for name, value in options.items():
         if name not in checks:
             raise InputError(f"there is no option {name!r}; {suggestion(name, checks)}")
         if value is not None:
-            try:
-                checked[name] = checks[name](value)
-            except InputError as error:
-                raise InputError(f"{name} {error.cause}") from None
-    ways = {entry.name: checked.pop(entry.name) for entry in fields(Choices) if entry.name in checked}
-    return Choices(**ways, settings=checked)
+            (reading if name in of_reading else settings)[name] = checked(name, checks[name], value)
+    return Choices(**reading, settings=settings)
 
 
 def _mark(given: Any) -> str:

@@ -30,7 +30,10 @@ def sheet_from_text(text: str, file: str, score: Score) -> Sheet:
 
 
 def refuse_ragged(sheet: Sheet, header: Line, lines: Sequence[Line]) -> None:
-    """A line with a cell too many has probably had a value cut in two, which shifts all those after it."""
+    """Refuse a line with a cell too many, and tell of lines with too few.
+
+    A long line has probably had a value cut in two, which shifts all those after it.
+    """
     if sheet.separator is None or not lines:
         return
     width = len(header.cells)

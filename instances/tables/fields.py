@@ -6,11 +6,12 @@ from lrpmodels.core.values import Check, amount, between, count, limit, number
 
 
 class Field(NamedTuple):
-    """`headers` are in falling order of rank, with ";" between ranks and "," between equals.
+    """One field of a table: the headers that stand for it, and what its cells may hold.
 
-    They are written as `headers.py` reduces them: lower case, no accents, no units, "per" for "/".
-    "@unit" is a header that is nothing but a unit.
-    A text has no `check`. A blank cell is an error if the field is `vital`, and else takes the default.
+    `headers` are in falling order of rank, with ";" between ranks and "," between equals. They are written as
+    `headers.py` reduces them: lower case, no accents, no units, "per" for "/". "@unit" is a header that is
+    nothing but a unit. A text has no `check`. `dimension` is the kind of unit that fits, as in `units.py`.
+    A blank cell is an error if the field is `vital`, and else takes the default.
     """
 
     headers: str
@@ -122,7 +123,7 @@ FIELDS = {
             "length",
         ),
         "cost_per_distance": Field(
-            "cost per distance, distance cost, rate per distance", amount, "money", True
+            "cost per distance, distance cost, rate per distance; per distance", amount, "money", True
         ),
     },
 }

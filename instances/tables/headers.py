@@ -10,16 +10,32 @@ from lrpmodels.instances.tables.units import UNITS, Measure
 
 _LONGEST = 120
 _WORD = re.compile(r"(?<![a-z])m[23](?!\d)|[^\W\d_]+|\d+|[#%/€$£¥₹₽₩₺()\[\]]")
+# Each pattern gives way to the words that `_parsed` knows: "k€" to "k €", "(000s)" to "k", "/" to "per".
 _RESPELLINGS = (
     (r"\b([km]|t(?=eur)) ?(?=[€$£]|eur\b|usd\b|gbp\b)", lambda found: " mio " if found[1] == "m" else " k "),
     (r"([€$£]|\beur|\busd|\bgbp) ?m\b", r"\1 mio"),
     (r"\b(x ?)?1[., ]?000s?\b|(?<![\d.,])000s?\b", " k "),
+    (r"(?<=[(\[])(x ?)?100s?\b(?! ?%)", " hundreds "),
+    (r"\bhourly\b", " per h "),
     (r"\bp\.a\b", "pa"),
     (r"\bcosts\b", "cost"),
     (r"/|\bpro\b|\bpor\b|\bpar\b", " per "),
 )
-_FACTORS = {"k": 1e3, "thousand": 1e3, "thousands": 1e3, "tsd": 1e3}
-_FACTORS |= dict.fromkeys(("mio", "mn", "mln", "million", "millions"), 1e6)
+_FACTORS = {
+    word: factor
+    for factor, words in {
+        0.01: "cent cents pence",
+        1e2: "hundreds",
+        1e3: "k thousand thousands tsd",
+        1e5: "lakh lakhs",
+        1e6: "mio mn mln million millions",
+        1e7: "crore crores",
+        1e9: "bn billion billions mrd",
+    }.items()
+    for word in words.split()
+}
+# Alone, these head a column that numbers things rather than counts them.
+_NUMBERINGS = {"order", "item", "unit", "case", "parcel", "package", "container"}
 # These words narrow a field down without making it another one, as "used" or "date" would.
 _QUALIFIERS = (
     "total average avg mean max maximum peak expected estimated est forecast planned current in of the fy q "
@@ -28,25 +44,31 @@ _QUALIFIERS = (
 
 
 class Match(NamedTuple):
+    """A field that a header may stand for. The lower the rank, the likelier it is."""
+
     field: str
     rank: int
 
 
 class _Parsed(NamedTuple):
+    """`remarks` are the words in brackets that say nothing of the measure."""
+
     words: tuple[str, ...]
     measure: Measure
+    remarks: tuple[str, ...]
 
 
 @lru_cache(maxsize=4096)
 def matches_of(header: str, part: str) -> tuple[Match, ...]:
     """The fields of a part that the header may stand for."""
-    words, measure = _parsed(header)
+    words, measure, _ = _parsed(header)
     owners, qualifiers = OWNERS[part].split(), _QUALIFIERS.split()
     plain = [word for word in words if word not in qualifiers and not word.isdigit()]
+    # The header as it is, then without qualifiers, then each of these without "customer" and its like.
     phrases = [words, plain, *([word for word in kept if word not in owners] for kept in (words, plain))]
     if words and all(word in owners for word in words):
         phrases.append(["@owner"])
-    elif not plain and measure.unit:
+    elif not plain and measure.unit and header.lower() not in _NUMBERINGS:
         phrases.append(["@unit"])
     found = next(filter(None, (_index(part).get("".join(phrase)) for phrase in phrases)), [])
     return tuple(match for match in found if _fits(measure, part, match.field, words))
@@ -60,6 +82,12 @@ def words_of(header: str) -> tuple[str, ...]:
     return _parsed(header).words
 
 
+def unknown_remarks(header: str) -> list[str]:
+    """The words in brackets that might change what the numbers mean, as in "Capacity (used)"."""
+    harmless = [*_QUALIFIERS.split(), "n", "north", "e", "east", "x", "y", "text", "number"]
+    return [word for word in _parsed(header).remarks if word.isalpha() and word not in harmless]
+
+
 def _fits(measure: Measure, part: str, field: str, words: tuple[str, ...]) -> bool:
     """A "Volume (€)" is no demand, and a bare "Max" is no max_length."""
     dimension = FIELDS[part][field].dimension
@@ -71,7 +99,7 @@ def _fits(measure: Measure, part: str, field: str, words: tuple[str, ...]) -> bo
 
 @cache
 def _index(part: str) -> dict[str, list[Match]]:
-    """Without spaces, so that "openingcost" is found too."""
+    """The matches for each known header. Spaces are left out, so that "openingcost" is found too."""
     index: dict[str, list[Match]] = {}
     for name, field in FIELDS[part].items():
         for rank, equals in enumerate(field.headers.split(";")):
@@ -92,6 +120,7 @@ def _words(header: str) -> list[str]:
 def _parsed(header: str) -> _Parsed:
     """Units leave the words, and so does a remark in brackets. What follows "per" stays."""
     words: list[str] = []
+    remarks: list[str] = []
     measure, in_brackets, previous = Measure(), False, ""
     for word, following in zip(tokens := _words(header), [*tokens[1:], ""], strict=False):
         unit = UNITS.get(word)
@@ -108,12 +137,12 @@ def _parsed(header: str) -> _Parsed:
             measure = measure._replace(factor=_FACTORS[word])
         elif unit and not _is_noun(word, following, words, in_brackets):
             measure = measure._replace(unit=measure.unit or unit)
-        elif word != "per" and not in_brackets:
-            words.append(word)
+        elif word != "per":
+            (remarks if in_brackets else words).append(word)
         previous = word
-    return _Parsed(tuple(words), measure)
+    return _Parsed(tuple(words), measure, tuple(remarks))
 
 
 def _is_noun(word: str, following: str, words: list[str], in_brackets: bool) -> bool:
-    """As in "unit cost", "order size" and "min capacity"."""
+    """Whether a unit's word starts a phrase instead, as in "unit cost", "order size" and "min capacity"."""
     return not in_brackets and not words and following.isalpha() and following != "per" and word not in "€$£"

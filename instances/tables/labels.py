@@ -36,7 +36,7 @@ def qualified(place: Place) -> str:
 
 
 def loose(label: str) -> str:
-    """A spreadsheet turns 007 into 7, and may keep the apostrophe that guards a text."""
+    """A label as it may come back from a spreadsheet: in any case, 7 for 007, or after an apostrophe."""
     text = folded(label).removeprefix("'")
     return found[1].lstrip("0") or "0" if (found := re.fullmatch(r"([0-9]+)(?:\.0)?", text)) else text
 

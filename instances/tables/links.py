@@ -53,7 +53,7 @@ def finished(sheet: Sheet, lengths: Floats, places: Sequence[Place]) -> Floats:
 
 
 def _is_one_half(given: np.ndarray) -> bool:
-    """Read as one-way links, these would allow no round trip at all."""
+    """Whether the `given` links, if they were one-way, would allow no round trip at all."""
     if (given & given.T).any():
         return False
     from scipy.sparse.csgraph import connected_components

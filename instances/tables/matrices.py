@@ -53,7 +53,7 @@ def read_matrix(sheet: Sheet, labels: Labels, mark: str | None) -> Lengths:
 
 
 def _is_bare(lines: Sequence[Line], labels: Labels) -> bool:
-    """Square, with nothing but distances, and none from a place to itself."""
+    """Whether the table has no labels: it is square, all distances, and 0 or blank on its diagonal."""
     size = len(labels.places)
     if len(lines) != size or any(cell != "" for line in lines for cell in line.cells[size:]):
         return False

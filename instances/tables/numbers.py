@@ -31,9 +31,11 @@ def shown_mark(cells: Iterable[Cell]) -> str | None:
 def mark_of(
     column: Column, chosen: str | None, amounts: Set[str] = frozenset(), angles: Set[str] = frozenset()
 ) -> str:
-    """A column speaks for itself. If it cannot, the table's other amounts do, or else its angles.
+    """The decimal mark of a column, "." or ",".
 
-    The mark that the user has `chosen` holds for every column with a number in doubt.
+    A numeral such as "1,5" settles it. Where there are only numerals such as "1,250", the marks of the
+    table's other `amounts` decide, or else those of its `angles`. The mark that the user has `chosen` holds
+    for every column with a number in doubt.
     """
     own = shown_mark(column.cells)
     if own and chosen in (None, own):
@@ -59,7 +61,7 @@ def mark_of(
 
 
 def numbers_of(column: Column, mark: str) -> Numbers:
-    """Words such as "unlimited" are infinite."""
+    """The numbers in a column with this decimal mark. Words such as "unlimited" are infinite."""
     if (plain := _plain(column.cells, mark)) is not None:
         return Numbers(plain)
     values: list[float | None] = []
@@ -120,6 +122,7 @@ def _plain(cells: list[Cell], mark: str) -> list[float] | None:
 
 
 def _stored(column: Column, index: int) -> float | None:
+    """A cell that holds no text: a stored number, or None for a blank."""
     cell = column.cells[index]
     if isinstance(cell, Unreadable):
         raise column.error(index, f"a number is needed, but the cell is {cell.what}")

@@ -34,12 +34,14 @@ class Reading(NamedTuple):
 
 
 def reading_of(text: str) -> Reading | None:
+    """A number with any sign and unit around it, or None if the text is no such thing."""
     found = _PARTS.fullmatch(text.translate(_PLAIN_FORMS)) if len(text) <= _LONGEST else None
     if found is None:
         return None
     before, digits, after = (part.strip() for part in found.groups())
     if digits[-1] in ".,":
         after = after.lstrip("-")  # a dash in place of the cents
+    # With \0 in place of the digits: at most one sign, or brackets around them, as accountants write a loss.
     signed = re.fullmatch(r"([^-+()]*)([-+]?|\([^-+()]*\))([^-+()]*)", f"{before}\0{after}")
     if signed is None or (signed[2][:1] == "(" and "\0" not in signed[2]) or signed[3].strip()[:1].isdigit():
         return None

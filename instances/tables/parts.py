@@ -19,7 +19,10 @@ from lrpmodels.instances.tables.units import Measure
 
 @dataclass
 class Part:
-    """`named` are the fields whose column the user has named, and `unused` the headers that fill no field."""
+    """A table that has been read: its `kind`, such as "customers", and `size` values for each field.
+
+    `named` are the fields whose column the user has named, and `unused` the headers that fill no field.
+    """
 
     kind: str
     sheet: Sheet
@@ -93,7 +96,7 @@ def _tell_mapping(
 
 
 def _tell_of_sum(columns: Mapping[str, Column], values: Mapping[str, list[Any]]) -> None:
-    """A total may have a label in any language, or none."""
+    """Warn of a last line that may be a total. It may have a label in any language, or none."""
     for name in values.keys() & {"demand", "opening_cost"}:
         *above, last = values[name]
         if len(above) > 3 and last > max(above) and math.isclose(last, sum(above)):

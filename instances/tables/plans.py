@@ -12,19 +12,53 @@ from lrpmodels.instances.tables.labels import loose
 from lrpmodels.instances.tables.numbers import numbers_of
 from lrpmodels.instances.tables.saving import storable
 from lrpmodels.instances.tables.sheets import Cell, Column, Sheet, best_header, column_of, folded, shown
+from lrpmodels.instances.tables.sources import Source, sheet_of
 
 _REQUIRED = ("route", "depot", "customer")
 _OPTIONAL = ("stop", "vehicle")
 
 
-def plan_score(cells: Sequence[Cell]) -> int:
-    headers = {folded(shown(cell)) for cell in cells}
-    return len(_REQUIRED) if headers >= set(_REQUIRED) else 0
-
-
-def read_plan(sheet: Sheet, instance: Instance) -> Solution:
+def read_plan(source: Source, instance: Instance) -> Solution:
     """The column `stop` orders a route's customers. Without it, the rows do."""
-    position, score = best_header(sheet.lines, plan_score)
+    columns = _columns(sheet_of(source, "stops", _header_score))
+    known: dict[str, Sequence[Any]] = {
+        "route": (),
+        "depot": instance.depots,
+        "customer": instance.customers,
+        "vehicle": instance.vehicles,
+    }
+    ids = {name: _ids(columns[name], [one.id for one in known[name]]) for name in known if name in columns}
+    rows_of: dict[str, list[int]] = {}
+    for row, route in enumerate(ids["route"]):
+        rows_of.setdefault(route, []).append(row)
+    stops = numbers_of(columns["stop"], ".").values if "stop" in columns else range(len(ids["route"]))
+
+    def shared(name: str, route: str) -> str:
+        """The depot or vehicle, which all rows of a route must agree on."""
+        first, *others = rows_of[route]
+        for row in others:
+            if ids[name][row] != ids[name][first]:
+                raise columns[name].error(row, f"route {quoted(route)} has another {name} in an earlier row")
+        return ids[name][first]
+
+    def customers(route: str) -> list[str]:
+        by_stop: dict[float, str] = {}
+        for row in rows_of[route]:
+            if (stop := stops[row]) is None or stop in by_stop:
+                cause = f"each stop of route {quoted(route)} needs a number of its own"
+                raise columns["stop"].error(row, cause)
+            by_stop[stop] = ids["customer"][row]
+        return [by_stop[stop] for stop in sorted(by_stop)]
+
+    routes = []
+    for route in rows_of:
+        vehicle = shared("vehicle", route) if "vehicle" in ids else ""
+        routes.append(Route(shared("depot", route), customers(route), vehicle or None))
+    return Solution(routes)
+
+
+def _columns(sheet: Sheet) -> dict[str, Column]:
+    position, score = best_header(sheet.lines, _header_score)
     if not score:
         raise sheet.error(f"a plan's table needs the columns {', '.join(_REQUIRED)}")
     header, lines = sheet.lines[position], sheet.lines[position + 1 :]
@@ -33,49 +67,26 @@ def read_plan(sheet: Sheet, instance: Instance) -> Solution:
     names = [name for name in (*_REQUIRED, *_OPTIONAL) if name in headers]
     if twice := [name for name in names if headers.count(name) > 1]:
         raise sheet.error(f"two columns are headed {twice[0]!r}", sheet.place(header.number))
-    columns = {name: column_of(sheet, name, lines, headers.index(name)) for name in names}
-    known: dict[str, Sequence[Any]] = {
-        "route": (),
-        "depot": instance.depots,
-        "customer": instance.customers,
-        "vehicle": instance.vehicles,
-    }
-    ids = {name: _ids(columns[name], [one.id for one in known[name]]) for name in names if name in known}
-    rows_of: dict[str, list[int]] = {}
-    for row, route in enumerate(ids["route"]):
-        rows_of.setdefault(route, []).append(row)
-    stops = numbers_of(columns["stop"], ".").values if "stop" in columns else range(len(lines))
-    routes = []
-    for route, rows in rows_of.items():
-        seen = set()
-        for row in rows:
-            if stops[row] is None or stops[row] in seen:
-                raise columns["stop"].error(
-                    row, f"each stop of route {quoted(route)} needs a number of its own"
-                )
-            seen.add(stops[row])
-            for name in ("depot", "vehicle"):
-                if name in ids and ids[name][row] != ids[name][rows[0]]:
-                    raise columns[name].error(
-                        row, f"route {quoted(route)} has another {name} in an earlier row"
-                    )
-        customers = [ids["customer"][row] for row in sorted(rows, key=lambda row: stops[row] or 0)]
-        vehicle = ids["vehicle"][rows[0]] if "vehicle" in ids else ""
-        routes.append(Route(ids["depot"][rows[0]], customers, vehicle or None))
-    return Solution(routes)
+    return {name: column_of(sheet, name, lines, headers.index(name)) for name in names}
+
+
+def _header_score(cells: Sequence[Cell]) -> int:
+    headers = {folded(shown(cell)) for cell in cells}
+    return len(_REQUIRED) if headers >= set(_REQUIRED) else 0
 
 
 def _ids(column: Column, known: Sequence[str]) -> list[str]:
     """The instance's spelling of each id. An unknown id is left for the checker to name."""
-    spellings: dict[str, set[str]] = {}
+    as_stored: dict[str, list[str]] = {}
+    as_retyped: dict[str, list[str]] = {}
     for id in known:
-        for key in (storable(id), "\0" + loose(storable(id))):
-            spellings.setdefault(key, set()).add(id)
+        as_stored.setdefault(storable(id), []).append(id)
+        as_retyped.setdefault(loose(storable(id)), []).append(id)
     ids = []
     for row, text in enumerate(texts_of(column)):
         if not text and column.header != "vehicle":
             raise column.error(row, f"the {column.header} is blank")
         unguarded = text.removeprefix("'") if column.sheet.separator else text
-        found = spellings.get(unguarded) or spellings.get(text) or spellings.get("\0" + loose(text), set())
-        ids.append(min(found) if len(found) == 1 else text)
+        found = as_stored.get(unguarded) or as_stored.get(text) or as_retyped.get(loose(text), [])
+        ids.append(found[0] if len(found) == 1 else text)
     return ids

@@ -11,7 +11,7 @@ from typing import Any
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.instances.files import stem_of
-from lrpmodels.instances.tables.assembling import RULE, assemble
+from lrpmodels.instances.tables.assembling import DISTANCE_SETTINGS, assemble
 from lrpmodels.instances.tables.choices import choices_of
 from lrpmodels.instances.tables.settings import read_settings
 from lrpmodels.instances.tables.sheets import Sheet, listed
@@ -52,7 +52,9 @@ def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
         if "settings" in titles
         else {}
     )
-    if "matrix" in given and (dropped := [key for key in RULE if own.pop(key, None) is not None]):
+    if "matrix" in given and (
+        dropped := [key for key in DISTANCE_SETTINGS if own.pop(key, None) is not None]
+    ):
         whole.note(f"the matrix replaces the workbook's {', '.join(dropped)}")
     sources |= {part: book.sheet(title) for part, title in titles.items()}
     return assemble(sources, replace(choices, settings={**own, **choices.settings}), stem_of(book.file))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.values import checked
 from lrpmodels.instances.layouts.json_text import check_format
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.cells import texts_of
@@ -50,7 +51,4 @@ def _value(name: str, column: Column, mark: str | None) -> Any:
         check, (value,) = NUMBERS[name], numbers_of(column, mark_of(column, mark)).values
     else:
         raise InputError(f"there is no setting {quoted(name)}; {suggestion(name, [*TEXTS, *NUMBERS])}")
-    try:
-        return check(value)
-    except InputError as error:
-        raise InputError(f"{name} {error.cause}") from None
+    return checked(name, check, value)

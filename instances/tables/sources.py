@@ -64,7 +64,10 @@ class Opener:
 
 
 def sheet_of(source: Source, part: str, score: Score) -> Sheet:
-    """In a workbook, that is the sheet with the part's name, or else the only one with a fitting header."""
+    """The cells of one part. `score` tells how much a line looks like its header.
+
+    In a workbook, that is the sheet with the part's name, or else the only one with a fitting header.
+    """
     if isinstance(source, Sheet):
         return source
     if isinstance(source, Text):

@@ -46,7 +46,11 @@ def is_units(line: Line, numeric: Iterable[int]) -> bool:
 def without_totals(
     sheet: Sheet, lines: Sequence[Line], numeric: Mapping[str, int], are_places: bool
 ) -> list[Line]:
-    """A customer may be called Total too, so a label alone does not decide."""
+    """The lines that are no totals. `numeric` holds the column of each field that is a number.
+
+    A customer may be called Total too, so a label alone does not decide: the line must also lack coordinates
+    or hold the sums of the lines above. Where that leaves doubt, it is an error.
+    """
     coordinates = [index for field, index in numeric.items() if field in COORDINATES]
     amounts = [index for field, index in numeric.items() if field not in COORDINATES]
     sums = _Sums(lines)

@@ -16,7 +16,10 @@ _MOST_PACKING, _SMALL_PART = 200, 2**22
 
 
 def refuse_hostile(archive: zipfile.ZipFile) -> None:
-    """zipfile stops at the size that the archive states, so that size can be trusted."""
+    """Refuse a workbook that would fill the memory.
+
+    zipfile stops at the size that the archive states, so that size can be trusted.
+    """
     parts = archive.infolist()
     within(MOST_UNPACKED_BYTES, sum(part.file_size for part in parts), "bytes in the unpacked workbook")
     for part in parts:
@@ -47,7 +50,10 @@ def _refuse_entities(stream: IO[bytes]) -> None:
 
 @dataclass
 class Survey:
-    """Rows count from 1 and columns from 0. `formulas` tells of each whether its result is stored as text."""
+    """What one sheet's XML holds besides values. Rows count from 1 and columns from 0.
+
+    `formulas` tells of each cell with a formula whether its result is stored as text.
+    """
 
     formulas: dict[tuple[int, int], bool] = field(default_factory=dict)
     merged: list[str] = field(default_factory=list)

@@ -100,7 +100,7 @@ class Workbook:
 
 
 def _mark_merged(lines: list[Line], ranges: list[str]) -> None:
-    """One demand across two customers may be meant for each or for both."""
+    """Make merged cells unreadable: one demand across two customers may be meant for each or for both."""
     from openpyxl.utils import range_boundaries
 
     numbers = [line.number for line in lines]

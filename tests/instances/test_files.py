@@ -7,7 +7,7 @@ import stat
 import pytest
 
 from lrpmodels import InputError
-from lrpmodels.instances import read_instance, read_solution
+from lrpmodels.instances import read_instance, read_solution, write_instance
 from lrpmodels.instances.files import write_atomically
 from lrpmodels.instances.layouts.detection import parse_instance, parse_solution
 
@@ -158,3 +158,15 @@ def test_a_redirected_stream_is_added_to(tmp_path):
     with (tmp_path / "log").open("a") as stream:
         write_atomically(f"/dev/fd/{stream.fileno()}", "second")
     assert (tmp_path / "log").read_text() == "first second"
+
+
+def test_a_misspelt_option_is_named():
+    with pytest.raises(InputError, match="did you mean 'max_depots'"):
+        read_instance("tiny", max_depot=1)
+
+
+def test_a_name_in_place_of_an_instance_is_refused(tmp_path):
+    with pytest.raises(InputError, match="only an Instance can be written"):
+        write_instance("tiny", tmp_path / "tiny.json")
+    with pytest.raises(InputError, match="for an Instance, not for str"):
+        read_solution(tmp_path / "plan.json", "tiny")

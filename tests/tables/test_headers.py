@@ -167,3 +167,36 @@ def test_one_cost_per_distance_for_all_vehicles(read, refused):
     fleet = "type,capacity,cost per km\nvan,3,0.5\ntruck,9,0.75\n"
     assert "line 3, column 'cost per km'" in refused(vehicles=fleet)
     assert read(vehicles=fleet, cost_per_distance=2).cost_per_distance == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("Rent (₹ lakh)", 3e5), ("Rent (crore)", 3e7), ("Rent (€ bn)", 3e9), ("Rent (100 €)", 300)],
+)
+def test_a_factor_in_brackets_multiplies(read, header, value):
+    assert read(depots=f"id,lat,lon,{header}\nN,40,-3,3\n").depots[0].opening_cost == value
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Cost per km (cents)", 35), ("€/km", 0.35)])
+def test_a_rate_for_distance(read, header, cell):
+    assert read(vehicles=f"type,capacity,{header}\nvan,30,{cell}\n").cost_per_distance == 0.35
+
+
+def test_an_hourly_cost_is_no_cost_of_a_route(read):
+    assert read(vehicles="type,capacity,Cost (hourly)\nvan,30,35\n").vehicles[0].cost == 0
+
+
+def test_a_remark_that_may_change_the_numbers_is_told(read, capsys):
+    read(depots="id,Lat (°N),Lon (°W),Rent (est. 2026),Capacity (used)\nN,40,3,5,50\n")
+    told = [line for line in capsys.readouterr().err.splitlines() if "not understood" in line]
+    assert [line.split("'")[1] for line in told] == ["w", "used"]
+
+
+def test_a_column_of_order_numbers_is_no_demand(read, refused):
+    assert "no filled column is the demand" in refused("id,lat,lon,Order\na,40,-3,1001\n")
+    assert read("id,lat,lon,Order,Pallets\na,40,-3,1001,4\n").customers[0].demand == 4
+
+
+def test_none_available_is_not_unlimited(refused):
+    message = refused(vehicles="type,capacity,available\nvan,30,2\ntruck,90,none\n")
+    assert "line 3" in message and "write 0 or 'unlimited'" in message

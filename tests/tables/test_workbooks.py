@@ -139,10 +139,10 @@ def test_bad_settings(tmp_path, workbook, rows, message):
         read_instance(tmp_path / "plan.xlsx", vehicle_capacity=30)
 
 
-def test_the_stored_workbook_of_version_1():
-    assert read_instance(DATA / "formats" / "workbook-1.xlsx") == read_instance(
-        DATA / "formats" / "instance-1.json"
-    )
+@pytest.mark.parametrize("kind", ["", "-matrix"])
+def test_the_stored_workbooks_of_version_1(kind):
+    stored = read_instance(DATA / "formats" / f"workbook-1{kind}.xlsx")
+    assert stored == read_instance(DATA / "formats" / f"instance-1{kind}.json")
 
 
 @pytest.mark.parametrize(

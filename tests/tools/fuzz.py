@@ -58,37 +58,15 @@ PARSERS = {
     "plan-text": (["layouts/hgamp.txt", "layouts/inria.txt", "formats/result-1.csv"], plan),
     "plan-workbook": (["formats/result-1.xlsx"], plan),
 }
+# What is put into a file in place of one of its pieces.
 STRANGERS = [
     *"-1 0 00 1e400 1e-400 -0 . , ; | \" ' - ( ) [ ] { } : # = / ² ٣ € $ % °".split(),  # noqa: SIM905
-    *("null", "true", "NaN", "inf", "[]", "{}", "[[1]]"),
+    "null", "true", "NaN", "inf", "[]", "{}", "[[1]]",
     *"1,234 1.234 1.2.3 (5) 5- kg k€ per Total id name x y demand from to unlimited sep= _x0000_ EOF".split(),  # noqa: SIM905
-    *(
-        "",
-        " ",
-        "\t",
-        "\n",
-        "\r",
-        "\0",
-        "\ufeff",
-        "\xa0",
-        "\u0301",
-        '"\\ud800"',
-        "9" * 17,
-        "9" * 400,
-        "9" * 5000,
-    ),
-    *(
-        "[" * 2000,
-        " " * 5000,
-        "1°2'3\"N",
-        ' t="s"',
-        ' t="d"',
-        ' t="e"',
-        ' t="b"',
-        "<f/>",
-        '<mergeCell ref="A1:C9"/>',
-    ),
-]
+    "", " ", "\t", "\n", "\r", "\0", "\ufeff", "\xa0", "\u0301", '"\\ud800"', "9" * 17, "9" * 400, "9" * 5000,
+    "[" * 2000, " " * 5000, "1°2'3\"N",
+    ' t="s"', ' t="d"', ' t="e"', ' t="b"', "<f/>", '<mergeCell ref="A1:C9"/>',
+]  # fmt: skip
 PIECE = re.compile(rb"[\w.\x80-\xff]+|\s+|.", re.DOTALL)
 
 
@@ -96,9 +74,8 @@ def damaged(content, rng):
     if content.startswith(b"PK") and rng.random() < 0.9:
         return damaged_inside(content, rng)
     for _ in range(rng.choice([1, 1, 1, 2, 3, 8])):
-        pieces = rng.choice([PIECE.findall(content), PIECE.findall(content), content.splitlines(True)]) or [
-            b""
-        ]
+        words, lines = PIECE.findall(content), content.splitlines(True)
+        pieces = rng.choice([words, words, lines]) or [b""]
         at, other = rng.randrange(len(pieces)), rng.randrange(len(pieces))
         stranger = rng.choice(STRANGERS).encode()
         match rng.randrange(9):
