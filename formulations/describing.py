@@ -1,4 +1,4 @@
-"""What there is to say of a model without solving it: equations, size and LP bound; and its files."""
+"""What there is to say of a model without solving it: size and LP bound; and its files."""
 
 import math
 import tempfile
@@ -10,7 +10,6 @@ from pyomo.repn import generate_standard_repn
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.formulations.cut_loop import CutLoop
-from lrpmodels.formulations.equations import Equation
 from lrpmodels.formulations.fleet import Cutoff
 from lrpmodels.formulations.highs import Highs
 from lrpmodels.formulations.parts import Model
@@ -23,16 +22,6 @@ class Size(NamedTuple):
     integer_variables: int
     constraints: int
     nonzeros: int
-
-
-def equations_of(model: Model) -> list[Equation]:
-    """In the papers' order: the objective, the constraints, and the domains of the variables."""
-    return [
-        Equation.from_doc(component.doc, component.name, len(component))
-        for kind in (pyo.Objective, pyo.Expression, pyo.Constraint, pyo.Var)
-        for component in model.component_objects(kind, active=True)
-        if component.doc
-    ]
 
 
 def size_of(model: Model) -> Size:

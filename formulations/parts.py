@@ -12,6 +12,7 @@ from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.features import features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.formulations.data import Data
+from lrpmodels.formulations.equations import show_as_equations
 
 # Pyomo has no type annotations. These names say what is meant.
 Model = Any
@@ -100,6 +101,9 @@ class Parts:
     r: Variable = None
     e: Variable = None
     families: list[Family] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        show_as_equations(self.x.model())
 
     @property
     def vehicles(self) -> range:

@@ -21,6 +21,7 @@ from lrpmodels.core.features import CLASSIC, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.equations import show_as_equations
 from lrpmodels.formulations.parts import Model, Row
 
 __all__ = ["Column", "best_plan", "build", "generate_columns"]
@@ -88,6 +89,7 @@ def build(instance: Instance, routes: Sequence[Column], whole: bool = False) -> 
             return pyo.Constraint.Skip
         return sum(routes[r].load * x[r] for r in R if routes[r].depot == i) - W[i] * y[i] <= 0
 
+    show_as_equations(model)
     return model
 
 

@@ -28,6 +28,7 @@ from lrpmodels.front.plotting import plot
 from lrpmodels.front.replication import replicate
 from lrpmodels.front.reporting import report
 from lrpmodels.front.results import write_result
+from lrpmodels.front.showing import show_in_notebooks as _show_in_notebooks
 from lrpmodels.front.solving import solve
 from lrpmodels.front.what_if import Study, what_if_demand, what_if_depots, what_if_keep, what_if_sequential
 from lrpmodels.instances import (
@@ -40,6 +41,8 @@ from lrpmodels.instances import (
     write_instance,
 )
 from lrpmodels.validation.checker import Check
+
+_show_in_notebooks()
 
 __all__ = [
     "Bound",

@@ -13,6 +13,7 @@ from typing import Any
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.validation.ruler import arc_length
@@ -40,7 +41,7 @@ class RouteFigures:
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Showable):
     """The verdict on a plan. An infeasible plan has a cost too, unless an id or a link does not exist."""
 
     violations: tuple[str, ...]

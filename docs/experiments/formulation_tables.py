@@ -72,7 +72,7 @@ def _describe(instance: Instance, method: str, variant: str) -> Record:
         instance = _within_the_paper(instance, method)
     optimum = _optimum(instance)
     vehicles = None if method == "flow" else _fleet(instance)
-    summary = lrpmodels.model(instance, method, variant=variant, vehicles=vehicles, time_limit=WALL_SECONDS)
+    summary = lrpmodels.model(instance, method, variant=variant, fleet_size=vehicles, time_limit=WALL_SECONDS)
     share = None if summary.lp_bound is None else summary.lp_bound / optimum
     return {"variables": summary.variables, "rows": summary.constraints, "vehicles": vehicles, "lp": share}
 

@@ -60,21 +60,19 @@ def takes_instance(verb: Callable[..., None]) -> Callable[..., None]:
     """Give a verb, whose first parameter is `instance: Instance`, every way to name one.
 
     The verb may have one more argument, which must be optional: without INSTANCE, it comes first. Its own
-    options replace those of the same name; if it has `vehicles`, the table of vehicles is --fleet.
+    options replace those of the same name.
     """
     own = list(inspect.signature(verb).parameters.values())[1:]
     taken = {entry.name for entry in own}
     offered = inspect.signature(instance_from_flags).parameters
     ways = {name: entry for name, entry in offered.items() if name not in taken}
-    if "vehicles" in taken:
-        ways["vehicles"] = offered["vehicles"].replace(name="fleet")
     second = next((entry.name for entry in own if _is_argument(entry)), None)
 
     @functools.wraps(verb)
     def reading_first(**given: Any) -> None:
         if second and given[second] is None and (given["customers"] or given["depots"]):
             given["instance"], given[second] = None, given["instance"]
-        flags = {name: given.pop(entry.name) for name, entry in ways.items()}
+        flags = {name: given.pop(name) for name in ways}
         sources = [flags[name] for name in _SOURCES if flags.get(name)]
         sources += [source.rpartition("#")[0] for source in sources]  # FILE.xlsx#SHEET
         for written in map(given.get, ("output", "file", "plot", "report")):

@@ -12,11 +12,12 @@ from lrpmodels.core import building
 from lrpmodels.core.distance import Distance, Floats
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.values import amount, count, limit, settle, text
 
 
 @dataclass(frozen=True, repr=False)
-class Instance:
+class Instance(Showable):
     """An immutable location-routing instance. `dataclasses.replace` makes a changed copy.
 
     Nodes are numbered from 0, depots first, then customers.

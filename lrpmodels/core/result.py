@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from lrpmodels.core.budget import Progress
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 
 RESULT_FORMAT = "lrpmodels-result/1"
@@ -34,7 +36,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Showable):
     """The answer of `solve`. `optimal` and `infeasible` are proved, and `cost` is the checker's figure."""
 
     status: Status
@@ -48,6 +50,8 @@ class Result:
     interrupted: bool = False
     details: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[Progress] = field(default=(), repr=False)
+    # Only for the map in a notebook. A pickle leaves it out, as it may hold a large matrix.
+    _instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
     def routes(self) -> Sequence[Route]:
@@ -73,3 +77,6 @@ class Result:
             **self.details,
             "routes": [route.to_dict() for route in self.routes],
         }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_instance": None}

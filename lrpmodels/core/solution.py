@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.values import identifier, optional, settle
 
 
@@ -26,7 +27,7 @@ class Route:
 
 
 @dataclass(frozen=True, slots=True)
-class Solution:
+class Solution(Showable):
     """The routes of a plan. The open depots follow from them."""
 
     routes: Sequence[Route]

@@ -9,6 +9,7 @@ from lrpmodels.core.budget import Budget, Progress
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
+from lrpmodels.core.showable import Showable
 from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import solving as exact
 from lrpmodels.front import pipelines
@@ -38,7 +39,7 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bound:
+class Bound(Showable):
     """The answer of `bound`. `lower_bound` is None only if there is no plan, and `reason` then says why."""
 
     lower_bound: float | None

@@ -8,6 +8,7 @@ from lrpmodels.core.budget import Budget, Progress
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result, gap_of
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Solution
 from lrpmodels.front.auto import run_auto
 from lrpmodels.front.given import GivenInstance, GivenSolution, instance_of, solution_of
@@ -33,7 +34,7 @@ class Loss(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Certificate:
+class Certificate(Showable):
     """The answer of `certify`. `cost` and `gap` are the given plan's. Only "improvable" has `better`."""
 
     verdict: Literal["optimal", "improvable", "bounded", "infeasible"]

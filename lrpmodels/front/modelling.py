@@ -10,31 +10,34 @@ from typing import Any
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result
+from lrpmodels.core.values import between, count
 from lrpmodels.formulations.catalogue import module_of
-from lrpmodels.formulations.equations import Equation
+from lrpmodels.formulations.equations import Equation, equations_of, typeset
 from lrpmodels.formulations.parts import Parts
 from lrpmodels.front.given import GivenInstance, instance_of
 from lrpmodels.front.outputs import ensure_writable
 from lrpmodels.front.solving import budget_of
 from lrpmodels.front.verdict import checked_result
+from lrpmodels.front.wording import counted, figure
 from lrpmodels.instances import write_atomically
 
 FILE_FORMATS = (".lp", ".mps")
+LEGEND = "R repairs the paper, E extends it to this instance's fields, and S strengthens it."
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModelSummary:
     """A formulation of one instance. The sizes are those before the cut loop, which added `cuts` rows.
 
-    `vehicles` is the size of the fleet, and None for `flow`. `lp_status` is optimal, infeasible, or
-    unknown if the time ran out; only the first has an `lp_bound`.
+    `fleet_size` counts the vehicles of all types, and is None for `flow`. `lp_status` is optimal, infeasible,
+    or unknown if the time ran out; only the first has an `lp_bound`.
     """
 
     method: str
     variant: str
     title: str
     equations: Sequence[Equation]
-    vehicles: int | None
+    fleet_size: int | None
     variables: int
     integer_variables: int
     constraints: int
@@ -62,31 +65,52 @@ class ModelSummary:
         ]
         return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
+    def _repr_latex_(self) -> str:
+        return typeset(self.equations)
+
+    def _repr_markdown_(self) -> str:
+        """Notebooks prefer this to the LaTeX. Not all of them would typeset equations within HTML."""
+        figures = "\n".join(f"- {name}: {value}" for name, value in figures_of(self).items())
+        return "\n\n".join([f"**{self.title}: {self.variant}**", self._repr_latex_(), LEGEND, figures])
+
+
+def figures_of(summary: ModelSummary) -> dict[str, str]:
+    """The size and the LP bound, in words."""
+    bound = {
+        "optimal": f"{figure(summary.lp_bound)}, after {counted(summary.cuts, 'cut')}",
+        "infeasible": "none, as the LP is infeasible",
+        "unknown": "not reached in the time",
+    }
+    return {
+        **({} if summary.fleet_size is None else {"Vehicles": str(summary.fleet_size)}),
+        "Variables": f"{summary.variables}, of which {summary.integer_variables} are integer",
+        "Constraints": f"{summary.constraints}, with {summary.nonzeros} nonzeros",
+        "LP bound": bound[summary.lp_status],
+    }
+
 
 def model(
     instance: GivenInstance,
     method: str = "flow",
     *,
     variant: str | None = None,
-    vehicles: int | None = None,
+    fleet_size: int | None = None,
     time_limit: float | None = None,
     output: str | PathLike[str] | None = None,
 ) -> ModelSummary:
     """The equations, size and LP bound of a formulation. `output` is an .lp or .mps file to write it to.
 
-    A three-index model has `vehicles` of each type, or else one for each customer, which is always enough.
+    A three-index model has `fleet_size` vehicles of each type, or else one a customer: always enough.
     """
     instance = instance_of(instance)
     if output is not None:
         _ensure_model_file(output)
-    if method == "flow" and vehicles is not None:
-        raise InputError("flow has no vehicle index, so it takes no number of vehicles")
     budget = budget_of(time_limit)
-    fleet = {} if vehicles is None else {"vehicles": vehicles}
+    fleet = {} if fleet_size is None else {"vehicles": _checked_fleet_size(fleet_size, method)}
     built = module_of(method).build(instance, "strong" if variant is None else variant, **fleet)
     from lrpmodels.formulations import describing
 
-    size, equations = describing.size_of(built), describing.equations_of(built)
+    size, equations = describing.size_of(built), equations_of(built)
     bound = describing.lp_bound(built, budget)
     if output is not None:
         write_atomically(output, describing.file_text(built, Path(output).suffix.lower()))
@@ -95,7 +119,7 @@ def model(
         variant=built.parts.variant,
         title=built.parts.paper.title,
         equations=tuple(equations),
-        vehicles=None if method == "flow" else len(built.parts.fleet),
+        fleet_size=None if method == "flow" else len(built.parts.fleet),
         **size._asdict(),
         cuts=sum(len(family.rows) for family in built.parts.families),
         lp_status="unknown" if bound is None else "infeasible" if bound == math.inf else "optimal",
@@ -126,6 +150,15 @@ def solve_model(
     return checked_result(
         parts.data.instance, outcome, budget, method=method, seed=options.seed, fallible=True
     )
+
+
+def _checked_fleet_size(fleet_size: int, method: str) -> int:
+    if method == "flow":
+        raise InputError("flow has no vehicle index, so it takes no fleet size")
+    try:
+        return between(1, math.inf, count)(fleet_size)
+    except InputError as error:
+        raise InputError(f"the fleet size {error.cause}") from None
 
 
 def _ensure_model_file(path: str | PathLike[str]) -> None:

@@ -41,16 +41,28 @@ def plot(
 
     Places without coordinates are laid out from their distances.
     """
-    from matplotlib.figure import Figure
-
     instance = instance_of(instance)
     plan = None if solution is None else solution_of(solution, instance)
-    picture = Figure(figsize=(8, 8), layout="constrained")
-    draw(picture.add_subplot(), instance, plan, solution.status if isinstance(solution, Result) else None)
-    picture.legend(loc="outside lower center", ncols=3, frameon=False)
+    picture = map_of(instance, plan, solution.status if isinstance(solution, Result) else None)
     if path is not None:
         save_picture(picture, path)
     return picture
+
+
+def map_of(
+    instance: Instance, plan: Solution | None, status: str | None = None, inches: float = 8
+) -> "Figure":
+    picture = new_picture(inches, inches)
+    draw(picture.add_subplot(), instance, plan, status)
+    picture.legend(loc="outside lower center", ncols=3, frameon=False)
+    return picture
+
+
+def new_picture(width: float, height: float) -> "Figure":
+    """An empty figure of so many inches, which shows itself in a notebook."""
+    from lrpmodels.front.showing.picture import Picture
+
+    return Picture(figsize=(width, height), layout="constrained")
 
 
 def draw(
@@ -85,14 +97,18 @@ def picture_format(path: str | PathLike[str]) -> str:
 
 
 def save_picture(picture: "Figure", path: str | PathLike[str]) -> None:
+    write_atomically(path, picture_bytes(picture, picture_format(path), dpi=150))
+
+
+def picture_bytes(picture: "Figure", format: str, dpi: int) -> bytes:
     import matplotlib
 
     content = io.BytesIO()
     # In SVG, text stays text, so the viewer's fonts draw scripts that matplotlib's lack.
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
-        picture.savefig(content, format=picture_format(path), dpi=150)
-    write_atomically(path, content.getvalue())
+        picture.savefig(content, format=format, dpi=dpi)
+    return content.getvalue()
 
 
 class _Map:

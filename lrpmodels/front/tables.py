@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from lrpmodels.core.showable import Showable
+
 Cell = str | float | None
 
 _LATEX = {
@@ -29,7 +31,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Showable):
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]

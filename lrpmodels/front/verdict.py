@@ -46,6 +46,7 @@ def checked_result(
         interrupted=budget.interrupted,
         details=outcome.details,
         history=budget.history,
+        _instance=instance,
     )
 
 

@@ -78,7 +78,7 @@ def test_names_stay_text_in_every_report_and_workbook(cli):
 def test_names_do_not_reach_latex_or_lp_files(cli):
     Path("odd.csv").write_text('id,lat,lon,demand\n"\\input{x} $%\nend",40.4,-3.7,1\nb,40.5,-3.7,1\n')
     answer = cli(
-        "model --customers odd.csv --depots depots.csv --fleet vehicles.csv --name '\\input{y}' "
+        "model --customers odd.csv --depots depots.csv --vehicles vehicles.csv --name '\\input{y}' "
         "--latex --output model.lp --time-limit 0"
     )
     assert answer.status == 0 and "align" in answer.out

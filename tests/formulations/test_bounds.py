@@ -44,7 +44,9 @@ def test_the_cuts_raise_the_bound_but_not_past_the_optimum(method):
 
 
 def test_the_verb_gives_the_same_bound():
-    assert model(SIX, "guerra", variant="textbook", vehicles=4).lp_bound == pytest.approx(PINNED["guerra"][0])
+    assert model(SIX, "guerra", variant="textbook", fleet_size=4).lp_bound == pytest.approx(
+        PINNED["guerra"][0]
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -19,7 +19,7 @@ def cli(capsys, tmp_path, monkeypatch):
 
 
 def test_the_text_has_the_papers_equations_in_order_then_the_repairs(cli):
-    status, out, _ = cli("model four.json --method prins --variant textbook --vehicles 2")
+    status, out, _ = cli("model four.json --method prins --variant textbook --fleet-size 2")
     labels = re.findall(r"^ *\((\w+)\)", out, re.MULTILINE)
     assert status == 0 and labels == [*"12345678", "R1", "R2", "9", "10", "11"]
     assert "(4)  Σ_{j ∈ J} d_j f_ij ≤ W_i y_i    ∀ i ∈ I" in out
@@ -28,10 +28,10 @@ def test_the_text_has_the_papers_equations_in_order_then_the_repairs(cli):
 
 
 def test_sizes():
-    summary = model(FOUR, "prins", variant="printed", vehicles=2)
+    summary = model(FOUR, "prins", variant="printed", fleet_size=2)
     rows = {equation.label: equation.count for equation in summary.equations}
     assert [rows[label] for label in "2345678"] == [4, 2, 2, 12, 2, 0, 16]
-    assert (summary.vehicles, summary.constraints) == (2, 38)
+    assert (summary.fleet_size, summary.constraints) == (2, 38)
     # In (8), x_ijk is in both sums.
     assert summary.nonzeros == 4 * 10 + 2 * 20 + 2 * 5 + 12 * 10 + 2 * 8 + 16 * (4 + 5 - 1 + 1)
 
@@ -89,8 +89,8 @@ def test_laporte_as_printed_is_infeasible_in_a_file_too(case, tmp_path, extensio
         ("--method prinz", "prins"),
         ("--method search", "no formulation 'search'"),
         ("--variant printed", "flow has no variant"),
-        ("--vehicles 2", "flow has no vehicle index"),
-        ("--method prins --vehicles 0", "vehicles must"),
+        ("--fleet-size 2", "flow has no vehicle index"),
+        ("--method prins --fleet-size 0", "the fleet size must"),
         ("--output model.txt", ".lp or .mps"),
         ("--time-limit -1", "the time limit"),
         ("--latex --json", "--latex cannot go with --json"),

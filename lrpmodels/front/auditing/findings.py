@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Solution
 from lrpmodels.front.auditing.scope import Scope, spelled
-from lrpmodels.front.plotting import draw, save_picture
+from lrpmodels.front.plotting import draw, new_picture, save_picture
 from lrpmodels.front.running.answers import spelled_out
 from lrpmodels.front.running.entrants import Entrant
 from lrpmodels.front.tables import paragraphs, percent_above
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Audit:
+class Audit(Showable):
     """Printing it shows the findings.
 
     `failure` is the kind of fault, shown by `wrong` beside `right` on `counterexample` with the subject's
@@ -68,11 +69,9 @@ class Audit:
 
     def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw the wrong plan beside the right one, and save it if given a PNG or SVG `path`."""
-        from matplotlib.figure import Figure
-
         if self.counterexample is None:
             raise InputError("the audit has passed, so there is no counterexample to draw")
-        picture = Figure(figsize=(12, 6.5), layout="constrained")
+        picture = new_picture(12, 6.5)
         sides = (
             (self.wrong, f"Wrong: {self.failure}" + ("" if self.wrong else ", no plan to draw")),
             (self.right, "Right: an optimal plan" if self.right else "Right: there is no plan"),

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.showable import Showable
 from lrpmodels.front.benchmarking.charts import CHARTS, picture
 from lrpmodels.front.benchmarking.gaps import Grid
 from lrpmodels.front.benchmarking.page import page
@@ -29,7 +30,7 @@ _MORE_FIELDS = ("seconds", "cpu_seconds", "time_limit", "iterations", "message",
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Showable):
     """The runs of a benchmark. Printing it shows the main tables."""
 
     runs: Sequence[Run]

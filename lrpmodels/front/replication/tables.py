@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from lrpmodels.core.showable import Showable
 from lrpmodels.front.tables import Column, Table, paragraphs
 
 
 @dataclass(frozen=True, kw_only=True)
-class Replication:
+class Replication(Showable):
     """The answer of `replicate`. Printing it shows the tables."""
 
     paper: str

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from lrpmodels.front.plotting import AS_TYPED, draw, save_picture, shortened
+from lrpmodels.front.plotting import AS_TYPED, draw, new_picture, save_picture, shortened
 from lrpmodels.front.what_if.demand import regret
 from lrpmodels.front.what_if.study import Scenario, Study
 from lrpmodels.front.wording import COST_TERMS, figure, grouped
@@ -25,9 +25,7 @@ _NO_PLAN = {"infeasible": "no plan\nexists", "unknown": "no plan\nfound"}
 def plot_study(study: Study, path: str | PathLike[str] | None) -> Figure:
     scenarios = study.scenarios
     has_maps = study.question in ("keep", "sequential")
-    picture = Figure(
-        figsize=(4.2 * len(scenarios) + 4.6, 5.8) if has_maps else (10, 5.8), layout="constrained"
-    )
+    picture = new_picture(4.2 * len(scenarios) + 4.6 if has_maps else 10, 5.8)
     if has_maps:
         costs, *maps = picture.subplots(1, len(scenarios) + 1, squeeze=False)[0]
         _draw_costs(costs, scenarios, [_wrapped(scenario.label, 16) for scenario in scenarios])

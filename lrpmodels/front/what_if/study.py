@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
+from lrpmodels.core.showable import Showable
 from lrpmodels.front.wording import figure, grouped
 from lrpmodels.validation.checker import Check, check
 
@@ -52,7 +53,7 @@ class Scenario:
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Showable):
     """The scenarios of a what-if question, and its answer in a sentence or two."""
 
     question: Literal["keep", "depots", "sequential", "demand"]
