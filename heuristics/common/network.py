@@ -24,7 +24,11 @@ Nodes = Sequence[int] | Ints
 
 
 class Network(NamedTuple):
-    """Nodes count from 0, depots first. Limits include an allowance for floating point; none is infinity."""
+    """An instance as arrays, which `network_of` makes.
+
+    Nodes count from 0, depots first, and `depots` and `customers` list their numbers. Limits include an
+    allowance for floating point, and no limit is infinity.
+    """
 
     distance: Floats  # node by node; a missing link has the length `missing`
     demand: Floats  # by node, 0 at depots
@@ -47,14 +51,18 @@ class Network(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """A route by node numbers."""
+    """A route by node numbers: its `depot`, and the customers that it `stops` at, in order."""
 
     depot: int
     stops: list[int]
 
 
 def network_of(instance: Instance) -> Network:
-    """Refuses an instance that is too large for a dense matrix, or has a field that a network lacks."""
+    """Make the `Network` of an instance.
+
+    Raises `InputError` if the instance is too large for a matrix of all distances, or uses a field that a
+    network lacks.
+    """
     depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
     if nodes > MAX_NODES:
         cause = f"this heuristic keeps all distances, so it takes {MAX_NODES} depots and customers at most"
@@ -95,6 +103,19 @@ def node_array(network: Network, given: Nodes, kind: str) -> Ints:
     return nodes.astype(np.int64)
 
 
+def nearest_customers(network: Network, count: int) -> Ints:
+    """For each customer's node, the `count` nearest other customers, nearest first. Depots have zeros."""
+    first = len(network.depots)
+    between = network.distance[first:, first:].copy()
+    np.fill_diagonal(between, np.inf)
+    count = min(count, len(between) - 1)
+    nearby = np.zeros((len(network.demand), count), dtype=np.int64)
+    for customer, row in enumerate(between, first):
+        close = np.flatnonzero(row <= np.partition(row, count)[count])
+        nearby[customer] = first + close[row[close].argsort(kind="stable")[:count]]
+    return nearby
+
+
 def plan_cost(network: Network, trips: Iterable[Trip]) -> float:
     """The cost of trips that serve every customer once within all limits; infinity for any others."""
     cost, served = network.stop_costs, []
@@ -117,6 +138,7 @@ def plan_cost(network: Network, trips: Iterable[Trip]) -> float:
 
 
 def solution_of(instance: Instance, trips: Iterable[Trip]) -> Solution:
+    """Turn trips into a `Solution` with the instance's ids, which `check` can judge."""
     first_customer = len(instance.depots)
     routes = (IndexRoute(depot, [stop - first_customer for stop in stops]) for depot, stops in trips)
     return from_indices(instance, sorted(routes))

@@ -45,6 +45,7 @@ def relieve_overload(cost: Floats, demand: Floats, room: Floats, chosen: Ints) -
 
 @inlined
 def _price(extra_cost: float, amount: float, room_here: float, room_there: float) -> float:
+    """The cost for each unit of overload that moving `amount` from here to there removes."""
     relief = min(amount, -room_here) - max(0.0, amount - room_there)
     return extra_cost / relief if relief > TOLERANCE else np.inf
 

@@ -9,7 +9,7 @@ NOISE = 1e-12
 
 
 def two_opt(network: Network, trip: Trip) -> Trip:
-    """The same stops in an order that no single reversal shortens."""
+    """Return the trip with its stops in an order that no single reversal shortens."""
     depot = node_array(network, [trip.depot], "depots")[0]
     stops = node_array(network, trip.stops, "customers")
     reverse_stretches(network.distance, depot, stops)

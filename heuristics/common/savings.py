@@ -20,19 +20,26 @@ _NONE = -1
 
 
 def clarke_wright(network: Network, depot: int, customers: Nodes) -> list[Trip]:
-    """Routes from one depot, whatever its capacity. A customer who fits no route is left on its own."""
+    """Return trips from one `depot` to these `customers`, by parallel savings.
+
+    The trips keep the vehicle's capacity and length limit, but not the depot's capacity. A customer who
+    fits no route is left on one of its own.
+    """
     return _from_one_depot(network, depot, customers, -TOLERANCE)
 
 
 def giant_tour(network: Network, depot: int, customers: Nodes) -> Trip:
-    """One tour through all the customers, by savings, with no limit on load or length."""
+    """Return one tour from `depot` through all `customers`, by savings, with no limit on load or length."""
     unlimited = network._replace(vehicle_capacity=math.inf, max_length=math.inf)
     trips = _from_one_depot(unlimited, depot, customers, -math.inf)
     return trips[0] if trips else Trip(depot, [])
 
 
 def multi_depot_savings(network: Network, depots: Nodes) -> list[Trip] | None:
-    """Routes for all customers from these depots, within their capacities. None if no assignment is found."""
+    """Return trips for all customers from these `depots`, within the depots' capacities.
+
+    The result is None if `assign_to_depots` finds no room for the customers.
+    """
     homes = assign_to_depots(network, depots)
     if homes is None:
         return None
@@ -79,7 +86,7 @@ def join_by_savings(
                 end = customer
         if promise[end] <= least_saving:
             break
-        saving, partner, depot = _best_join(network, chains, depots, customers, end)
+        saving, partner, depot = _best_join(network, chains, depots, customers, end, least_saving)
         if saving < promise[end]:
             promise[end] = saving
         else:
@@ -119,18 +126,26 @@ def _freed(network: Network, chains: _Chains, end: int, depot: int) -> float:
 
 @inlined
 def _best_join(
-    network: Network, chains: _Chains, depots: Ints, customers: Ints, end: int
+    network: Network, chains: _Chains, depots: Ints, customers: Ints, end: int, least_saving: float
 ) -> tuple[float, int, int]:
-    best, best_partner, best_depot = -np.inf, _NONE, _NONE
+    """The saving, the partner and the depot. The saving is `least_saving` if no join brings more."""
+    best, best_partner, best_depot = least_saving, _NONE, _NONE
+    least_route_cost = np.inf
+    for depot in depots:
+        least_route_cost = min(least_route_cost, network.route_cost[depot])
     for partner in customers:
         if chains.other_end[partner] in (_NONE, end) or partner == end:
             continue
         link = network.distance[end, partner]
-        if chains.most_freed[end] + chains.most_freed[partner] - link < best:
+        if chains.most_freed[end] + chains.most_freed[partner] - link - least_route_cost < best:
             continue
         if chains.load[end] + chains.load[partner] > network.vehicle_capacity:
             continue
-        for depot in depots:
+        # Only two lone customers have a choice of depots.
+        leader = partner if chains.other_end[end] == end else end
+        has_choice = chains.other_end[leader] == leader
+        for index in range(len(depots) if has_choice else 1):
+            depot = depots[index] if has_choice else chains.depot[leader]
             freed = _freed(network, chains, end, depot) + _freed(network, chains, partner, depot)
             saving = freed - link - network.route_cost[depot]
             if saving > best and _may_join(network, chains, end, partner, depot):

@@ -10,12 +10,15 @@ from lrpmodels.heuristics.common.network import Network, Trip, node_array
 
 
 def cut(network: Network, tour: Trip) -> list[Trip] | None:
-    """Fill one vehicle after the other, as far along the tour as it can go. None if that gets stuck."""
+    """Divide a `tour` into trips by filling one vehicle after the other, each as far as it can go.
+
+    The result is None if that gets stuck, as at a customer who fits no vehicle.
+    """
     return _pieces(network, tour, cheapest=False)
 
 
 def split(network: Network, tour: Trip) -> list[Trip] | None:
-    """The cheapest way to divide the tour (Beasley 1983). None if there is no way."""
+    """Divide a `tour` into the cheapest trips that keep its order (Beasley 1983). None if there are none."""
     return _pieces(network, tour, cheapest=True)
 
 

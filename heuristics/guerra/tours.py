@@ -15,7 +15,10 @@ EXACT_BY_DEFAULT, EXACT_AT_MOST = 13, 18
 def travelling_salesman_tour(
     network: Network, depot: int, customers: Nodes, exact_up_to: int = EXACT_BY_DEFAULT
 ) -> Trip:
-    """A shortest tour through up to `exact_up_to` customers, and one by savings through more."""
+    """Return a tour from `depot` through `customers`, whatever their load. Both are node numbers.
+
+    It is a shortest tour for up to `exact_up_to` customers, and is built by savings for more.
+    """
     if exact_up_to > EXACT_AT_MOST:
         raise InputError(f"exact_up_to must be at most {EXACT_AT_MOST}, but is {exact_up_to}")
     stops = node_array(network, customers, "customers")

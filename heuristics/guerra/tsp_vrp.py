@@ -44,7 +44,7 @@ class TspVrpParameters:
 
 
 def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """An iteration routes one more configuration after the first plan. Nothing is random."""
+    """The method `tsp-vrp`. An iteration routes one more configuration after the first plan."""
     parameters = parameters_of(TspVrpParameters, options.parameters)
     network = network_of(instance)
     best = Incumbent(network, budget)

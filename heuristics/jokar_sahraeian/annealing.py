@@ -22,7 +22,7 @@ _BATCH = 2_000_000
 
 
 def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """`options.iterations` limits the random moves of the annealing, which the paper calls iterations."""
+    """The method `annealing`. An iteration is one random move, as in the paper."""
     parameters = parameters_of(Parameters, options.parameters)
     scale = parameters.cost_scale or instance.distance.scale
     problem = problem_of(network_of(instance), parameters.penalty * scale)

@@ -14,10 +14,10 @@ ZERO = 0
 
 
 def decode(instance: Instance, string: Iterable[int]) -> Solution:
-    """The routes of a string. They respect the vehicle's capacity where they can, but not the depots'.
+    """Turn a string of numbers into a plan. Customers are 1 to n, and depots n + 1 to n + m.
 
     A depot serves the customers up to the next depot. A route ends at a zero, or when the next customer
-    does not fit.
+    does not fit. So the routes keep the vehicle's capacity where they can, but not the depots'.
     """
     demands = [customer.demand for customer in instance.customers]
     routes = routes_in(_checked(instance, string), demands, _vehicle_capacity(instance))
@@ -42,7 +42,7 @@ def routes_in(string: Iterable[int], demands: Sequence[float], capacity: float) 
 
 
 def encode(instance: Instance, solution: Solution) -> list[int]:
-    """The shortest string that decodes to a plan's routes, grouped by depot. Closed depots come last."""
+    """Return the shortest string that `decode` turns into the plan's routes. Closed depots come last."""
     customers, capacity = len(instance.customers), _vehicle_capacity(instance)
     parts: dict[int, list[int]] = {}
     last_load: dict[int, float] = {}

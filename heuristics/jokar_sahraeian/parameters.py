@@ -8,7 +8,7 @@ from lrpmodels.core.values import amount, between, count, optional, positive, se
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """L is the length of the string."""
+    """What `annealing` takes as parameters, with the paper's values. L is the length of the string."""
 
     initial_temperature: float = 35.0  # T0
     final_temperature: float = 0.1  # TF

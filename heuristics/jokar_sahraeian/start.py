@@ -16,25 +16,30 @@ def greedy_start(problem: Problem, zeros: int, improve: Callable[[list[int]], li
     Customers for whom no depot has room left go to the last depot, where the penalty finds them.
     """
     waiting = np.arange(1, problem.customers + 1)
-    unused = list(range(problem.customers + 1, len(problem.demand)))
+    unused = np.arange(problem.customers + 1, len(problem.demand))
+    closest = np.zeros(problem.customers + 1, dtype=np.int64)  # each customer's nearest unused depot
+    depot = 0
     string: list[int] = []
-    while len(waiting) and unused:  # Step 7
-        depot = _most_wanted(problem, unused, waiting)
-        unused.remove(depot)
+    while len(waiting) and len(unused):  # Step 7
+        # Only those whose nearest depot has just been used need to look for another.
+        looking = waiting[closest[waiting] == depot]
+        closest[looking] = unused[problem.distance[np.ix_(looking, unused)].argmin(axis=1)]
+        depot = _most_wanted(problem, unused, closest[waiting])
+        unused = unused[unused != depot]
         served = _tours(problem, depot, waiting)
         waiting = np.setdiff1d(waiting, served)
         # Step 6. A greedy tour is full, so it needs no zero to end it: these are for the search to place.
         share = min(zeros, math.floor(problem.demand[served].sum() / problem.vehicle_capacity))
         string += improve([depot, *served, *[ZERO] * share])
         zeros -= share
-    return [*string, *waiting.tolist(), *[ZERO] * zeros, *unused]
+    return [*string, *waiting.tolist(), *[ZERO] * zeros, *unused.tolist()]
 
 
-def _most_wanted(problem: Problem, unused: list[int], waiting: Ints) -> int:
+def _most_wanted(problem: Problem, unused: Ints, closest: Ints) -> int:
     """Step 1: the depot that is closest to the most customers, and of those the largest."""
-    closest = problem.distance[waiting[:, None], unused].argmin(axis=1)
-    cc = dict(zip(unused, np.bincount(closest, minlength=len(unused)), strict=True))
-    return max(unused, key=lambda depot: (cc[depot], problem.depot_capacity[depot]))
+    cc = np.bincount(closest, minlength=len(problem.demand))[unused]
+    tied = unused[cc == cc.max()]
+    return int(tied[problem.depot_capacity[tied].argmax()])
 
 
 def _tours(problem: Problem, depot: int, waiting: Ints) -> list[int]:

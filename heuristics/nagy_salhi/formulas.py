@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from lrpmodels.core.compiling import hot
-from lrpmodels.core.errors import InputError
-from lrpmodels.core.values import LARGEST, TOLERANCE, Check, amount, between, count, limit
+from lrpmodels.core.values import LARGEST, TOLERANCE, Check, amount, between, checked, count, limit
 
 # a, b, α and β
 Coefficients = tuple[float, float, float, float]
@@ -16,9 +15,10 @@ _at_least_one = between(1, LARGEST, count)
 def route_length_from_stops(
     direct_distance: float, customers: int, stops_per_route: float, *, a: float = 1.8, b: float = 1.8
 ) -> float:
-    """Formula (11), T ≈ aD/c + bD/√n: the line haul and the detours, for c stops on an average route.
+    """Estimate the total length T of one depot's routes by formula (11): T ≈ aD/c + bD/√n.
 
-    `direct_distance` is D, the sum of the one-way distances from the depot to its n `customers`.
+    `direct_distance` is D, the sum of the one-way distances from the depot to its n `customers`, and
+    `stops_per_route` is c, on average. `a` weighs the line haul, and `b` the detours.
     """
     _check(amount, direct_distance=direct_distance, a=a, b=b)
     _check(_at_least_one, customers=customers)
@@ -39,10 +39,13 @@ def route_length_from_limits(
     alpha: float = 1.0,
     beta: float = 1.0,
 ) -> float:
-    """Formula (13), which works out the number of routes from the vehicle's limits. None is no limit.
+    """Estimate the total length of one depot's routes by formula (13), from the vehicle's limits.
 
-    The arguments are the paper's D, n, Q, P, Z and δ. The drop times count towards `max_length`, but they
-    are not part of the result.
+    `direct_distance` is D, the sum of the one-way distances from the depot to its n `customers`, who need
+    `total_demand` Q. The number of routes follows from `vehicle_capacity` P and `max_length` Z, where None
+    is no limit. Each stop's `drop_time` δ counts towards `max_length`, but is not part of the result.
+    `a` weighs the line haul and `b` the detours; `alpha` is added to the number of routes, after `beta`
+    has multiplied it.
     """
     _check(amount, direct_distance=direct_distance, total_demand=total_demand, drop_time=drop_time)
     _check(amount, a=a, b=b, alpha=alpha, beta=beta)
@@ -74,7 +77,4 @@ def length_and_routes(
 
 def _check(check: Check, **arguments: Any) -> None:
     for name, value in arguments.items():
-        try:
-            check(value)
-        except InputError as error:
-            raise InputError(f"{name} {error.cause}") from None
+        checked(name, check, value)

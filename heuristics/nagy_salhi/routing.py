@@ -7,6 +7,7 @@ import numpy as np
 from lrpmodels.core.compiling import hot, hot_kernel, kernel
 from lrpmodels.core.distance import Ints
 from lrpmodels.heuristics.common import Network, Trip
+from lrpmodels.heuristics.common.network import nearest_customers
 from lrpmodels.heuristics.common.reversal import reverse_stretches
 from lrpmodels.heuristics.common.savings import join_by_savings
 from lrpmodels.heuristics.common.splitting import route_ends
@@ -31,7 +32,7 @@ class Router:
 
     def __init__(self, network: Network, parameters: Parameters) -> None:
         unlimited = network._replace(vehicle_capacity=math.inf, max_length=math.inf)
-        nearby = _nearest_customers(network, parameters.neighbours)
+        nearby = nearest_customers(network, parameters.neighbours)
         self._network = network
         self._setting = (network, unlimited, nearby, parameters.borderline)
 
@@ -39,21 +40,8 @@ class Router:
         return trips_of(self._network, _route(*self._setting, depots, customers, homes)[1])
 
     def cost(self, depots: Ints, customers: Ints, homes: Ints) -> float:
-        """Of the distance and the vehicles."""
+        """What the `trips` would cost in distance and vehicles."""
         return _route(*self._setting, depots, customers, homes)[0]
-
-
-def _nearest_customers(network: Network, count: int) -> Ints:
-    """One row a node, the nearest first."""
-    first = len(network.depots)
-    between = network.distance[first:, first:].copy()
-    np.fill_diagonal(between, np.inf)
-    count = min(count, len(between) - 1)
-    nearby = np.zeros((len(network.demand), count), dtype=np.int64)
-    for customer, row in enumerate(between, first):
-        close = np.flatnonzero(row <= np.partition(row, count)[count])
-        nearby[customer] = first + close[row[close].argsort(kind="stable")[:count]]
-    return nearby
 
 
 @kernel
@@ -71,9 +59,8 @@ def _route(
     # 1. Each depot's giant tour, through the customers who are clearly its own, is split into routes.
     for index, depot in enumerate(depots):
         own = stops[: _own_customers(network, depot, depots, customers, homes, borderline, stops)]
-        tour = join_by_savings(unlimited, depots[index : index + 1], own, np.full(len(own), depot), -np.inf)[
-            0
-        ]
+        alone = depots[index : index + 1]
+        tour, _, _ = join_by_savings(unlimited, alone, own, np.full(len(own), depot), -np.inf)
         reverse_stretches(network.distance, depot, tour)
         _add_routes(network, fleet, depot, tour, route_ends(network, depot, tour, True))
     # 2. The borderline customers are inserted where they cost least, at whichever depot.

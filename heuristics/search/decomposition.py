@@ -25,7 +25,7 @@ FIRST_STEPS = 30  # for each customer, in building the first plan
 
 
 class Decomposition:
-    """`report` is told what each improvement saves."""
+    """The search of a large instance. `report` is told what each improvement saves."""
 
     def __init__(
         self,
@@ -56,6 +56,7 @@ class Decomposition:
         return accepted
 
     def _build(self) -> bool:
+        """Make a first plan, one region after the other. False if some region cannot be served."""
         plan, size = self._plan, self._parameters.region_size
         promised, prices = sketch(plan.instance, plan.arrays, self._pace, self._seed())
         waiting = np.zeros(plan.customers[-1] + 1, bool)
@@ -73,9 +74,14 @@ class Decomposition:
         return True
 
     def _serve(self, customers: Ints, spare: Arrays, share_of_rest: float) -> bool:
-        """First quickly and with a fair share of the vehicles left, then with all of them and more effort."""
+        """Add routes for these customers, within what is `spare`. False if none are found.
+
+        The first try is quick, with a fair share of the vehicles left. The last has all, and more effort.
+        """
         plan = self._plan
         depots = self._depots_near(customers, spare, plan.arrays.demand[customers - plan.depots].sum())
+        if not len(depots):  # earlier regions have used up every depot's routes
+            return False
         fair = spare._replace(vehicle_count=np.ceil(spare.vehicle_count * share_of_rest))
         seconds = self._pace.effort(0.2 * len(customers) / len(plan.customers)).seconds
         steps = FIRST_STEPS * len(customers)
@@ -126,7 +132,10 @@ class Decomposition:
         return regions
 
     def _tours_near(self, centre: int, taken: set[Tour]) -> list[Tour]:
-        """Whole depots' tours where depots are small, as only then can a region close one."""
+        """A region's worth of tours around the customer `centre`.
+
+        Where depots are small, it often takes all their tours, as only then can a region close one.
+        """
         plan, size = self._plan, self._parameters.region_size
         nearest = plan.by_distance(centre)[: 4 * size].tolist()
         tours = [tour for tour in dict.fromkeys(plan.tour_of[stop] for stop in nearest) if tour not in taken]
@@ -135,15 +144,14 @@ class Decomposition:
             [tour for tour in plan.tours_from[depot] if tour not in taken]
             for depot in dict.fromkeys(tour.depot for tour in tours)
         ]
-        if _customers_in(by_depot[0]) <= size and self._random.random() < (
-            0.85 if _customers_in(by_depot[0]) <= size / 2 else 0.3
-        ):
+        at_nearest = _customers_in(by_depot[0])
+        if at_nearest <= size and self._random.random() < (0.85 if at_nearest <= size / 2 else 0.3):
             groups = by_depot
         chosen = groups[0]
         for group in groups[1:]:
-            if _customers_in(chosen) + _customers_in(group) > size and (
-                len(chosen) > 1 or _customers_in(chosen) > 3 * size
-            ):
+            is_full = _customers_in(chosen) + _customers_in(group) > size
+            needs_a_partner = len(chosen) == 1 and _customers_in(chosen) <= 3 * size
+            if is_full and not needs_a_partner:
                 break
             chosen = chosen + group
         return chosen
@@ -179,6 +187,7 @@ class Decomposition:
 
 
 def _without(spare: Arrays, claimed: Mask) -> Arrays:
+    """What is still spare once a region has the `claimed` depots, and all of each limit that is shared."""
     return spare._replace(
         depot_capacity=np.where(claimed & np.isfinite(spare.depot_capacity), 0.0, spare.depot_capacity),
         max_routes=np.where(claimed & np.isfinite(spare.max_routes), 0.0, spare.max_routes),

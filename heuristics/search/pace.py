@@ -38,17 +38,17 @@ class Pace:
         return self.steps / self._iterations if self.counts_steps else by_time
 
     def effort(self, share: float, runs: int = 1, workers: int = 1) -> Effort:
-        """For each of `runs` that together take `share` of the whole."""
+        """The effort for each of `runs` that together take `share` of the whole."""
         if self.counts_steps:
             return Effort(math.ceil(share * self._iterations / runs))
         return Effort(math.inf, share * self._seconds / math.ceil(runs / workers))
 
     def portion(self, share: float) -> Budget:
-        """For work that is not counted in steps. In a run that must repeat, something else has to end it."""
+        """A budget for work that is not counted in steps. In a run by iterations, it is all that is left."""
         return self.budget.portion(self.effort(share).seconds)
 
     def part(self, effort: Effort) -> "Pace":
-        """For a search within the search. Its steps have yet to be added to these."""
+        """The pace of a search within the search. The caller adds its steps to these afterwards."""
         return Pace(self.budget.portion(effort.seconds), effort.steps)
 
     def steps_in_all(self) -> float:

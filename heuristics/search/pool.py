@@ -21,9 +21,10 @@ class Pool:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._scores: dict[Tour, float] = {}
+        self._ranked: list[Tour] | None = None  # best first; kept until more routes come
 
     def add(self, met: Mapping[Tour, float]) -> None:
-        scores = self._scores
+        scores, self._ranked = self._scores, None
         scores.update((tour, score) for tour, score in met.items() if score < scores.get(tour, math.inf))
         if len(scores) > 2 * KEPT:
             self._scores = dict(heapq.nsmallest(KEPT, scores.items(), key=lambda entry: entry[1]))
@@ -35,7 +36,9 @@ class Pool:
         """
         depots = sorted({tour.depot for tour in held})
         rings: dict[tuple[int, frozenset[int]], list[Tour]] = defaultdict(list)
-        for tour in sorted(self._scores, key=self._scores.__getitem__):
+        if self._ranked is None:
+            self._ranked = sorted(self._scores, key=self._scores.__getitem__)
+        for tour in self._ranked:
             rings[tour.vehicle, frozenset(tour.stops)].append(tour)
             if len(rings) >= size:
                 break
@@ -47,7 +50,10 @@ class Pool:
         return tours, np.array([tour_cost(self._problem, tour) for tour in tours])
 
     def _offers(self, orders: list[Tour], depots: list[int], slack: float) -> Iterator[Tour]:
-        """`orders` serve the same customers with the same vehicle."""
+        """The cheapest of the `orders`, as a route from each depot that suits it.
+
+        The orders serve the same customers with the same vehicle.
+        """
         problem = self._problem
         tour = min(orders, key=lambda order: tour_cost(problem, order))
         here = np.array(tour.stops)

@@ -23,6 +23,7 @@ SMALLEST_POOL = 120  # routes; fewer seldom repay the call to the solver
 
 
 def search(team: Team, distance: Floats, seed: int, start: Sequence[Tour] = ()) -> Attempt:
+    """Run the five steps, from the `start` if there is one, and return the best plan."""
     depots = len(team.arrays.opening_cost)
     round_trips = distance[:depots, depots:] + distance[depots:, :depots].T
     sets = DepotSets(
@@ -94,12 +95,16 @@ def _leaders(team: Team, field: list[Attempt], count: int) -> list[Attempt]:
 
 
 def _has_slack(team: Team, attempt: Attempt) -> bool:
+    """Whether one route fewer could carry the demand."""
     fewer = len(attempt.tours) - 1
     return fewer > 0 and fewer * team.arrays.vehicle_capacity.max() >= team.arrays.demand.sum()
 
 
 def _squeezed(attempt: Attempt) -> Attempt:
-    """Less its shortest route, for good: annealing seldom saves a route if that leaves the others full."""
+    """The attempt without its shortest route, and barred from adding one again.
+
+    Annealing alone seldom saves a route if that leaves the others full.
+    """
     tours = sorted(attempt.tours, key=lambda tour: len(tour.stops))[1:]
     return Attempt(attempt.depots, tours, prices=attempt.prices, most_routes=len(tours))
 

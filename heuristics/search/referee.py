@@ -1,4 +1,4 @@
-"""Stands between the search and the checker that it is lent."""
+"""Has the search's plans checked, and reports their costs. The front hands over the checker."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,6 +8,7 @@ from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution, from_indices
+from lrpmodels.core.values import TOLERANCE
 from lrpmodels.heuristics.search.kernels.plan import Plan
 from lrpmodels.heuristics.search.kernels.walk import Walk
 from lrpmodels.heuristics.search.router import tours_of
@@ -45,7 +46,7 @@ class Referee:
         return verdict.feasible
 
     def report_saving(self, saving: float) -> None:
-        """On the plan that was last accepted."""
+        """Report a cost that is `saving` below the last one."""
         self._cost -= saving
         self._budget.report(self._cost * ROUNDING)
 
@@ -62,7 +63,7 @@ class Referee:
         if verdict.cost is None:  # a missing link
             return
         cost = totals["cost"] + self._stop_costs + opening_cost(self._arrays, (tour.depot for tour in tours))
-        over_at_depots = (plan.depots["load"] > self._arrays.depot_capacity + 1e-9).sum()
+        over_at_depots = (plan.depots["load"] > self._arrays.depot_capacity + TOLERANCE).sum()
         feasible = totals["overloaded"] + totals["too_long"] + over_at_depots == 0
         if not math.isclose(cost, verdict.cost, rel_tol=1e-7, abs_tol=1e-7) or feasible != verdict.feasible:
             raise AssertionError(

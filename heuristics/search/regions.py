@@ -83,7 +83,11 @@ class WholePlan:
         )
 
     def region(self, depots: Ints, customers: Ints, spare: Arrays, tours: Sequence[Tour] = ()) -> Region:
-        """It has `spare`, and what its own `tours` use. It may close a depot that no other tour needs."""
+        """Cut out the small instance of these depots and customers.
+
+        Its limits are what is `spare`, and what its own `tours` use. It may close a depot that no other
+        tour needs.
+        """
         load, routes, vehicles = (
             np.zeros(self.depots),
             np.zeros(self.depots),

@@ -11,7 +11,7 @@ from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
 from lrpmodels.heuristics.common.randomness import random_state
-from lrpmodels.heuristics.search.kernels.annealing import anneal, snapshot, start_from
+from lrpmodels.heuristics.search.kernels.annealing import anneal, snapshot, start_from, value_of
 from lrpmodels.heuristics.search.kernels.plan import Plan, empty_plan
 from lrpmodels.heuristics.search.kernels.problem import Problem
 from lrpmodels.heuristics.search.kernels.walk import COUNTS, FIRST_DEPOT, LENGTH, LOAD, PENALTY, Walk
@@ -25,6 +25,8 @@ REPAIR_ROUNDS = 20
 
 
 class Job(NamedTuple):
+    """One annealing run to be made."""
+
     start: Attempt  # its tours need not serve everyone
     effort: Effort
     heat: tuple[float, float]  # the first and the last temperature
@@ -41,7 +43,7 @@ class Run(NamedTuple):
 
 @dataclass
 class Router:
-    """`watch` is called after each batch of steps."""
+    """Makes annealing runs on one problem. `watch` is called after each batch of steps."""
 
     problem: Problem
     arrays: Arrays
@@ -62,11 +64,11 @@ class Router:
             leniency = 1 - 0.9 * progress**6  # towards the end, limits should hardly ever be broken
             anneal(self.problem, plan, trial, walk, steps, temperature, leniency)
             if progress >= job.pool_from:
-                score = self._penalised(plan, walk) + opening
+                score = value_of(self.problem, plan, walk) + opening
                 met.update((tour, score) for tour in tours_of(plan) if score < met.get(tour, math.inf))
             self.watch(plan, walk)
         prices = walk.penalties["price"][FIRST_DEPOT:].copy()
-        if self._penalised(plan, walk) < WORTH_REPAIRING * walk.counts[0]["best_cost"]:
+        if value_of(self.problem, plan, walk) < WORTH_REPAIRING * walk.counts[0]["best_cost"]:
             self._repair(plan, trial, walk, self.typical_arc * last)
         attempt = self._attempt(job.start, plan, walk, prices)
         met.update((tour, min(attempt.score, met.get(tour, math.inf))) for tour in attempt.tours)
@@ -79,13 +81,13 @@ class Router:
             walk.penalties["price"] *= 2
             anneal(self.problem, plan, trial, walk, steps, temperature, 0.0)
             self.watch(plan, walk)
-            if self._penalised(plan, walk) <= plan.totals[0]["cost"] < self.problem.missing_link:
+            if value_of(self.problem, plan, walk) <= plan.totals[0]["cost"] < self.problem.missing_link:
                 return
 
     def _attempt(self, start: Attempt, plan: Plan, walk: Walk, prices: Floats) -> Attempt:
         counts = walk.counts[0]
         if counts["best_cost"] == math.inf:
-            score = self._penalised(plan, walk) + opening_cost(self.arrays, start.depots)
+            score = value_of(self.problem, plan, walk) + opening_cost(self.arrays, start.depots)
             return Attempt(start.depots, tours_of(plan), False, score, prices, start.most_routes)
         tours = unpacked(walk.best[: counts["best_size"]])
         score = float(counts["best_cost"]) + opening_cost(self.arrays, (tour.depot for tour in tours))
@@ -125,9 +127,8 @@ class Router:
         penalties = np.zeros(FIRST_DEPOT + len(self.problem.depots), PENALTY)
         prices, per_unit = penalties["price"], self.typical_arc / (self.arrays.demand.mean() or 1.0)
         prices[LOAD] = per_unit
-        prices[LENGTH] = self.arrays.cost_per_distance or self.typical_arc / (
-            self.problem.length.mean() or 1.0
-        )
+        per_length = self.arrays.cost_per_distance
+        prices[LENGTH] = per_length or self.typical_arc / (self.problem.length.mean() or 1.0)
         prices[FIRST_DEPOT:] = 0.3 * per_unit
         penalties["least"], penalties["most"] = 0.1 * prices, 1e12 * prices
         prices[LOAD] *= 3
@@ -136,12 +137,6 @@ class Router:
         if job.firm:
             prices *= 1e6
         return penalties
-
-    def _penalised(self, plan: Plan, walk: Walk) -> float:
-        totals = plan.totals[0]
-        at_depots = np.maximum(plan.depots["load"] - self.problem.depots["capacity"], 0.0)
-        excess = np.concatenate([[totals["overload"], totals["overlength"]], at_depots])
-        return float(totals["cost"] + (walk.penalties["price"] * excess).sum())
 
 
 def tours_of(plan: Plan) -> list[Tour]:

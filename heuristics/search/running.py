@@ -43,6 +43,10 @@ def run(
     partition: Partition | None = None,
     parameters: Parameters = Parameters(),  # noqa: B008 - it is frozen
 ) -> Outcome:
+    """The method `search`.
+
+    The front hands over what `heuristics` may not import: the checker, and a solver for set partitioning.
+    """
     arrays, depots, customers = arrays_of(instance), len(instance.depots), len(instance.customers)
     debug = bool(parameters_of(Switches, options.parameters).debug)
     tuning = replace(parameters.tuning, debug=debug)

@@ -79,6 +79,7 @@ def _record(attempt: Attempt, tried: dict[DepotSet, Attempt], sets: DepotSets) -
 
 
 def _widen(sets: DepotSets, depots: DepotSet, leader: DepotSet, anywhere: bool) -> None:
+    """Estimate the neighbours of a set, and remember those near the leader's estimate, or `anywhere`."""
     leading = sets.known[leader]
     ceiling = math.inf if anywhere else leading.total + WINDOW * leading.transport
     for neighbour in islice(sets.neighbours(depots), MOST_NEIGHBOURS):

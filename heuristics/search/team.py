@@ -32,7 +32,11 @@ Partition = Callable[[Arrays, Sequence[IndexRoute], Floats, int, Budget], list[i
 
 @dataclass(frozen=True)
 class Tools:
-    """What the search is lent. A plan counts only if `accepts` agrees that it is feasible."""
+    """What the search gets from outside.
+
+    A plan counts only if `accepts` agrees that it is feasible. `partition` recombines routes, and `watch`
+    sees the plan in hand after each batch of steps.
+    """
 
     accepts: Callable[[Sequence[Tour]], bool]
     partition: Partition | None = None
@@ -41,6 +45,8 @@ class Tools:
 
 
 class Team:
+    """Makes the annealing runs of one search, and keeps their `best` plan and their good routes."""
+
     def __init__(
         self, arrays: Arrays, distance: Floats, pace: Pace, seed: int, parameters: Parameters, tools: Tools
     ) -> None:

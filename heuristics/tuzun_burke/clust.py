@@ -20,7 +20,7 @@ Edge = tuple[int, int]
 
 
 def run_clust(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """An iteration tries one more cluster."""
+    """The method `clust`. An iteration tries one more cluster."""
     wanted = parameters_of(ClustParameters, options.parameters).clusters
     most = min(len(instance.depots), len(instance.customers))
     if wanted is not None and wanted > most:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Ints
 from lrpmodels.heuristics.common import Network, Trip, clarke_wright
+from lrpmodels.heuristics.common.network import nearest_customers
 from lrpmodels.heuristics.common.randomness import random_state
 from lrpmodels.heuristics.common.reversal import NOISE
 from lrpmodels.heuristics.tuzun_burke.moves import Memory, Rules, insert_cheapest, make_moves
@@ -20,7 +21,7 @@ class RoutingPhase:
     def __init__(self, network: Network, parameters: TabuParameters, seed: int, budget: Budget) -> None:
         self._network, self._parameters, self._budget = network, parameters, budget
         self._delta_c_max = parameters.delta_c_share * _customers_per_route(network)
-        self._near_customers = _nearest_customers(network, parameters.c_max)
+        self._near_customers = nearest_customers(network, parameters.c_max)
         self._noise = NOISE * float(network.distance[:, network.customers].max() + network.route_cost.max())
         self._memory = Memory(
             tabu_until=np.zeros(network.distance.shape, np.int64),
@@ -91,13 +92,3 @@ def _customers_per_route(network: Network) -> float:
     """The paper's avg_nc: vehicle capacity over average demand, but no more than there are customers."""
     total = float(network.demand.sum())
     return len(network.customers) * (min(1.0, network.vehicle_capacity / total) if total else 1.0)
-
-
-def _nearest_customers(network: Network, count: int) -> Ints:
-    customers = network.customers
-    count = min(count, len(customers) - 1)
-    nearest = np.zeros((len(network.demand), count), np.int64)
-    for customer in customers:
-        ranked = customers[np.argsort(network.distance[customer, customers], kind="stable")]
-        nearest[customer] = ranked[ranked != customer][:count]
-    return nearest

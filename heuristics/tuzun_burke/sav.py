@@ -28,7 +28,7 @@ class _Choice(NamedTuple):
 
 
 def run_sav1(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """Start with every depot open. An iteration closes one."""
+    """The method `sav1`. It starts with every depot open, and an iteration closes one."""
     wanted = _wanted_depots(instance, options)
     size = len(instance.depots) * len(instance.customers)
     if size > _MAX_SAV1_SIZE and options.iterations is None and budget.remaining() == math.inf:
@@ -40,7 +40,7 @@ def run_sav1(instance: Instance, options: Options, budget: Budget) -> Outcome:
 
 
 def run_sav2(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """Start with the best single depot, or as few as hold the demand. An iteration opens one more."""
+    """The method `sav2`. It starts with as few depots as hold the demand, and an iteration opens one."""
     wanted = _wanted_depots(instance, options)
     network = network_of(instance)
     start = _fewest_depots(network, budget)  # step 1

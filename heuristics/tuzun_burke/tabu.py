@@ -19,7 +19,7 @@ from lrpmodels.heuristics.tuzun_burke.routing import RoutingPhase
 
 
 def run_tabu(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """An iteration is one location move with its routing phase."""
+    """The method `tabu`. An iteration is one location move with its routing phase."""
     parameters = parameters_of(TabuParameters, options.parameters)
     network, random = network_of(instance), np.random.default_rng(options.seed)
     best = Incumbent(network, budget)

@@ -190,3 +190,9 @@ def test_a_brief_run_that_ends_overloaded_does_not_condemn_its_depots(benchmarks
     # Five routes are just too few here, so brief runs like to end a little over the vehicle's capacity.
     entry = benchmark("prins", "50-5-1b")
     assert search(entry.load(), 150_000, seed=seed).cost < 1.01 * entry.best_known
+
+
+def test_if_early_regions_use_up_all_routes_the_instance_is_searched_whole():
+    instance = generate(120, 2, tightness=0, vehicle_capacity=None)
+    instance = replace(instance, depots=[replace(depot, max_routes=1) for depot in instance.depots])
+    assert check(instance, by_regions(instance, 2000)).feasible

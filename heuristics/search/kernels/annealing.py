@@ -35,6 +35,7 @@ from lrpmodels.heuristics.search.kernels.walk import (
 def anneal(
     problem: Problem, current: Plan, trial: Plan, walk: Walk, steps: int, temperature: float, leniency: float
 ) -> None:
+    """Make `steps` steps at one temperature. `leniency`, from 0 to 1, is how freely limits may be broken."""
     tuning, counts = walk.tuning[0], walk.counts[0]
     depots = len(problem.depots)
     value = penalised_cost(problem, current, walk)
@@ -97,7 +98,14 @@ def start_from(problem: Problem, current: Plan, trial: Plan, walk: Walk, packed:
 
 @hot_kernel
 def snapshot(plan: Plan, packed: Nodes) -> int:
+    """`pack`, for Python to call."""
     return pack(plan, packed)
+
+
+@hot_kernel
+def value_of(problem: Problem, plan: Plan, walk: Walk) -> float:
+    """`penalised_cost`, for Python to call."""
+    return penalised_cost(problem, plan, walk)
 
 
 @hot

@@ -70,7 +70,11 @@ def _nearest_with_room(
     source: int,
     previous: Ints,
 ) -> int:
-    """Dijkstra's algorithm, with prices that keep each move's cost from going below 0. Else `source`."""
+    """The depot with room to which demand moves most cheaply from `source`; `source` itself if there is none.
+
+    This is Dijkstra's algorithm, with prices that keep each move's cost from going below 0. The chain of
+    depots is left in `previous`.
+    """
     settled, distance = np.zeros(len(depots), np.bool_), np.full(len(depots), np.inf)
     here, distance[source] = source, 0.0
     while room[here] <= 0:
@@ -98,6 +102,7 @@ def _nearest_with_room(
 def _price_moves(
     serving: Floats, demand: Floats, depots: Nodes, shipped: Floats, here: int, move: Floats, mover: Ints
 ) -> None:
+    """Fill the row `here` of `move` and `mover`. The diagonal of `mover` marks a row as STALE or fresh."""
     for there in range(len(depots)):
         move[here, there] = np.inf
     mover[here, here] = 0
