@@ -50,7 +50,7 @@ def solve_as_given(model: Model, options: Options, budget: Budget) -> Outcome:
 
 
 def fill_unused(model: Model) -> None:
-    """A variable with no cost and in no row never reaches the solver, and so has no value."""
+    """Give a value to each variable that the solver never saw, as it has no cost and is in no row."""
     for variable in model.component_data_objects(pyo.Var):
         if variable.value is None:
             variable.set_value(max(variable.lb or 0, 0), skip_validation=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.values import between, count
+from lrpmodels.core.values import between, checked, count
 from lrpmodels.formulations.data import Data, data_of
 from lrpmodels.formulations.parts import Paper, fleet_of
 
@@ -33,10 +33,7 @@ def prepared(
         raise InputError(f"a model is built from an Instance, not from {instance!r}; see read_instance")
     paper.refuse_unless_it_takes(instance, variant)
     if vehicles is not None:
-        try:
-            vehicles = between(1, math.inf, count)(vehicles)
-        except InputError as error:
-            raise InputError(f"vehicles {error.cause}") from None
+        vehicles = checked("vehicles", between(1, math.inf, count), vehicles)
     refuse_if_too_large(paper.method, instance, vehicles or len(instance.customers))
     data = data_of(instance)
     return data, variant, fleet_of(data, vehicles)

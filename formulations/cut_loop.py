@@ -38,6 +38,12 @@ class _Branch(NamedTuple):
 
 
 class CutLoop:
+    """Solves one model, and adds the rows of its families as solutions break them.
+
+    The `referee` gets each solution that breaks none, and `report` hears of each bound. Branches wait in a
+    heap, the lowest bound first. While the solver runs a MIP, the loop is its `Watcher`.
+    """
+
     def __init__(
         self,
         model: Model,
@@ -50,7 +56,8 @@ class CutLoop:
         self._referee, self._budget, self._report = referee, budget, report
         self._waiting: list[_Branch] = []
         self._numbers = itertools.count()
-        self._current, self._settled = -math.inf, math.inf
+        self._current = -math.inf  # the bound of the branch in hand
+        self._settled = math.inf  # the lowest bound of the branches that are done
         self._rows_added = 0
         self._unprepared = [family for family in self._parts.families if family.is_in_use]
 
@@ -118,6 +125,10 @@ class CutLoop:
         heapq.heappush(self._waiting, _Branch(bound, next(self._numbers), fixed))
 
     def _solve_mip(self, fixed: Fixed, target: float) -> Status:
+        """Solve the branch in hand as a MIP, again and again while its solutions break rows.
+
+        It ends early, "on target", once a solution costs `target` or less.
+        """
         while self._unprepared:
             family = self._unprepared.pop()
             for row in family.likely(self._parts):
@@ -136,6 +147,7 @@ class CutLoop:
                 return answer.status
 
     def _separate(self, point: Point, essential: bool = True) -> bool:
+        """Add the rows that the point breaks, of the essential families or else the others. True if any."""
         rows_before = self._rows_added
         for family in self._parts.families:
             if family.essential == essential and family.is_in_use:

@@ -89,7 +89,7 @@ class _Sets:
 
 
 def _grown(arcs: Floats, depots: int, share: Floats) -> Floats:
-    """Of two customers that are joined as strongly, the one with more demand goes first."""
+    """The sets, as rows of 0 and 1 by node. Of two customers joined as strongly, the larger goes in first."""
     joined = arcs + arcs.T
     inside = np.eye(len(arcs))[depots:]
     sets = [inside]

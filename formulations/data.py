@@ -20,25 +20,25 @@ GRID_DIGITS = 5
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """No capacity is above the total demand, as one infinite coefficient makes HiGHS drop the model.
+    """What a builder reads. Costs and capacities are finite, and only `max_length` may be infinite.
 
-    `length` is an arc's distance plus the service at its end. Only `max_length` may be infinite.
+    No capacity is above the total demand, as one infinite coefficient makes HiGHS drop the model.
     """
 
     instance: Instance
-    missing: list[Arc]
-    arc_cost: Floats
-    opening_cost: Floats
-    route_cost: Floats
-    shipping_cost: Floats
-    vehicle_cost: Floats
-    stop_cost: float
-    demand: Floats
-    depot_capacity: Floats
-    vehicle_capacity: Floats
-    length: Floats
-    max_length: Floats
-    is_relaxed: bool = False
+    missing: list[Arc]  # their cost and distance are 0 here, so a model must bar them
+    arc_cost: Floats  # node by node
+    opening_cost: Floats  # by depot
+    route_cost: Floats  # by depot
+    shipping_cost: Floats  # depot by node: the unit cost times the demand
+    vehicle_cost: Floats  # by type
+    stop_cost: float  # of all customers, which every plan pays
+    demand: Floats  # by node, 0 at depots
+    depot_capacity: Floats  # by depot
+    vehicle_capacity: Floats  # by type
+    length: Floats  # node by node: the distance plus the service at the arc's end
+    max_length: Floats  # by type
+    is_relaxed: bool = False  # see `relaxed`
 
     @cached_property
     def depots(self) -> range:
@@ -176,6 +176,9 @@ def _step(largest_limit: float) -> float:
 
 
 def _rounded_down(values: Floats, step: float, slack: float = 1e-9) -> Floats:
-    """`slack` keeps 0.3 / 0.1 from rounding to 2. A limit needs more of it than all its summands."""
+    """To a multiple of `step`. `slack`, in steps, keeps 0.3 / 0.1 from rounding down to 2.
+
+    A limit needs more slack than all the values that add up to it.
+    """
     steps = np.floor(values / step + slack)
     return steps * step if step >= 1 else steps / round(1 / step)

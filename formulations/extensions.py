@@ -14,7 +14,11 @@ from lrpmodels.formulations.parts import Family, Model, Row
 
 
 def extend(model: Model, covered: frozenset[str] | None = None) -> None:
-    """`covered` are the fields that the model has already: those of its paper, unless given."""
+    """Add the costs and limits that the instance has and the model lacks.
+
+    `covered` are the fields that the model has already: those of its paper, unless given. Only the flow
+    model gives them, and its k is a type of vehicle, which may drive many routes.
+    """
     parts = model.parts
     lacking = features_of(parts.data.instance) - (covered or parts.paper.fields)
     if lacking & {"depot capacity", "unit_cost"}:

@@ -19,6 +19,7 @@ PROOF = 1e-9
 
 
 def reaches(bound: float, cost: float) -> bool:
+    """Whether the bound proves that nothing is cheaper than the cost."""
     return bound >= cost * (1 - PROOF)
 
 

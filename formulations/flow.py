@@ -24,7 +24,15 @@ COVERED = frozenset({"depot capacity", "vehicle cost", "route_cost", "max_length
 
 
 def build(instance: Instance, variant: str = "strong") -> Model:
-    """The Pyomo model."""
+    """Build the Pyomo load-flow model for an instance, without solving it.
+
+    `variant` is "textbook" (the plain model, with every field of an instance) or "strong" (also with valid
+    inequalities). The variables are `x[i, j, k]` for a vehicle of type k on an arc, `y[i]` for an open
+    depot, `z[i, j]` for the depot of a customer, and `g[i, j]` for the load on an arc. Nodes count from 0,
+    depots first.
+
+    Raises `InputError` if the model is too large.
+    """
     data, variant, _ = prepared(PAPER, instance, variant)
     return formulate(data, variant)
 

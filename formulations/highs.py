@@ -27,7 +27,7 @@ from lrpmodels.formulations.solvers import (
     objective_scale,
 )
 
-Status = highspy.HighsModelStatus
+Ending = highspy.HighsModelStatus
 POLL_SECONDS = 0.05
 PATIENCE_SECONDS = 0.5
 # With a plan in hand, the time is better spent on the proof than on HiGHS's hunt for plans.
@@ -46,11 +46,15 @@ UNDERSTOOD = {
 
 
 class Highs:
+    """A `Solver`. A model that is not `ours`, from one of the builders here, has no families of cuts."""
+
     keeps_its_lp = True
 
-    def __init__(self, model: Model, budget: Budget, seed: int = 0, workers: int = 1) -> None:
+    def __init__(
+        self, model: Model, budget: Budget, seed: int = 0, workers: int = 1, *, ours: bool = True
+    ) -> None:
         _refuse_what_would_be_dropped(model)
-        self._parts = model.parts
+        self._families = model.parts.families if ours else []
         self._settings = {"output_flag": False, "random_seed": seed % 2**31, "threads": workers}
         self._lp = _configured(highspy.Highs(), self._settings)
         self._variables: list[Variable] = []
@@ -65,7 +69,7 @@ class Highs:
         self._held: list[int] = []
         self._add_rows(model.component_data_objects(pyo.Constraint, active=True), budget)
         _checked(self._lp.changeColsCost(len(columns), columns, costs * self._scale))
-        self._rows_known = [len(family.rows) for family in self._parts.families]
+        self._rows_known = [len(family.rows) for family in self._families]
 
     def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer:
         if budget.expired():
@@ -74,10 +78,10 @@ class Highs:
         # HiGHS counts the earlier runs of the same object against its time limit.
         _configured(self._lp, {"time_limit": self._lp.getRunTime() + budget.remaining()})
         status = _run(self._lp, self._lp.cbSimplexInterrupt, budget)
-        if status == Status.kOptimal:
+        if status == Ending.kOptimal:
             self._load(self._lp.getSolution().col_value)
             return Answer("finished", self._unscaled(self._lp.getObjectiveValue()))
-        return Answer("finished", math.inf) if status == Status.kInfeasible else Answer("stopped", -math.inf)
+        return Answer("finished", math.inf) if status == Ending.kInfeasible else Answer("stopped", -math.inf)
 
     def solve_mip(self, fixed: Fixed, budget: Budget, watcher: Watcher, target: float) -> Answer:
         cutoff = watcher.cost
@@ -101,15 +105,16 @@ class Highs:
         if status is not None and mip.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             solutions.put(mip.getSolution().col_value)
         pass_on()
-        if status == Status.kOptimal:
+        if status == Ending.kOptimal:
             return Answer("finished", min(self._unscaled(mip.getInfo().mip_dual_bound), cutoff))
-        if status == Status.kInfeasible:
+        if status == Ending.kInfeasible:
             return Answer("finished", cutoff)
-        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        if status in (Ending.kUnbounded, Ending.kUnboundedOrInfeasible):
             return Answer("unbounded", -math.inf)
-        return Answer("on target" if status == Status.kObjectiveTarget else "stopped", bound)
+        return Answer("on target" if status == Ending.kObjectiveTarget else "stopped", bound)
 
     def _mip(self, fixed: Fixed, cutoff: float, target: float, budget: Budget) -> Any:
+        """A copy of the LP with its integers, so that the LP keeps its basis for the next round."""
         self._update(fixed)
         settings: dict[str, Any] = {
             "time_limit": budget.remaining(),
@@ -125,7 +130,8 @@ class Highs:
         return mip
 
     def _update(self, fixed: Fixed) -> None:
-        for index, family in enumerate(self._parts.families):
+        """Pass on the rows that the families have gained, and hold the `fixed` variables and no others."""
+        for index, family in enumerate(self._families):
             new = range(self._rows_known[index] + 1, len(family.rows) + 1)
             self._add_rows([family.rows[number] for number in new], Budget())
             self._rows_known[index] = len(family.rows)

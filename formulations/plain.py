@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from types import SimpleNamespace
 from typing import Any
 
 import pyomo.environ as pyo
@@ -16,20 +15,8 @@ from lrpmodels.formulations.solvers import Answer, OutOfTime, objective_of
 CLEARLY_BROKEN = 1e-3
 
 
-class _WithoutCuts:
-    """The model, with the one part that the solver asks of ours."""
-
-    parts = SimpleNamespace(families=())
-
-    def __init__(self, model: Model) -> None:
-        self._model = model
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._model, name)
-
-
 class _Last:
-    """HiGHS shows ever better solutions, so the last stays in the variables. It sets no cutoff."""
+    """A `Watcher` that sets no cutoff. HiGHS shows ever better solutions, so the last is the best."""
 
     cost = math.inf
     found = False
@@ -45,7 +32,7 @@ def solve_plain(model: Model, budget: Budget) -> dict[str, Any]:
     """The `model_status`, `model_objective` and `model_bound`, as for one of our own models."""
     last, answer = _Last(), Answer("stopped", -math.inf)
     with suppress(OutOfTime):
-        solver = Highs(_WithoutCuts(model), budget)
+        solver = Highs(model, budget, ours=False)
         answer = solver.solve_mip((), budget, last, -math.inf)
         # HiGHS may mean "infeasible or unbounded". An LP with an end rules out the second.
         if answer.status == "unbounded" and solver.solve_lp((), budget).status == "finished":

@@ -95,7 +95,10 @@ class Proof:
         return model
 
     def _solve_model(self, build: Callable[[], Model], routes: int | None, elsewhere: float) -> Answer:
-        """`elsewhere` bounds the plans that this model does not hold."""
+        """Build and solve a model for up to `routes` routes.
+
+        `elsewhere` is a lower bound for the plans that this model does not hold.
+        """
         self._make_sure_of_time(self._name, routes)
         model = build()
         solver = solver_for(model, self._options, self._budget)

@@ -32,7 +32,7 @@ ROUTES_A_ROUND = 10  # from each depot
 
 
 class Column(NamedTuple):
-    """A route, with its depot and customers by position."""
+    """A route with its `load` and `cost`. Its `depot` and `customers` are positions, from 0."""
 
     depot: int
     customers: tuple[int, ...]
@@ -49,9 +49,10 @@ class _Path(NamedTuple):
 
 
 def build(instance: Instance, routes: Sequence[Column], whole: bool = False) -> Model:
-    """The master problem over these routes: an LP, or with `whole` a MIP.
+    """Build the Pyomo master problem over these `routes`: an LP, or with `whole` a MIP.
 
-    s_j leaves a customer out at a high price M, so that the model has a solution before it has routes.
+    `x[r]` drives route r, and `y[i]` opens depot i. `s[j]` leaves a customer out at a high price M, so that
+    the model has a solution before it has routes. Raises `InputError` for a field that the model lacks.
     """
     if ignored := sorted(features_of(instance) - FIELDS):
         raise InputError(
@@ -94,7 +95,7 @@ def build(instance: Instance, routes: Sequence[Column], whole: bool = False) -> 
 
 
 def generate_columns(instance: Instance) -> tuple[float, list[Column]]:
-    """The LP's value over all routes, which no plan is below, and the routes that it took to find it."""
+    """Solve the LP over all routes. Return its value, which is a lower bound, and the routes generated."""
     routes: list[Column] = []
     while True:
         model = build(instance, routes)
@@ -111,7 +112,7 @@ def generate_columns(instance: Instance) -> tuple[float, list[Column]]:
 
 
 def best_plan(instance: Instance, routes: Sequence[Column]) -> Solution | None:
-    """The cheapest plan of these routes, if they hold one. The optimum may need other routes."""
+    """Return the cheapest plan made of these `routes`, or None. The optimum may need other routes."""
     model = build(instance, routes, whole=True)
     _solved(model)
     if any(left_out.value > 0.5 for left_out in model.s.values()):

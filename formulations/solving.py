@@ -25,6 +25,7 @@ def refuse_what_cannot_run(name: str, instance: Instance, options: Options, seco
 
 
 def run(name: str, instance: Instance, options: Options, budget: Budget) -> Outcome:
+    """Solve the instance with the formulation `name`. All but a printed model give a bound, or a proof."""
     # A plan in hand is never lost to a refusal for lack of time.
     in_hand = options.start is not None or budget.interrupted
     refuse_what_cannot_run(name, instance, options, math.inf if in_hand else budget.remaining())

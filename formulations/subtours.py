@@ -27,7 +27,11 @@ Customers = tuple[int, ...]
 def subtour_family(
     rows: Model, rows_of: Callable[[Parts, Customers], Iterable[Row]], each_vehicle: bool
 ) -> Family:
-    """`rows_of` a set of customers bar its subtours: in the arcs of `each_vehicle`, or else in their sum."""
+    """The family against subtours, which the cut loop adds to the list `rows`.
+
+    `rows_of` gives the rows for one set of customers. Subtours are looked for in the arcs of `each_vehicle`,
+    or else in their sum.
+    """
 
     def broken(parts: Parts, point: Point) -> Iterator[Row]:
         layers = point.x if each_vehicle else [point.x.sum(axis=0)]

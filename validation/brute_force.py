@@ -64,6 +64,8 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
 
 
 class _Enumeration:
+    """The three steps, for one instance. A `group` is a set of customers, and a `site` a depot's position."""
+
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self.instance, self.budget = instance, budget
         self.size = len(instance.customers)
@@ -98,7 +100,10 @@ class _Enumeration:
         return [math.inf if limit is None or limit >= self.size else limit for limit in given]
 
     def partitions(self, site: int, limits: Sequence[float]) -> _Table:
-        """Step 2. The first route holds the set's first customer, so that no partition comes twice."""
+        """Step 2: the ways to serve each set from one depot.
+
+        The first route holds the set's first customer, so that no partition comes twice.
+        """
         routes = self.single_routes(site, limits)
         table: _Table = [[self.nothing]]
         for group in self.sets[1:]:

@@ -21,7 +21,15 @@ from lrpmodels.validation.ruler import arc_length
 
 @dataclass(frozen=True)
 class CostSplit:
-    """The terms of the objective. `routes` is the depots' cost per route, `shipping` their cost per unit."""
+    """The terms of a plan's cost, which add up to it.
+
+    - `opening`: the opening costs of the open depots.
+    - `vehicles`: the vehicle's cost, for each route.
+    - `routes`: the depot's `route_cost`, for each route.
+    - `shipping`: each depot's `unit_cost` times its load.
+    - `distance`: `cost_per_distance` times the distance driven.
+    - `stops`: the customers' `stop_cost`.
+    """
 
     opening: float
     vehicles: float
@@ -33,7 +41,10 @@ class CostSplit:
 
 @dataclass(frozen=True)
 class RouteFigures:
-    """`length` is distance plus service. Both are None if the route has an unknown stop or a missing link."""
+    """One route's `load`, `distance` and `length`, which is the distance plus the customers' service.
+
+    The last two are None if the route has an unknown stop or a missing link.
+    """
 
     load: float
     distance: float | None
@@ -42,22 +53,32 @@ class RouteFigures:
 
 @dataclass(frozen=True)
 class Check(Showable):
-    """The verdict on a plan. An infeasible plan has a cost too, unless an id or a link does not exist."""
+    """The checker's verdict on a plan.
+
+    - `violations`: one sentence for each rule that the plan breaks.
+    - `cost_split`: the terms of its cost. An infeasible plan has a cost too, unless an id or a link does not
+      exist.
+    - `depot_loads`: what each open depot ships, by id, in the instance's order.
+    - `routes`: the figures of each route, in the plan's order.
+    """
 
     violations: tuple[str, ...]
     cost_split: CostSplit | None
-    depot_loads: Mapping[str, float]  # of the open depots, in the instance's order
+    depot_loads: Mapping[str, float]
     routes: tuple[RouteFigures, ...]
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan breaks no rule."""
         return not self.violations
 
     @property
     def cost(self) -> float | None:
+        """The plan's cost, or None if an id or a link does not exist."""
         return math.fsum(astuple(self.cost_split)) if self.cost_split else None
 
     def to_dict(self) -> dict[str, Any]:
+        """The object that `lrpmodels check --json` prints."""
         return {
             "feasible": self.feasible,
             "cost": self.cost,

@@ -16,7 +16,10 @@ _LENGTH_MARGIN = 1 + 1e-7
 
 
 def simple_reason(instance: Instance) -> str | None:
-    """Why no plan exists. None says nothing: the instance may be infeasible for a deeper reason."""
+    """Return a sentence that says why the instance has no plan, if a simple test shows that.
+
+    None proves nothing: the instance may be infeasible for a deeper reason.
+    """
     return next(_reasons(instance), None)
 
 

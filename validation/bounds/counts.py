@@ -15,9 +15,10 @@ ROUNDING = 1e-12
 
 
 class Counts:
-    """The `sites` are the depots that may send a route, and each array of depots has one entry a site.
+    """What any plan needs at least, and the figures from which that follows.
 
-    Limits include the problem's allowance. A count is infinite where no number is enough.
+    The `sites` are the depots that may send a route, and each array of depots has one entry a site. Limits
+    include the problem's allowance. A count is infinite where no number is enough.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -36,6 +37,7 @@ class Counts:
         self._carries = np.minimum(_widened(given.vehicle_capacity[types]), room.max(initial=TOLERANCE))
         self._fleet = np.minimum(given.vehicle_count[types], len(self.demand))
         self._prices = given.vehicle_cost[types]
+        # The most that one route can drive and carry, and the most that each site can ship.
         self.longest = float(_widened(given.max_length[types]).max(initial=TOLERANCE))
         self.route_load = np.minimum(room, self._carries.max(initial=TOLERANCE))
         self.room = np.minimum(room, given.max_routes[sites] * self.route_load)
@@ -48,7 +50,7 @@ class Counts:
 
     @property
     def is_possible(self) -> bool:
-        """If not, there is no plan."""
+        """Whether enough depots may open. If not, there is no plan."""
         return self.least_to_open <= min(self.most_to_open, len(self.sites))
 
     @property
@@ -89,6 +91,7 @@ class Counts:
 
 
 def lowered(bound: float) -> float:
+    """The bound, less what floating point may have added to it."""
     return max(0.0, float(bound) * (1 - ROUNDING))
 
 
@@ -105,7 +108,7 @@ def _fewest(sizes: Floats, free: NDArray[np.bool_], wanted: float) -> float:
 
 
 def _cheapest_supply(prices: Floats, stocks: Floats, wanted: ArrayLike) -> Floats:
-    """Buy in the order of the price for a unit."""
+    """The least price of the `wanted` amount, bought from the cheapest stocks first."""
     order = np.argsort(prices)
     before = np.append(0.0, stocks[order].cumsum()[:-1])
     return np.clip(np.subtract.outer(wanted, before), 0, stocks[order]) @ prices[order]

@@ -18,7 +18,7 @@ class Choice(NamedTuple):
 
 
 def counting_bound(counts: Counts) -> float:
-    """All but the driving."""
+    """A bound on all costs but the driving. It is infinite if counting shows that there is no plan."""
     if not counts.is_possible:
         return math.inf
     unit_cost = counts.given.unit_cost[counts.sites].min()
@@ -27,7 +27,10 @@ def counting_bound(counts: Counts) -> float:
 
 
 def cheapest_depots(counts: Counts, values: Floats) -> Choice:
-    """No plan's depots have a lower sum of `values`. Those of the depots kept open must not be positive."""
+    """A lower bound on the sum of `values` over any plan's depots, with the sites that give it.
+
+    The values of the depots that are kept open must not be positive.
+    """
     choices = (_by_number(counts, values), _by_room(counts, values))
     return max((Choice(float(values[opened].sum()), opened) for opened in choices), key=lambda it: it.value)
 

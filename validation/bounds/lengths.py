@@ -38,7 +38,10 @@ class Neighbours(NamedTuple):
 
 
 class Radii(NamedTuple):
-    """[site, customer]. Along any edge a radius changes by at most the edge's length and `slack`."""
+    """How far each customer is from each site at least, as `values[site, customer]`.
+
+    Along any edge, a radius changes by at most the edge's length plus `slack`.
+    """
 
     values: Floats
     slack: float
@@ -56,7 +59,7 @@ class Lengths:
             raise OutOfTime
 
     def has_time_for_neighbours(self) -> bool:
-        """An import cannot be cut short."""
+        """Whether there is time for any import that they need, as an import cannot be cut short."""
         imports = self._needs_tree() and "scipy.spatial" not in sys.modules
         return self.budget.remaining() > (IMPORT_SECONDS if imports else 0)
 
@@ -65,7 +68,7 @@ class Lengths:
 
     @cached_property
     def spokes(self) -> Floats:
-        """[site, customer]"""
+        """The edge between each site and each customer, as [site, customer]."""
         return np.vstack(
             [self._edges(sites[:, None], self._customers) for sites in self._blocks(self._sites)]
         )

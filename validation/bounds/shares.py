@@ -24,7 +24,7 @@ def shares(counts: Counts, lengths: Lengths, weight: float) -> Floats:
 
 
 def shares_at(counts: Counts, lengths: Lengths, weight: float, site: int, customers: Ints) -> Floats:
-    """They leave out what `Counts.unavoidable` has."""
+    """The shares of these customers at one site. They leave out the costs in `Counts.unavoidable`."""
     lengths.keep_time()
     given, depot, (radii, slack) = counts.given, counts.sites[site], lengths.radii
     demand, radius = counts.demand[customers], radii[site, customers]
@@ -40,6 +40,7 @@ def shares_at(counts: Counts, lengths: Lengths, weight: float, site: int, custom
 
 
 def _local(lengths: Lengths, weight: float, site: int, customers: Ints) -> Floats:
+    """What each customer pays for its two cheapest ends of edges, less their part in the radial cost."""
     (radii, slack), neighbours = lengths.radii, lengths.neighbours
     radius, edges = radii[site, customers], neighbours.lengths[customers]
     listed = edges - weight * np.abs(radii[site][neighbours.customers[customers]] - radius[:, None])

@@ -27,9 +27,10 @@ NAMES = ("counting", *_STEPS)
 def simple_bounds(
     instance: Instance, budget: Budget, names: Iterable[str] = NAMES
 ) -> Iterator[tuple[str, float | None]]:
-    """Each bound: infinite if it shows that there is no plan, and None if it does not fit.
+    """Yield the name and the value of each bound in `names`.
 
-    Counting always fits.
+    The value is infinite if it shows that there is no plan, and None if the time or the memory is too short
+    for it. The bound "counting" always has a value.
     """
     counts = Counts(instance)
     lengths = Lengths(counts, budget)
