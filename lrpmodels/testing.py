@@ -12,19 +12,28 @@ _INSTANCES = 200  # so that a quick subject makes a quick test
 
 
 def assert_heuristic_passes(heuristic: GivenFunction, **options: Any) -> Audit:
-    """`options` are those of `lrpmodels.audit`."""
+    """Audit a heuristic and return the `Audit`, or raise `AssertionError` with the counterexample.
+
+    The arguments are those of `lrpmodels.audit`, but `instances` is 200 unless given.
+    """
     __tracebackhide__ = True
     return _assert_passes(heuristic=heuristic, **options)
 
 
 def assert_command_passes(command: str, **options: Any) -> Audit:
-    """`options` are those of `lrpmodels.audit`."""
+    """Audit a command and return the `Audit`, or raise `AssertionError` with the counterexample.
+
+    The arguments are those of `lrpmodels.audit`, but `instances` is 200 unless given.
+    """
     __tracebackhide__ = True
     return _assert_passes(command=command, **options)
 
 
 def assert_formulation_passes(formulation: GivenFunction, **options: Any) -> Audit:
-    """`options` are those of `lrpmodels.audit`."""
+    """Audit a formulation and return the `Audit`, or raise `AssertionError` with the counterexample.
+
+    The arguments are those of `lrpmodels.audit`, but `instances` is 200 unless given.
+    """
     __tracebackhide__ = True
     return _assert_passes(formulation=formulation, **options)
 

@@ -42,12 +42,16 @@ class Trial:
 
 @dataclass(frozen=True)
 class Fault:
-    """A fault is not `plain` where there is no right plan to show, or where a model's value is right."""
+    """What a trial shows to be wrong.
+
+    It is `convincing` unless the instance has no right plan to show, or a model has erred only in its plan
+    and not in its value. The hunt then looks a little further, for a better example.
+    """
 
     kind: str
     message: str
     trial: Trial
-    plain: bool = True
+    convincing: bool = True
 
 
 def best_plan(instance: Instance) -> Solution | None:
@@ -59,7 +63,9 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
     if claim.mishap:
         return _mishap(trial)
     if trial.violations:
-        return Fault("infeasible-plan", "it returns an infeasible plan", trial, plain=optimum is not None)
+        return Fault(
+            "infeasible-plan", "it returns an infeasible plan", trial, convincing=optimum is not None
+        )
     if cost is not None and (optimum is None or _is_below(cost, optimum)):
         raise RuntimeError(f"a plan beats brute force on {trial.instance.name}, which is a bug in lrpmodels")
     if cost is not None and claim.cost is not None and not is_reported_as(cost, claim.cost):
@@ -67,7 +73,9 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
             "wrong-cost", f"it reports the cost {claim.cost:.10g}, but its plan costs {cost:.10g}", trial
         )
     if claim.status == "optimal" and cost is None:
-        return Fault("false-optimal", "it says optimal, but returns no plan", trial, optimum is not None)
+        return Fault(
+            "false-optimal", "it says optimal, but returns no plan", trial, convincing=optimum is not None
+        )
     if optimum is None:
         return None
     truth = f"but the optimum is {optimum:.10g}"
@@ -94,13 +102,13 @@ def fault_of_model(trial: Trial) -> Fault | None:
     if value is not None and _is_below(value, optimum):
         said = "it is unbounded" if value == -math.inf else f"it has a solution of value {value:.10g}"
         message = f"the model admits what is infeasible: {said}, but {truth}{why}"
-        return Fault("admits-infeasible", message, trial, plain=trial.optimum is not None)
+        return Fault("admits-infeasible", message, trial, convincing=trial.optimum is not None)
     if bound is not None and _is_below(optimum, bound):
         said = "it has no solution" if bound == math.inf else f"it has no solution below {bound:.10g}"
         return Fault("cuts-off-optimum", f"the model cuts off the optimum: {said}, but {truth}{why}", trial)
     if claim.status == "optimal" and (trial.violations or _mispricing(trial)):
         message = f"the model admits what is infeasible, though at the right value{why}"
-        return Fault("admits-infeasible", message, trial, plain=False)
+        return Fault("admits-infeasible", message, trial, convincing=False)
     return None
 
 

@@ -12,7 +12,7 @@ from lrpmodels.validation.faults import Fault, Trial, best_plan
 from lrpmodels.validation.shrinking import plainer, smaller, with_all
 
 HUNTING_SHARE = 0.8  # of the time; the rest is kept for shrinking
-FURTHER_TRIES = 40  # for a plainer fault, or for one with fewer customers than shrinking reaches
+FURTHER_TRIES = 40  # for a convincing fault, or for one with fewer customers than shrinking reaches
 
 
 class Source(Protocol):
@@ -37,6 +37,7 @@ class Hunt:
     is_minimal: bool = False
 
     def run(self, most_instances: int) -> Fault | None:
+        """The first fault, shrunk until no step makes its instance smaller or plainer, or the time is up."""
         fault = self._first_fault(islice(self.source.instances(), most_instances))
         if fault is None:
             return None
@@ -58,7 +59,7 @@ class Hunt:
             if self.on_trial:
                 self.on_trial(len(self.trials))
             fault = self.judge(self.trials[-1])
-            if fault and fault.plain:
+            if fault and fault.convincing:
                 return fault
             found = found or fault
             tries_left -= found is not None
@@ -83,6 +84,7 @@ class Hunt:
         return self.budget.remaining() > fault.trial.claim.seconds
 
     def _shrunk(self, fault: Fault, steps: Callable[[Instance], Iterable[Instance]]) -> Fault:
+        """Take any of the `steps` that keeps the fault, until none does."""
         failed: set[int] = set()
         while True:
             # Steps that have just failed go last, as most would fail again.
@@ -98,6 +100,7 @@ class Hunt:
                 return fault
 
     def _with_fewer_customers(self, fault: Fault) -> Fault | None:
+        """Shrinking can get stuck, where a fresh instance of one customer less would show the same fault."""
         fewer = len(fault.trial.instance.customers) - 1
         share = self.budget.portion(self.budget.remaining() / 3)
         for instance in islice(self.source.instances(fewer), FURTHER_TRIES) if fewer else ():
@@ -112,9 +115,13 @@ class Hunt:
         if fault.trial.best and not best_plan(instance):
             return None
         other = self.judge(self._trial(instance, fault.trial.seed))
-        return other if other and _nature(other) == _nature(fault) and other.plain >= fault.plain else None
+        return (
+            other
+            if other and _nature(other) == _nature(fault) and other.convincing >= fault.convincing
+            else None
+        )
 
 
 def _nature(fault: Fault) -> tuple[str, str]:
-    """A crash keeps the type of its error."""
+    """What shrinking must keep: the kind of fault and, of a crash, the type of the error."""
     return fault.kind, fault.trial.claim.message.partition(":")[0][:20] if fault.kind == "crash" else ""

@@ -49,6 +49,7 @@ def signed_rank_p(differences: Sequence[float]) -> float:
         return float(wilcoxon(nonzero).pvalue)
     # scipy is exact only without ties, and gaps tie often. Twice a mean rank is a whole number.
     ranks = (2 * rankdata(abs(nonzero))).astype(int)
+    # chance[s] is the probability that the ranks with a plus sign add up to s, if each sign is a coin toss.
     chance = np.zeros(ranks.sum() + 1)
     chance[0] = 1
     for rank in ranks:

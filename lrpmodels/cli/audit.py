@@ -9,7 +9,7 @@ from typer import Exit, Option
 import lrpmodels
 from lrpmodels.cli import options
 from lrpmodels.cli.bench import Layout
-from lrpmodels.cli.output import print_json, say
+from lrpmodels.cli.output import print_answer
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
@@ -88,10 +88,7 @@ def audit(
             run_limit=run_limit,
             on_run=on_run,
         )
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        say(str(found))
+    print_answer(found, as_json)
     if not found.passed:
         _save(found, Path(output) if output else _free_name(), plot)
     raise Exit(130 if found.interrupted else 0 if found.passed else 1)

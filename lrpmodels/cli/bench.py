@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 import lrpmodels
 from lrpmodels.cli import options
-from lrpmodels.cli.output import print_json, say
+from lrpmodels.cli.output import print_answer
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
@@ -89,10 +89,7 @@ def bench(
             scheduler=scheduler,
             on_run=on_run,
         )
-    if as_json:
-        print_json(comparison.to_dict())
-    else:
-        say(str(comparison))
+    print_answer(comparison, as_json)
     for output in outputs or [store]:
         comparison.save(output)
         notice(f"wrote {', '.join(map(str, files_for(output)))}")

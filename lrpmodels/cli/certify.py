@@ -4,14 +4,15 @@ import sys
 from contextlib import redirect_stdout
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 import lrpmodels
 from lrpmodels import Certificate, Instance
 from lrpmodels.cli import options
-from lrpmodels.cli.output import print_facts, print_json, print_table, say
+from lrpmodels.cli.output import percent, print_facts, print_json, print_table, say
 from lrpmodels.cli.plan import heading, print_plan
 from lrpmodels.cli.progress import progress_bar
+from lrpmodels.cli.sources import SolutionFile
 from lrpmodels.front.results import result_format
 from lrpmodels.front.solving import DEFAULT_SECONDS
 from lrpmodels.front.wording import figure
@@ -28,9 +29,7 @@ _LOSSES = ("the choice of depots", "the assignment to depots and routes", "the v
 @options.takes_instance
 def certify(
     instance: Instance,
-    solution: Annotated[
-        str | None, Argument(metavar="SOLUTION", help="A saved result, or a published solution.")
-    ] = None,
+    solution: SolutionFile = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall time; inf is none.")] = DEFAULT_SECONDS,
     seed: options.Seed = 0,
     workers: options.Workers = 1,
@@ -73,7 +72,7 @@ def _print_certificate(instance: Instance, found: Certificate) -> None:
         ("Cost", found.cost),
         ("Better cost", f"{figure(better.cost)}{proved}" if better else None),
         ("Lower bound", found.lower_bound),
-        ("Gap", None if found.gap is None else f"{figure(100 * found.gap)}%"),
+        ("Gap", percent(found.gap)),
         ("Time", f"{found.seconds:.1f} s" + (", stopped by Ctrl-C" if found.interrupted else "")),
     ]
     print_facts(facts)

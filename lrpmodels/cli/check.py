@@ -1,22 +1,19 @@
 """The verb `check`."""
 
-from typing import Annotated
-
-from typer import Argument, Exit
+from typer import Exit
 
 import lrpmodels
 from lrpmodels.cli.options import Json, Plot, Report, Tiles, check_pictures, takes_instance
 from lrpmodels.cli.output import print_json, say
 from lrpmodels.cli.plan import heading, print_plan
+from lrpmodels.cli.sources import SolutionFile
 from lrpmodels.front.wording import counted, figure
 
 
 @takes_instance
 def check(
     instance: lrpmodels.Instance,
-    solution: Annotated[
-        str | None, Argument(metavar="SOLUTION", help="A saved result, or a published solution.")
-    ] = None,
+    solution: SolutionFile = None,
     report: Report = None,
     tiles: Tiles = None,
     plot: Plot = None,

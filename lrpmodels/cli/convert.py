@@ -35,7 +35,7 @@ def convert(
 
 def deliver(instance: Instance, output: str | None, layout: str | None, as_json: bool) -> None:
     if output is not None:
-        write_instance(instance, output, layout)
+        write_instance(instance, output, layout=layout)
     elif as_json and layout not in (None, "json"):
         raise InputError(f"--json prints JSON, so --layout {layout} needs --output")
     if as_json:

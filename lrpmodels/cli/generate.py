@@ -39,7 +39,7 @@ def generate(
     instance = lrpmodels.generate(
         customers,
         depots,
-        seed,
+        seed=seed,
         clusters=clusters,
         grid=grid,
         demand=demand,

@@ -54,7 +54,7 @@ def _download(name: str | None, as_json: bool) -> None:
     if name is None:
         raise InputError(f"download needs a SET: {', '.join(row['name'] for row in list_benchmarks())}")
     with counting_bar(name) as on_file:
-        folder = download(name, on_file)
+        folder = download(name, on_file=on_file)
     if as_json:
         print_json({"set": name, "folder": str(folder), "instances": list_instances(name)})
     else:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from lrpmodels.front.tables import aligned
 from lrpmodels.front.wording import figure
 
 # A name in a file must not be able to steer the terminal.
@@ -27,12 +28,20 @@ def print_file(text: str) -> None:
     sys.stdout.flush()
 
 
-def json_text(document: dict[str, Any]) -> str:
-    return json.dumps(document, allow_nan=False)
-
-
 def print_json(document: dict[str, Any]) -> None:
-    print(json_text(document))
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_answer(answer: Any, as_json: bool) -> None:
+    """For an answer that has `to_dict`, and that prints itself."""
+    if as_json:
+        print_json(answer.to_dict())
+    else:
+        say(str(answer))
+
+
+def percent(share: float | None) -> str | None:
+    return None if share is None else f"{figure(100 * share)}%"
 
 
 def print_facts(facts: Iterable[tuple[str, str | float | None]]) -> None:
@@ -44,17 +53,10 @@ def print_facts(facts: Iterable[tuple[str, str | float | None]]) -> None:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Columns of numbers are set to the right. None is a missing figure."""
-    from rich.cells import cell_len
-
-    columns = []
-    for header, *values in zip(headers, *rows, strict=True):
-        cells = [header, *map(_cell, values)]
-        width = max(map(cell_len, cells))
-        is_text = any(isinstance(value, str) for value in values)
-        padded = ((cell, " " * (width - cell_len(cell))) for cell in cells)
-        columns.append([cell + gap if is_text else gap + cell for cell, gap in padded])
-    for line in zip(*columns, strict=True):
-        print("  ".join(line).rstrip())
+    columns = list(zip(headers, *rows, strict=True))
+    is_text = [any(isinstance(value, str) for value in values) for _, *values in columns]
+    lines = [[_cell(value) for value in line] for line in zip(*columns, strict=True)]
+    print("\n".join(aligned(lines, is_text)))
 
 
 def _cell(value: object) -> str:

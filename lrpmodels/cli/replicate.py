@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 import lrpmodels
 from lrpmodels.cli.options import Json
-from lrpmodels.cli.output import print_file, print_json, say
+from lrpmodels.cli.output import print_answer, print_file
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.core.errors import InputError
 from lrpmodels.front.replication.papers import PAPERS
@@ -32,9 +32,7 @@ def replicate(
         replication = lrpmodels.replicate(
             paper, quick=quick, store=store, fresh=fresh, plot=plot, on_run=on_run
         )
-    if as_json:
-        print_json(replication.to_dict())
-    elif markdown:
+    if markdown:
         print_file(replication.to_markdown() + "\n")
     else:
-        say(str(replication))
+        print_answer(replication, as_json)

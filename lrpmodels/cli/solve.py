@@ -9,14 +9,14 @@ from typer import Exit, Option
 import lrpmodels
 from lrpmodels import Instance, Result
 from lrpmodels.cli import options
-from lrpmodels.cli.output import print_facts, print_json, printable, say
+from lrpmodels.cli.output import percent, print_facts, print_json, printable, say
 from lrpmodels.cli.plan import heading, print_plan
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.budget import notice
+from lrpmodels.core.options import parameters_from
 from lrpmodels.front.methods import method_named
 from lrpmodels.front.results import result_format
 from lrpmodels.front.solving import DEFAULT_SECONDS
-from lrpmodels.front.wording import figure
 
 _MEANINGS = {
     "optimal": "optimal (proved)",
@@ -73,7 +73,7 @@ def solve(
             warm_start=not no_warm_start,
             variant=variant,
             solver=solver,
-            parameters=options.parameters_from(params),
+            parameters=parameters_from(params),
             on_progress=on_progress,
         )
     try:
@@ -103,7 +103,7 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
         ("Reason", result.reason),
         ("Cost", result.cost),
         ("Lower bound", result.lower_bound),
-        ("Gap", None if result.gap is None else f"{figure(100 * result.gap)}%"),
+        ("Gap", percent(result.gap)),
         ("Model's value", result.details.get("model_objective")),
         *(("Violation", violation) for violation in result.details.get("violations", ())),
         ("Method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s{stopped}"),

@@ -1,4 +1,4 @@
-"""The arguments that name an instance: a file, or tables, and what may be said about them."""
+"""The arguments that name an instance or a plan: a file, or tables, and what may be said about them."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any
@@ -9,6 +9,10 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.front.keeping import keep_depots
 from lrpmodels.instances import read_instance, read_tables
+
+SolutionFile = Annotated[
+    str | None, Argument(metavar="SOLUTION", help="A saved result, or a published solution.")
+]
 
 
 def _flag(metavar: str, help: str) -> Any:
@@ -53,23 +57,25 @@ def instance_from_flags(
     for own in ("instance", "keep_open", "keep_closed", "column"):
         del options[own]
     options["columns"] = _columns(column) if column else None
-    if instance is not None:
-        read = read_instance(instance, **options)
-    elif customers is None and depots is None:
+    if instance is None:
+        _refuse_missing_tables(customers, depots, vehicles is not None or vehicle_capacity is not None)
+    read = read_tables(**options) if instance is None else read_instance(instance, **options)
+    if keep_open or keep_closed:
+        return keep_depots(read, open=keep_open or (), closed=keep_closed or ())
+    return read
+
+
+def _refuse_missing_tables(customers: str | None, depots: str | None, has_vehicles: bool) -> None:
+    if customers is None and depots is None:
         raise InputError("INSTANCE is missing: give a file, a bundled name, or --customers and --depots")
-    else:
-        needed = {"--customers": customers, "--depots": depots}
-        needed["--vehicle-capacity (or --vehicles)"] = vehicles if vehicle_capacity is None else "given"
-        if lacking := [flag for flag, value in needed.items() if value is None]:
-            raise InputError(
-                f"{'--depots' if customers is None else '--customers'} needs {' and '.join(lacking)} too"
-            )
-        read = read_tables(**options)
-    return (
-        keep_depots(read, open=keep_open or (), closed=keep_closed or ())
-        if keep_open or keep_closed
-        else read
-    )
+    given = {
+        "--customers": customers is not None,
+        "--depots": depots is not None,
+        "--vehicle-capacity (or --vehicles)": has_vehicles,
+    }
+    if lacking := [flag for flag, is_given in given.items() if not is_given]:
+        first = "--depots" if customers is None else "--customers"
+        raise InputError(f"{first} needs {' and '.join(lacking)} too")
 
 
 def _columns(assignments: Iterable[str]) -> dict[str, str]:

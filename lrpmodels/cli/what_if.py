@@ -43,9 +43,9 @@ def _answer(
 ) -> None:
     if plot is not None:
         picture_format(plot)
-    with counting_bar("what-if") as on_progress, redirect_stdout(sys.stderr):
+    with counting_bar("what-if") as on_scenario, redirect_stdout(sys.stderr):
         shared = {"method": method, "iterations": iterations, "seed": seed, "workers": workers}
-        study = ask(time_limit=time_limit, on_progress=on_progress, **shared)
+        study = ask(time_limit=time_limit, on_scenario=on_scenario, **shared)
     if as_json:
         print_json(study.to_dict())
     else:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 
 class Progress(NamedTuple):
-    """The best figures at some time into a run."""
+    """The best `cost` and `lower_bound` at `seconds` into a run. Each is None until there is one."""
 
     seconds: float
     cost: float | None
@@ -26,13 +26,11 @@ def notice(message: str) -> None:
 
 
 @dataclass
-class _Run:
-    """What a budget and all its portions share."""
+class _Clock:
+    """What a budget shares with all that are made from it."""
 
-    on_progress: Callable[[Progress], None] | None
     started: float = field(default_factory=time.monotonic)
     interrupted: bool = False
-    history: list[Progress] = field(default_factory=list)
 
 
 class Budget:
@@ -41,19 +39,21 @@ class Budget:
     def __init__(
         self, time_limit: float | None = None, on_progress: Callable[[Progress], None] | None = None
     ) -> None:
-        self._run = _Run(on_progress)
+        self._clock = _Clock()
         self._deadline = math.inf if time_limit is None else time_limit
+        self._history: list[Progress] = []  # a portion appends to the same list
+        self._on_progress = on_progress
 
     @property
     def interrupted(self) -> bool:
-        return self._run.interrupted
+        return self._clock.interrupted
 
     @property
     def history(self) -> tuple[Progress, ...]:
-        return tuple(self._run.history)
+        return tuple(self._history)
 
     def elapsed(self) -> float:
-        return time.monotonic() - self._run.started
+        return time.monotonic() - self._clock.started
 
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, and 0 after Ctrl-C."""
@@ -70,21 +70,21 @@ class Budget:
 
     def refund(self, seconds: float) -> None:
         """Take time off the clock. Only compilation has that right."""
-        self._run.started += seconds
+        self._clock.started += seconds
 
     def interrupt(self) -> None:
-        self._run.interrupted = True
+        self._clock.interrupted = True
 
     def report(self, cost: float | None = None, lower_bound: float | None = None) -> None:
         """Record the cost of a feasible plan or a valid bound, if it is the best so far."""
-        history = self._run.history
+        history = self._history
         last = history[-1] if history else Progress(0.0, None, None)
         best_cost = min((value for value in (cost, last.cost) if value is not None), default=None)
         bound = max((value for value in (lower_bound, last.lower_bound) if value is not None), default=None)
         if (best_cost, bound) != (last.cost, last.lower_bound):
             history.append(Progress(self.elapsed(), best_cost, bound))
-            if self._run.on_progress:
-                self._run.on_progress(history[-1])
+            if self._on_progress:
+                self._on_progress(history[-1])
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:
@@ -103,3 +103,29 @@ class Budget:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)
+
+
+class Watched(Budget):
+    """The budget, but it also ends once `is_over(gap)`. The gap is 1 while a plan or a bound is missing."""
+
+    def __init__(self, budget: Budget, is_over: Callable[[float], bool]) -> None:
+        self._clock, self._deadline = budget._clock, budget._deadline
+        self._history, self._on_progress = budget._history, budget._on_progress
+        self._is_over = is_over
+
+    def remaining(self) -> float:
+        return 0.0 if self._is_over(self._gap()) else super().remaining()
+
+    def _gap(self) -> float:
+        _, cost, bound = self._history[-1] if self._history else (0.0, None, None)
+        if cost is None or bound is None:
+            return 1.0
+        return 1 - bound / cost if cost else 0.0
+
+
+class Aside(Budget):
+    """The budget's time, for work on another instance, whose costs and bounds are not this run's progress."""
+
+    def __init__(self, budget: Budget) -> None:
+        super().__init__()
+        self._clock, self._deadline = budget._clock, budget._deadline

@@ -31,10 +31,13 @@ EARTH_RADIUS_KM = 6371.0088
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Distance:
-    """A metric with its scale and rounding, or else a `matrix`.
+    """How long each arc is: by a metric on the coordinates, or else by a matrix.
 
-    A matrix has depots first, then customers, and row = from. None or infinity is a missing link. It is
-    stored as a read-only array with infinity for those.
+    - `metric`: "euclidean" or "manhattan" on x and y, or "haversine" on lat and lon, in kilometres.
+    - `scale`: multiplies each arc.
+    - `rounding`, `decimals`: each arc is then rounded to this many places. "nearest" rounds halves up.
+    - `matrix`: in place of all these. It has the depots first, then the customers, and a row for each origin.
+      None or infinity is a missing link. It is stored as a read-only array, with infinity for those.
     """
 
     metric: Literal["euclidean", "manhattan", "haversine"] = "euclidean"

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the file, the place and the cause, where they are known.
+    """Bad input or usage. The message names the `file`, the `place` in it and the `cause`, where known.
 
     `key` is the way to the offending value, such as `("customers", 3, "demand")`, from which a reader
     finds the line.

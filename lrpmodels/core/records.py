@@ -50,7 +50,15 @@ class Place:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Depot(Place):
-    """A site from which routes may start."""
+    """A site from which routes may start. A limit of None is no limit.
+
+    - `id`, `name`: routes use the id; the name is only shown.
+    - `x`, `y` or `lat`, `lon`: where it is. With a distance matrix, they are only for drawing.
+    - `opening_cost`: paid once, if it sends a route or is kept open.
+    - `capacity`, `max_routes`: the most demand that it serves, and the most routes that it sends.
+    - `route_cost`, `unit_cost`: paid for each of its routes, and for each unit of demand that it serves.
+    - `status`: "candidate" leaves the choice to the method; "open" and "closed" make it.
+    """
 
     opening_cost: float = 0.0
     capacity: float | None = None
@@ -76,7 +84,14 @@ class Depot(Place):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Customer(Place):
-    """A stop that exactly one route visits. `service` counts towards route length, not cost."""
+    """A stop that exactly one route visits.
+
+    - `id`, `name`: routes use the id; the name is only shown.
+    - `x`, `y` or `lat`, `lon`: where it is. With a distance matrix, they are only for drawing.
+    - `demand`: counts towards the capacities of its vehicle and its depot. It may be zero.
+    - `service`: counts towards the route's `max_length`, but costs nothing.
+    - `stop_cost`: paid for the visit.
+    """
 
     demand: float
     service: float = 0.0
@@ -90,7 +105,13 @@ class Customer(Place):
 
 @dataclass(frozen=True, slots=True)
 class Vehicle:
-    """A type of vehicle. `count` is shared by all depots."""
+    """A type of vehicle. Each route uses one vehicle. A limit of None is no limit.
+
+    - `capacity`: the most demand on one route.
+    - `cost`: paid for each route.
+    - `count`: how many there are, over all depots.
+    - `max_length`: of a route: its distance plus its customers' `service`.
+    """
 
     id: str
     _: KW_ONLY

@@ -25,17 +25,17 @@ def number(value: Any) -> float:
 
 
 def amount(value: Any) -> float:
-    checked = number(value)
-    if checked < 0:
-        raise InputError(f"must not be negative, but is {checked:g}")
-    return checked
+    stored = number(value)
+    if stored < 0:
+        raise InputError(f"must not be negative, but is {stored:g}")
+    return stored
 
 
 def positive(value: Any) -> float:
-    checked = number(value)
-    if checked <= 0:
-        raise InputError(f"must be above 0, but is {checked:g}")
-    return checked
+    stored = number(value)
+    if stored <= 0:
+        raise InputError(f"must be above 0, but is {stored:g}")
+    return stored
 
 
 def duration(value: Any) -> float:
@@ -44,10 +44,10 @@ def duration(value: Any) -> float:
 
 
 def count(value: Any) -> int:
-    checked = amount(value)
-    if not checked.is_integer():
+    stored = amount(value)
+    if not stored.is_integer():
         raise InputError(f"must be a whole number, not {value}")
-    return int(checked)
+    return int(stored)
 
 
 def text(value: Any) -> str:
@@ -81,10 +81,10 @@ def limit(check: Check) -> Check:
 
 def between(low: float, high: float, check: Check = number) -> Check:
     def within(value: Any) -> Any:
-        checked = check(value)
-        if not low <= checked <= high:
-            raise InputError(f"must be between {low:g} and {high:g}, but is {checked:g}")
-        return checked
+        stored = check(value)
+        if not low <= stored <= high:
+            raise InputError(f"must be between {low:g} and {high:g}, but is {stored:g}")
+        return stored
 
     return within
 

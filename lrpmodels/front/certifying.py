@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-from lrpmodels.core.budget import Budget, Progress
+from lrpmodels.core.budget import Aside, Budget, Progress
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result, gap_of
@@ -14,7 +14,6 @@ from lrpmodels.front.auto import run_auto
 from lrpmodels.front.given import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.front.losses import open_depots, with_best_order, with_same_depots
 from lrpmodels.front.solving import budget_of
-from lrpmodels.front.stages import Aside
 from lrpmodels.front.standing import Standing
 from lrpmodels.front.verdict import checked_result
 from lrpmodels.validation.checker import check
@@ -26,7 +25,7 @@ ROUNDING = 1e-12
 
 
 class Loss(NamedTuple):
-    """What a plan costs more than the better one, in three parts that add up to that."""
+    """What a plan costs more than the better one: by its `depots`, `assignment` and visiting `order`."""
 
     depots: float
     assignment: float
@@ -35,7 +34,14 @@ class Loss(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate(Showable):
-    """The answer of `certify`. `cost` and `gap` are the given plan's. Only "improvable" has `better`."""
+    """The answer of `certify`.
+
+    - `verdict`: "optimal" (proved), "improvable", "bounded" (neither was shown in the time), or "infeasible"
+      (the plan breaks the rules in `violations`).
+    - `cost`, `gap`: of the given plan.
+    - `lower_bound`: no plan costs less.
+    - `better`, `loss`: only if improvable: the cheaper plan as a `Result`, and where the given plan loses.
+    """
 
     verdict: Literal["optimal", "improvable", "bounded", "infeasible"]
     cost: float | None
@@ -74,7 +80,15 @@ def certify(
     workers: int = 1,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Certificate:
-    """Judge a plan within `time_limit` (30 s unless given). Ctrl-C returns what is known by then."""
+    """Check a plan, and then prove it optimal, improve it, or bound its gap. The `Certificate` says which.
+
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `solution`: the plan, in any form that `check` takes.
+    - `time_limit`: wall seconds, 30 unless given. `math.inf` is no limit.
+    - `seed`, `workers`, `on_progress`: as for `solve`.
+
+    Ctrl-C returns what is known by then, with `interrupted` set.
+    """
     instance = instance_of(instance)
     plan = solution_of(solution, instance)
     options, budget = Options(seed=seed, workers=workers), budget_of(time_limit, on_progress)
@@ -104,6 +118,7 @@ def certify(
 def _best_and_loss(
     instance: Instance, plan: Solution, cost: float, options: Options, budget: Budget
 ) -> tuple[Result, Loss]:
+    """Free the order, then everything. If that moves a depot, a third solve frees all but the depots."""
     standing = Standing(instance, budget, plan)
     ordered = with_best_order(instance, plan, options.seed, budget.portion(ORDER_SHARE * budget.remaining()))
     standing.add_plan("reordering", ordered)
@@ -112,9 +127,8 @@ def _best_and_loss(
     outcome = run_auto(instance, replace(options, start=standing.solution), solving)
     standing.add(outcome.details["bounded_by"], outcome)
     with_assignment = standing.cost
-    if standing.cost < with_order and open_depots(instance, outcome.solution or plan) != open_depots(
-        instance, plan
-    ):
+    has_other_depots = open_depots(instance, outcome.solution or plan) != open_depots(instance, plan)
+    if standing.cost < with_order and has_other_depots:
         assigned, with_assignment = with_same_depots(instance, ordered, options, Aside(budget))
         standing.add_plan("auto", assigned)
     steps = with_assignment - standing.cost, with_order - with_assignment, cost - with_order

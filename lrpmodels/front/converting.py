@@ -7,11 +7,13 @@ from lrpmodels.front.given import GivenInstance, instance_of
 from lrpmodels.instances import write_instance
 
 
-def convert(instance: GivenInstance, path: str | PathLike[str], layout: str | None = None) -> Instance:
-    """Write an instance, a file or a bundled example as "json", "xlsx" or "prodhon", and return it.
+def convert(instance: GivenInstance, path: str | PathLike[str], *, layout: str | None = None) -> Instance:
+    """Write an instance in another layout, and return it.
 
-    Unless `layout` is given, the ending chooses: .json, .xlsx, or .dat for Prodhon's layout.
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `path`: the file to write.
+    - `layout`: "json", "xlsx" or "prodhon". Unless it is given, the ending chooses: .json, .xlsx or .dat.
     """
     instance = instance_of(instance)
-    write_instance(instance, path, layout)
+    write_instance(instance, path, layout=layout)
     return instance

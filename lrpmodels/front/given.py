@@ -1,15 +1,18 @@
 """Every public function takes an instance or a plan either as an object or as a file."""
 
+from collections.abc import Mapping, Sequence
 from os import PathLike
+from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution
-from lrpmodels.instances import read_instance, read_solution
+from lrpmodels.front.shapes import plan_of
+from lrpmodels.instances import read_instance, read_solution, solution_from_dict
 
 GivenInstance = Instance | str | PathLike[str]
-GivenSolution = Solution | Result | str | PathLike[str]
+GivenSolution = Solution | Result | Mapping[str, Any] | Sequence[Any] | str | PathLike[str]
 
 
 def instance_of(given: GivenInstance) -> Instance:
@@ -25,4 +28,9 @@ def solution_of(given: GivenSolution, instance: Instance) -> Solution:
         return Solution(given.routes)
     if isinstance(given, str | PathLike):
         return read_solution(given, instance)
-    raise InputError(f"a solution must be a Solution, a Result or a path, not {type(given).__name__}")
+    if isinstance(given, Mapping):
+        return solution_from_dict(dict(given))
+    if isinstance(given, list | tuple):
+        return plan_of(given)
+    shapes = 'a Solution, a Result, {"routes": [...]}, a list of routes or a path'
+    raise InputError(f"a solution must be {shapes}, not {type(given).__name__}")

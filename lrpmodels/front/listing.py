@@ -16,7 +16,11 @@ from lrpmodels.instances.benchmarks import folder
 
 
 def list_methods() -> list[dict[str, Any]]:
-    """Each method's `name`, `kind` and `summary`, and the optional fields that it `honours` and `refuses`."""
+    """Return a dict for each method that `solve` takes.
+
+    It has the method's `name`, `kind` and `summary`, and the optional fields of an instance that the method
+    `honours` and `refuses`.
+    """
     return [
         {
             "name": method.name,
@@ -30,14 +34,18 @@ def list_methods() -> list[dict[str, Any]]:
 
 
 def list_instances(benchmark: str | None = None) -> list[dict[str, Any]]:
-    """The bundled examples, or else a public set's instances. A `path` is None until it is downloaded."""
+    """Return a dict for each bundled example, or for each instance of the public set `benchmark`.
+
+    All have `name`, `customers` and `depots`. An example has a `description`. A public instance has
+    `best_known` and its `source`, and a `path`, which is None until the set is downloaded.
+    """
     if benchmark is None:
         return [_example(name) for name in bundled_names()]
     return [_published(entry) for entry in benchmark_set(benchmark, present_only=False)]
 
 
 def list_benchmarks() -> list[dict[str, Any]]:
-    """Each public set's `name`, its number of `instances`, and how many are `present` on this machine."""
+    """Return a dict for each public set: its `name`, and how many `instances` it has and are `present`."""
     sets = {name: benchmark_set(name, present_only=False) for name in benchmark_names()}
     return [
         {"name": name, "instances": len(entries), "present": sum(entry.is_present for entry in entries)}

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrpmodels.core.budget import Budget
+from lrpmodels.core.budget import Aside, Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.front import pipelines
 from lrpmodels.front.auto import run_auto
-from lrpmodels.front.keeping import keep_depots
-from lrpmodels.front.stages import Aside
+from lrpmodels.front.keeping import with_only
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.checker import check
 
@@ -37,14 +36,13 @@ def with_same_depots(
     instance: Instance, plan: Solution, options: Options, budget: Budget
 ) -> tuple[Solution, float]:
     """The best plan found with exactly these depots open, and its cost if all of them are paid for."""
-    opened = open_depots(instance, plan)
-    others = [depot.id for depot in instance.depots if depot.id not in opened]
-    fixed = keep_depots(instance, open=opened, closed=others)
+    fixed = with_only(instance, open_depots(instance, plan))
     best = run_auto(fixed, replace(options, start=plan), budget).solution or plan
     return best, check(fixed, best).cost or 0.0
 
 
 def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget, left: int) -> IndexRoute:
+    """`left` routes, this one among them, share the budget."""
     alone, stops = _alone(instance, route), len(route.customers)
     start = from_indices(alone, [IndexRoute(0, range(stops))])
     if stops <= MOST_FOR_BRUTE_FORCE:
@@ -53,10 +51,9 @@ def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget,
         from lrpmodels.core.compiling import compilation_off_the_clock
 
         options = Options(seed=seed, start=start, iterations=20 * stops**2)
+        share = budget.portion(budget.remaining() / left)
         with compilation_off_the_clock(budget):
-            found = pipelines.search(
-                alone, options, budget.portion(budget.remaining() / left), False
-            ).solution
+            found = pipelines.search(alone, options, share, recombine=False).solution
     best = min(start, found or start, key=lambda plan: check(alone, plan).cost or 0.0)
     order = to_indices(alone, best)[0].customers
     return route._replace(customers=[route.customers[at] for at in order])

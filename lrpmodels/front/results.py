@@ -26,7 +26,11 @@ _OTHER_FORMATS = (".xls", ".xlsm", ".ods", ".htm", ".html", ".pdf", ".png", ".sv
 
 
 def write_result(instance: GivenInstance, result: Result, path: str | PathLike[str]) -> None:
-    """Write a result as its name asks: .csv, .tsv, .xlsx, .geojson, or else JSON. `check` reads them all."""
+    """Save the `result` of solving `instance` in the file `path`, whole or not at all.
+
+    The ending chooses the format: .csv or .tsv for a table of stops, .xlsx for a workbook, .geojson for a
+    map, and else JSON. `check` and `read_solution` read them all.
+    """
     instance = instance_of(instance)
     ending = result_format(instance, path)
     if not isinstance(result, Result):

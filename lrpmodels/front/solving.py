@@ -37,10 +37,24 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Solve an instance, a file or a bundled example, and return the checked result.
+    """Choose depots and routes. The `Result` has the plan, its checked cost, and what was proved.
 
-    `time_limit` is 30 s unless given, but a paper's heuristic then runs to its own end; `math.inf` is no
-    limit. Ctrl-C returns the best plan so far, with `interrupted` set. `start` must be a feasible plan.
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `method`: one of the names in `list_methods()`.
+    - `time_limit`: wall seconds. It is 30 unless given, but a paper's heuristic then runs to its own end.
+      `math.inf` is no limit.
+    - `iterations`: stop a heuristic after this many. If they end before the time does, the run repeats.
+    - `seed`: of all random choices.
+    - `workers`: how many cores to use, where the method can.
+    - `start`: a feasible plan to continue from, in any form that `check` takes.
+    - `warm_start`: False gives a formulation or `exact` no help from a heuristic.
+    - `variant`: of a formulation: "printed", "textbook", or "strong" unless given.
+    - `solver`: for a formulation or `auto`: "highs" unless given, or any other that Pyomo knows.
+    - `parameters`: a heuristic's own settings, by name.
+    - `on_progress`: is called with a `Progress` at each better cost or bound.
+
+    Ctrl-C returns the best plan so far, with `interrupted` set. `InputError` is raised for bad input, and for
+    a field or option that the method would ignore.
     """
     row = method_named(method)
     instance = instance_of(instance)

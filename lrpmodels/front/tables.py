@@ -7,14 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from lrpmodels.core.showable import Showable
+from lrpmodels.front import latex
 
 Cell = str | float | None
-
-_LATEX = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "±": r"$\pm$"},
-}
 
 
 @dataclass(frozen=True)
@@ -32,6 +27,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table(Showable):
+    """`rows` hold the figures unrounded, with None for a missing one. `note` explains them."""
+
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
@@ -43,11 +40,7 @@ class Table(Showable):
         return {"title": self.title, "columns": headers, "rows": rows, "note": self.note}
 
     def to_text(self) -> str:
-        padded = []
-        for is_text, cells in zip(self.text_columns(), zip(*self.lines(), strict=True), strict=True):
-            pad, width = str.ljust if is_text else str.rjust, max(map(len, cells))
-            padded.append([pad(cell, width) for cell in cells])
-        lines = ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
+        lines = aligned(self.lines(), self.text_columns())
         return paragraphs(self.title, "\n".join(lines), textwrap.fill(self.note, 110))
 
     def to_markdown(self) -> str:
@@ -57,12 +50,8 @@ class Table(Showable):
         return paragraphs(f"### {self.title}", "\n".join(lines), textwrap.fill(self.note, 120))
 
     def to_latex(self) -> str:
-        """It needs the packages booktabs and longtable."""
-        headers, *rows = (" & ".join(map(_latex, line)) + r" \\" for line in self.lines())
-        alignment = "".join("l" if is_text else "r" for is_text in self.text_columns())
-        caption = _latex(f"{self.title}. {self.note}".strip())
-        head = [rf"\begin{{longtable}}{{{alignment}}}", rf"\caption{{{caption}}} \\", r"\toprule", headers]
-        return "\n".join([*head, r"\midrule", *rows, r"\bottomrule", r"\end{longtable}"])
+        """For a page as wide as A4 in landscape. It needs the packages array, booktabs and longtable."""
+        return latex.table(self.lines(), self.text_columns(), f"{self.title}. {self.note}".strip())
 
     def lines(self) -> list[list[str]]:
         """The headers and then each row, as they are shown."""
@@ -75,6 +64,18 @@ class Table(Showable):
         return [any(isinstance(row[index], str) for row in self.rows) for index in range(len(self.columns))]
 
 
+def aligned(lines: Sequence[Sequence[str]], is_text: Sequence[bool]) -> list[str]:
+    """Cells in columns, for a terminal. Text is set to the left, and numbers to the right."""
+    from rich.cells import cell_len
+
+    columns = []
+    for to_left, cells in zip(is_text, zip(*lines, strict=True), strict=True):
+        width = max(map(cell_len, cells))
+        padded = ((cell, " " * (width - cell_len(cell))) for cell in cells)
+        columns.append([cell + gap if to_left else gap + cell for cell, gap in padded])
+    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
 def percent_above(value: float | None, reference: float | None) -> float | None:
     return None if value is None or not reference else 100 * (value - reference) / reference
 
@@ -85,7 +86,3 @@ def paragraphs(*parts: str) -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"[\\`*|<>\[\]&$~]|\b_|_\b", lambda found: "\\" + found[0], text)
-
-
-def _latex(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(sign, sign) for sign in text if sign.isprintable()))

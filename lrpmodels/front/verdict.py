@@ -21,7 +21,7 @@ def checked_result(
         outcome = replace(outcome, proved=False, lower_bound=None)
     if outcome.solution is not None:
         verdict = check(instance, outcome.solution)
-        violations = verdict.to_dict()["violations"]
+        violations = list(verdict.violations)
         if fallible:
             outcome = replace(outcome, details={**outcome.details, "violations": violations})
         if verdict.feasible:

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import lrpmodels
-from lrpmodels.cli.options import parameters_from
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.options import parameters_from
 
 pytestmark = pytest.mark.usefixtures("town")
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from lrpmodels.core.budget import Budget
+from lrpmodels.core.budget import Aside, Budget, Watched
 
 
 def budget_at(seconds, *arguments):
@@ -64,3 +64,15 @@ def test_another_thread_may_run_without_hearing_ctrl_c():
 
     with ThreadPoolExecutor() as pool:
         assert pool.submit(handler_within).result() is signal.getsignal(signal.SIGINT)
+
+
+def test_what_is_reported_aside_never_reaches_the_run_even_when_it_is_watched():
+    heard = []
+    whole = Budget(on_progress=heard.append)
+    whole.report(cost=5, lower_bound=5)
+    other = Watched(Aside(whole), lambda gap: gap == 0)
+    assert not other.expired()
+    other.portion(3600).report(cost=9, lower_bound=9)
+    assert other.expired() and [step.lower_bound for step in (*heard, *whole.history)] == [5, 5]
+    whole.interrupt()
+    assert Aside(whole).expired()

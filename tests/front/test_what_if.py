@@ -7,6 +7,7 @@ import lrpmodels
 from lrpmodels import Customer, Depot, InputError, Instance, Vehicle, keep_depots
 from lrpmodels.core.budget import Budget
 from lrpmodels.formulations.location import locate
+from lrpmodels.front.keeping import with_only
 from lrpmodels.front.what_if import runner
 from lrpmodels.instances import random_tiny_instance
 
@@ -56,7 +57,7 @@ def test_exactly_so_many_depots_agrees_with_trying_every_set(seed):
         return
     for scenario in lrpmodels.what_if_depots(instance, **EXACT).scenarios:
         sets = [ids for ids in combinations(usable, scenario.value) if kept <= set(ids)]
-        found = [lrpmodels.solve(runner.with_only(instance, ids), "brute-force").cost for ids in sets]
+        found = [lrpmodels.solve(with_only(instance, ids), "brute-force").cost for ids in sets]
         best = min((cost for cost in found if cost is not None), default=None)
         assert scenario.result.status == ("infeasible" if best is None else "optimal")
         if best is not None:
@@ -148,7 +149,6 @@ def test_each_study_has_a_plot(tmp_path):
         ("keep", {"open": ["E"], "closed": ["East"]}, "both open and closed"),
         ("depots", {"fewest": 3}, "no number of depots is in that range"),
         ("depots", {"method": "tabu"}, "cannot keep depots open"),
-        ("depots", {"timelimit": 1}, "did you mean 'time_limit'"),
         ("demand", {"spread": 2}, "spread must be between 0 and 1"),
         ("demand", {"levels": []}, "at least one level"),
     ],

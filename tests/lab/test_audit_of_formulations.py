@@ -1,23 +1,22 @@
 """The errata and dropped constraints are found on random instances alone, and right models pass."""
 
+import runpy
+from pathlib import Path
+
 import pyomo.environ as pyo
 import pytest
 
-from lrpmodels import Instance, audit, solve
-from lrpmodels.formulations.catalogue import NAMES, module_of
+from lrpmodels import InputError, Instance, audit, solve
+from lrpmodels.formulations.catalogue import NAMES
 from lrpmodels.testing import assert_formulation_passes
 
 pytestmark = pytest.mark.usefixtures("in_process")
 RANDOM = {"traps": False, "time_limit": 600, "run_limit": 120, "max_customers": 4}
 
 
-def without(name, family):
-    def build(instance):
-        model = module_of(name).build(instance, "textbook")
-        model.component(family).deactivate()
-        return model
-
-    return build
+@pytest.fixture(scope="module")
+def audit_without():
+    return runpy.run_path(str(Path(__file__).parents[1] / "tools" / "mutation_sweep.py"))["audit_without"]
 
 
 @pytest.mark.parametrize(
@@ -37,27 +36,29 @@ def test_each_printed_model_fails(paper, features, failure, words):
 
 
 @pytest.mark.parametrize(
-    ("paper", "family", "features", "words"),
+    ("paper", "family", "words"),
     [
         # The errata that another one hides.
-        ("laporte", "only_open_depots", (), "the objective leaves out a cost"),
-        ("laporte", "no_depot_to_depot", "asymmetric_matrix", "passes through depot"),
-        ("prins", "no_depot_to_depot", "asymmetric_matrix", "passes through depot"),
-        ("prins", "only_open_depots", (), "the objective leaves out a cost"),
-        # The other families of one textbook model.
-        ("prins", "one_visit", (), "is not visited"),
-        ("prins", "vehicle_capacity", (), "above the capacity"),
-        ("prins", "depot_capacity", (), "above its capacity"),
-        ("prins", "continuity", (), "the model admits"),
-        ("prins", "one_route", "asymmetric_matrix", "passes through depot"),
-        ("prins", "no_subtour", (), "is not visited"),
-        ("prins", "assignment", (), "the model admits"),
+        ("laporte", "only_open_depots", "the objective leaves out a cost"),
+        ("laporte", "no_depot_to_depot", "passes through depot"),
+        ("prins", "no_depot_to_depot", "passes through depot"),
+        ("prins", "only_open_depots", "the objective leaves out a cost"),
+        # A sample of tests/tools/mutation_sweep.py.
+        ("laporte", "max_routes", "route"),
+        ("perl-daskin", "no_subtour", "is not visited"),
+        ("perl-daskin", "depot_capacity", "above its capacity"),
+        ("prins", "one_visit", "is not visited"),
+        ("prins", "no_subtour", "is not visited"),
+        ("guerra", "vehicle_capacity", "above the capacity"),
+        ("guerra", "assignment", "above its capacity"),
+        ("flow", "rising_position", "is not visited"),
+        ("flow", "length_grows", "length"),
     ],
 )
-def test_each_missing_family_is_found(paper, family, features, words):
-    found = audit(formulation=without(paper, family), features=features, **RANDOM)
+def test_each_missing_family_is_found(audit_without, paper, family, words):
+    found = audit_without(paper, family)
     assert found.failure == "admits-infeasible" and found.cost < found.optimum
-    assert words in str(found)
+    assert words in " ".join([found.message, *found.violations])
 
 
 @pytest.mark.parametrize("variant", ["textbook", "strong"])
@@ -90,6 +91,15 @@ def test_a_decoder_names_the_broken_rule(subjects):
 def test_too_small_a_fleet_cuts_off_the_optimum(subjects):
     found = audit(formulation=f"{subjects}/student.py:build --param most_routes=2", **RANDOM)
     assert (found.failure, len(found.counterexample.customers)) == ("cuts-off-optimum", 3)
+
+
+def test_a_builder_is_given_the_instance_alone():
+    with pytest.raises(InputError, match="missing a required argument: 'vehicles'"):
+        audit(formulation=lambda instance, vehicles: None)
+
+
+def test_a_builder_that_is_audited_as_a_heuristic_is_told_so(subjects):
+    assert "audit its builder as a formulation" in audit(f"{subjects}/student.py:build", instances=1).message
 
 
 def one_variable(objective, domain=pyo.Integers):

@@ -104,6 +104,15 @@ def test_a_subject_that_refuses_everything_does_not_pass(in_process):
         audit(fussy, instances=5)
 
 
+def test_a_pass_tells_why_instances_were_refused(in_process, capsys):
+    def fussy(instance):
+        if len(instance.customers) > 2:
+            raise InputError("too many")
+
+    found = audit(fussy, instances=20)
+    assert found.passed and f"refused {found.skipped} of 20 instances: too many" in capsys.readouterr().err
+
+
 def test_by_default_instances_are_classic():
     instances = list(islice(Scope(features_from(()), 4).instances(), 120))
     for instance in instances:

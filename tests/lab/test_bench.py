@@ -1,15 +1,17 @@
 import csv
 import json
 import shutil
+import subprocess
 import sys
 from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
 
-from lrpmodels import InputError, bench, generate, read_instance, solve, write_instance
+from lrpmodels import InputError, Instance, bench, generate, read_instance, solve, write_instance
 from lrpmodels.front.benchmarking.cases import cases_of
 from lrpmodels.front.benchmarking.comparison import Comparison
+from lrpmodels.front.tables import Column, Table
 
 NASTY = "=<script>x</script> | $a_b$ \\input & 50%"
 INSTANCES = [generate(5, 2, seed, name=name) for seed, name in enumerate(["plain", NASTY])]
@@ -77,6 +79,39 @@ def test_in_reports_names_stay_text(stored, tmp_path):
     table = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
     assert [float(row["cost"]) for row in table] == [run.cost for run in stored[2].runs]
     assert table[-1]["instance"] == f"'{NASTY}"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_latex_compiles_and_fits_the_page_whatever_the_names(stored, tmp_path):
+    letters = "".join(map(chr, [*range(0xA1, 0x180), *range(0x391, 0x3CA)])) + " 北京 ≤ –"
+    names = [NASTY, "x" * 70, *(f"method number {number}" for number in range(10))]
+    runs = [replace(stored[2].runs[0], method=name) for name in names]
+    runs.append(replace(runs[0], instance=" ".join(letters)))
+    Comparison(runs).save(tmp_path / "report.tex")
+    command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "report.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
+
+
+def test_a_table_that_is_too_wide_for_the_page_comes_in_parts():
+    headers = [f"method-{number:02}" for number in range(20)]
+    text = Table("Gaps", list(map(Column, ["instance", *headers])), [["a", *range(20)]]).to_latex()
+    assert text.count(r"\begin{longtable}") == text.count("\na & ") == 2
+    assert all(f"& {number}.00 " in text for number in range(20))
+
+
+def test_a_remark_is_made_once_and_uneven_means_are_pointed_out(stored):
+    boasting = [replace(run, message="", details={"claimed_bound": 1e9}) for run in stored[2].runs[1:4:2]]
+    comparison = Comparison([*boasting, stored[2].runs[4]])
+    (remark,) = rows(comparison, "Failures and remarks")
+    assert remark["runs"] == 2 and remark["remark"].startswith("it gives the lower bound 1000000000, but")
+    assert "Not every method ran on every instance" in str(comparison)
+
+
+def test_a_cost_that_is_printed_with_two_decimals_is_not_remarked_on():
+    instance = Instance.from_coordinates([(0, 0)], [(1, 1)], demand=1, vehicle_capacity=1)
+    methods = {cost: lambda _, cost=cost: ([("D1", ["C1"])], cost) for cost in (2.83, 2.9)}
+    assert [bool(run.message) for run in bench(instance, methods).runs] == [False, True]
 
 
 def test_each_failure_is_a_row(subjects, tmp_path):

@@ -2,10 +2,11 @@
 
 import shutil
 import sys
+from dataclasses import replace
 
 import pytest
 
-from lrpmodels import InputError, Route, Solution, generate
+from lrpmodels import InputError, Route, Solution, certify, check, generate, solve
 from lrpmodels.front.running.answers import claim_of, printed_claim
 from lrpmodels.front.running.attempts import attempt, prepare
 from lrpmodels.front.running.calling import Task
@@ -30,7 +31,10 @@ def worker():
         list(PLAN.routes),
         PLAN.to_dict()["routes"],
         [("D1", ("C1", "C2"))],
+        [["D1", "C1", "C2", "D1"]],
         (PLAN, 3.0),
+        (3.0, PLAN),
+        (PLAN, None),
         iter(PLAN.routes),
     ],
 )
@@ -51,6 +55,29 @@ def test_the_natural_shapes_of_nothing(answer):
 def test_other_shapes_are_not_guessed_at(answer):
     with pytest.raises(InputError):
         claim_of(answer)
+
+
+@pytest.mark.parametrize("plan", [[("D1", ["C1", "C2"])], [["D1", "C1", "C2", "D1"]], PLAN.to_dict()])
+def test_what_a_heuristic_returns_can_be_checked_and_certified(plan):
+    assert check(TASK.instance, plan) == check(TASK.instance, PLAN)
+    assert certify(TASK.instance, plan).cost == check(TASK.instance, PLAN).cost
+
+
+def test_positions_in_place_of_ids_are_called_that(worker):
+    claim = attempt(worker, method_entrant(lambda instance: [(0, [0, 1])]), TASK, 120)
+    assert claim.mishap == "crashed" and "by id, such as 'D1', not by position" in claim.message
+
+
+@pytest.mark.parametrize(
+    ("function", "mishap"),
+    [
+        (lambda instance: check(instance, 3), "crashed"),
+        (lambda instance: Route("D1", "C1"), "crashed"),
+        (lambda instance: solve(replace(instance, max_depots=1), "sav1"), "refused"),
+    ],
+)
+def test_misuse_of_lrpmodels_is_a_crash_and_no_refusal(worker, function, mishap):
+    assert attempt(worker, method_entrant(function), TASK, 120).mishap == mishap
 
 
 def test_the_last_printed_plan_counts():

@@ -10,9 +10,10 @@ from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import LARGEST, between, checked, count, duration
 from lrpmodels.formulations.catalogue import NAMES
-from lrpmodels.front.auditing.findings import Audit, audit_of
+from lrpmodels.front.auditing.findings import Audit
 from lrpmodels.front.auditing.scope import FEATURES, Scope, features_from, spelled
 from lrpmodels.front.auditing.subjects import Subject, command_subject, formulation_subject, heuristic_subject
+from lrpmodels.front.auditing.summing_up import audit_of
 from lrpmodels.front.running.attempts import attempt, prepare
 from lrpmodels.front.running.calling import Task
 from lrpmodels.front.running.code import GivenFunction
@@ -21,6 +22,8 @@ from lrpmodels.validation.brute_force import MAX_CUSTOMERS
 from lrpmodels.validation.claims import Claim
 from lrpmodels.validation.faults import fault_of_heuristic, fault_of_model
 from lrpmodels.validation.hunting import Hunt
+
+_LONGEST_RUN = 60.0  # seconds that a subject is told to take its share of, if both limits are longer
 
 
 def audit(
@@ -40,12 +43,24 @@ def audit(
     run_limit: float = 10.0,
     on_run: Callable[[int, int], None] | None = None,
 ) -> Audit:
-    """Hunt for the smallest instance on which a heuristic, a command or a formulation is wrong.
+    """Hunt for the smallest instance on which some code is wrong. The `Audit` says whether it `passed`.
 
-    A heuristic or formulation is a function, `FILE.py:FUNCTION`, or one of our names. The hunt tries the
-    known `traps` and then random instances, of the classic problem and any further `features`, until it has
-    tried `instances` or the time is up. `max_customers` is 6, or 5 for a formulation. `on_run` hears
-    (instances tried, instances at most).
+    Give exactly one of `heuristic`, `command` and `formulation`. A function is given as itself, or as the
+    text "FILE.py:FUNCTION".
+
+    - `heuristic`: a function from an `Instance` to a plan, or the name of one of our methods.
+    - `command`: "PROGRAM {instance}", which prints `{"routes": [...]}`. It gets a file in the `layout`
+      "json" or "prodhon".
+    - `formulation`: a function from an `Instance` to a Pyomo model, or one of our names with its `variant`.
+    - `decoder`: a function from the solved model and the instance to a plan, so that broken rules are named.
+    - `features`: what instances may use beyond the classic problem, such as "max_length,service" or "all".
+    - `max_customers`: of an instance; 6 unless given, or 5 for a formulation.
+    - `instances`: stop after this many.
+    - `traps`: whether the known traps are tried before the random instances.
+    - `seed`: of the random instances.
+    - `time_limit`: wall seconds for the whole hunt, shrinking included.
+    - `run_limit`: wall seconds after which one run counts as a hang.
+    - `on_run`: is called with how many instances were tried, and how many will be at most.
     """
     subject = _subject(heuristic, command, layout, formulation, variant, decoder)
     entrant = subject.entrant
@@ -64,15 +79,14 @@ def audit(
     with Worker() as worker:
 
         def ask(instance: Instance, seed: int) -> Claim:
-            seconds = subject.time_share * min(run_limit, time_limit, 60)
+            seconds = subject.time_share * min(run_limit, time_limit, _LONGEST_RUN)
             return attempt(worker, entrant, Task(instance, seed, seconds, subject.iterations), run_limit)
 
         prepare(worker, entrant)
         budget = Budget(time_limit)
         judge = fault_of_model if entrant.is_model else fault_of_heuristic
-        hunt = Hunt(
-            ask, judge, scope, budget, seed, (lambda done: on_run(done, instances)) if on_run else None
-        )
+        on_trial = (lambda done: on_run(done, instances)) if on_run else None
+        hunt = Hunt(ask, judge, scope, budget, seed, on_trial)
         with budget.stopping_on_ctrl_c():
             fault = hunt.run(instances)
     return audit_of(entrant, scope, hunt, fault)
@@ -100,6 +114,7 @@ def _subject(
 
 
 def _taken(features: frozenset[str], subject: Subject) -> frozenset[str]:
+    """Those of the features that the subject takes."""
     if features != FEATURES and (lacking := features - subject.features - CLASSIC):
         names = ", ".join(sorted(map(spelled, lacking)))
         notice(f"{subject.entrant.label} is not given {names}, which it cannot take")

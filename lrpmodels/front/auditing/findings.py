@@ -10,16 +10,11 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Solution
-from lrpmodels.front.auditing.scope import Scope, spelled
 from lrpmodels.front.plotting import draw, new_picture, save_picture
 from lrpmodels.front.running.answers import spelled_out
-from lrpmodels.front.running.entrants import Entrant
-from lrpmodels.front.tables import paragraphs, percent_above
+from lrpmodels.front.tables import paragraphs
 from lrpmodels.front.wording import counted, figure
 from lrpmodels.instances import write_atomically
-from lrpmodels.validation.claims import same_cost
-from lrpmodels.validation.faults import Fault, Trial
-from lrpmodels.validation.hunting import Hunt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,10 +22,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Audit(Showable):
-    """Printing it shows the findings.
+    """The answer of `audit`. Printing it shows the findings.
 
-    `failure` is the kind of fault, shown by `wrong` beside `right` on `counterexample` with the subject's
-    `seed`. `skipped` instances were refused, or not solved in time. `quality` is for a heuristic that passed.
+    - `passed`: whether no fault was found. Else `failure` is its kind, and `message` describes it.
+    - `counterexample`, `seed`: the instance that shows the fault, and the seed that the subject was given.
+    - `minimal`: False if the time ran out while that instance was shrunk.
+    - `wrong`, `cost`, `violations`: the subject's plan, its cost or the model's value, and the broken rules.
+    - `right`, `optimum`: an optimal plan and its cost; None if the instance has no plan.
+    - `instances`, `skipped`: how many were judged, and how many were refused or not solved in time.
+    - `quality`, `worst`: for a heuristic that passed: its counts and gaps, and its worst instance.
     """
 
     subject: str
@@ -78,9 +78,8 @@ class Audit(Showable):
         )
         for axes, (plan, title) in zip(picture.subplots(1, 2), sides, strict=True):
             draw(axes, replace(self.counterexample, name=title), plan)
-        picture.supxlabel(
-            "\n".join(self.violations[:3] or [f"{self.message}".splitlines()[0]]), wrap=True
-        ).set(parse_math=False)
+        caption = self.violations[:3] or f"{self.message}".splitlines()[:1]
+        picture.supxlabel("\n".join(caption), wrap=True).set(parse_math=False)
         if path is not None:
             save_picture(picture, path)
         return picture
@@ -121,87 +120,22 @@ class Audit(Showable):
         return paragraphs(text, f"Its worst instance:\n{_file_text(self.worst)}" if self.worst else "")
 
 
-def audit_of(entrant: Entrant, scope: Scope, hunt: Hunt, fault: Fault | None) -> Audit:
-    judged = [
-        trial for trial in hunt.trials if _is_judged(trial, entrant) or (fault and not trial.claim.mishap)
-    ]
-    if not judged and not fault:
-        reason = hunt.trials[-1].claim.message or "no solve ended in time; raise the run limit"
-        raise InputError(f"{entrant.label} could not be tried on any instance: {reason}")
-    found = Audit(
-        subject=entrant.label,
-        instances=len(judged),
-        skipped=len(hunt.trials) - len(judged),
-        features=sorted(map(spelled, scope.features)),
-        max_customers=scope.max_customers,
-        seconds=hunt.budget.elapsed(),
-        interrupted=hunt.budget.interrupted,
-    )
-    if fault is None:
-        return found if entrant.is_model else replace(found, **_quality(judged))
-    trial = fault.trial
-    return replace(
-        found,
-        failure=fault.kind,
-        message=fault.message.encode(errors="replace").decode(),
-        counterexample=replace(trial.instance, name="counterexample"),
-        minimal=hunt.is_minimal,
-        seed=trial.seed,
-        violations=trial.violations,
-        wrong=trial.claim.solution,
-        right=trial.best,
-        cost=trial.claim.cost if entrant.is_model else trial.cost,
-        optimum=trial.optimum,
-    )
-
-
-def _is_judged(trial: Trial, entrant: Entrant) -> bool:
-    claim = trial.claim
-    return claim.mishap != "refused" and not (entrant.is_model and claim.status in ("feasible", "unknown"))
-
-
-def _quality(trials: Sequence[Trial]) -> dict[str, Any]:
-    import numpy as np
-
-    feasible = [trial for trial in trials if trial.best]
-    planned = [trial for trial in feasible if trial.cost is not None]
-    above = [trial for trial in planned if not same_cost(trial.cost or 0.0, trial.optimum or 0.0)]
-    # Above an optimum of 0, a gap is no share of anything.
-    gaps = [percent_above(trial.cost, trial.optimum) or 0.0 for trial in above if trial.optimum]
-    gaps += [0.0] * (len(planned) - len(above))
-    spread = {"mean": np.mean, "median": np.median, "p90": lambda gaps: np.percentile(gaps, 90), "max": max}
-    quality = {
-        "feasible": len(feasible),
-        "optimal": len(planned) - len(above),
-        "above_optimum": len(above),
-        "found_nothing": len(feasible) - len(planned),
-        "gap_percent": {name: float(of(gaps)) for name, of in spread.items()} if gaps else None,  # type: ignore[operator]
-    }
-    worst = max(above, key=lambda trial: percent_above(trial.cost, trial.optimum) or 0.0, default=None)
-    worst = worst or next((trial for trial in feasible if trial.cost is None), None)
-    return {"quality": quality, "worst": worst and worst.instance, "seed": worst and worst.seed}
-
-
 def _as_json(value: Any) -> Any:
     if isinstance(value, Instance):
         return spelled_out(value)
-    return (
-        value.to_dict() if isinstance(value, Solution) else list(value) if isinstance(value, tuple) else value
-    )
+    if isinstance(value, Solution):
+        return value.to_dict()
+    return list(value) if isinstance(value, tuple) else value
 
 
 def _file_text(instance: Instance) -> str:
     """One record a line."""
-    entries = [
-        f' "{key}": '
-        + (
-            "[\n  " + ",\n  ".join(map(json.dumps, value)) + "]"
-            if isinstance(value, list)
-            else json.dumps(value)
-        )
-        for key, value in spelled_out(instance).items()
-    ]
-    return "{" + ",\n".join(entries).lstrip() + "}"
+    entries = []
+    for key, value in spelled_out(instance).items():
+        is_list = isinstance(value, list)
+        text = "[\n  " + ",\n  ".join(map(json.dumps, value)) + "]" if is_list else json.dumps(value)
+        entries.append(f'"{key}": {text}')
+    return "{" + ",\n ".join(entries) + "}"
 
 
 def _plan_text(title: str, plan: Solution) -> str:

@@ -50,6 +50,8 @@ def features_from(given: str | Iterable[str]) -> frozenset[str]:
 
 @dataclass(frozen=True)
 class Scope:
+    """The `Source` of a hunt."""
+
     features: frozenset[str]
     max_customers: int
     seed: int = 0
@@ -73,6 +75,7 @@ class Scope:
             yield instance
 
     def _drawn(self, seed: int, size: int) -> Instance:
+        """The seed also picks the form: of four, two may get a matrix, and one of those is a ring."""
         features = self.features & ALL_FEATURES
         wants_matrix = "matrix" in self.features and seed % 2
         instance = random_tiny_instance(
@@ -83,6 +86,8 @@ class Scope:
             instance = _on_a_ring(instance, seed, one_way)
         elif matrix is not None and not one_way:
             instance = replace(instance, distance=Distance(matrix=np.triu(matrix) + np.triu(matrix, 1).T))
+        if "count" in features and seed % 32 == 0:  # only an empty fleet tests how some models count vehicles
+            instance = with_all(instance, "vehicles", count=0)
         return self._limited(instance)
 
     def _limited(self, instance: Instance) -> Instance:

@@ -43,12 +43,27 @@ def bench(
     scheduler: str | None = None,
     on_run: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Run every method on every instance with every seed, and check every plan.
+    """Run every method on every instance with every seed. The `Comparison` has the checked runs and tables.
 
-    A method is one of our names, perhaps with flags of `solve`, or `FILE.py:FUNCTION`, or a function. `seeds`
-    is how many, or which. Each run is kept in the folder `store` as it ends, and is not made again, unless it
-    failed and `retry` is set. Given a store alone, it reports what is there. Ctrl-C returns the finished
-    runs, with `interrupted` set. `on_run` hears (runs done, runs in all).
+    - `instances`: `Instance` objects, files, folders of files, or names of bundled examples.
+    - `methods`: our names, perhaps with flags as in "flow --variant textbook"; functions; or texts
+      "FILE.py:FUNCTION". The keys of a dict label them. It is "search" if there is no method or command.
+    - `sets`: public sets, such as "prins", or parts of them, such as "prins:20-5-1,50-5-1".
+    - `commands`: each is "PROGRAM {instance}", and gets a file in the `layout` "json" or "prodhon".
+    - `seeds`: how many, from 0, or a list of them.
+    - `time_limit`, `seconds_per_customer`: either sets a run's wall time. It is 30 s unless given, but none
+      for a paper's heuristic.
+    - `iterations`: of a heuristic. Without a time limit, `search` and your own methods then have none.
+    - `run_limit`: seconds after which a run is killed as hung. Twice the time limit and 30 s unless given.
+    - `store`: a folder that keeps each run as it ends, so that a rerun makes only the missing ones. With no
+      instances, nothing runs, and what is in the store is returned.
+    - `retry`: also make the stored runs that failed again.
+    - `workers`: how many runs at a time, each in a process of its own.
+    - `scheduler`: the address of a Dask cluster to run on instead.
+    - `on_run`: is called with how many runs are done, and how many there are.
+
+    A run that crashes, hangs or breaks a rule has that as its status. Ctrl-C returns the finished runs, with
+    `interrupted` set.
     """
     kept = None if store is None else Store(store)
     entrants = _entrants(methods, commands, layout)
@@ -75,20 +90,15 @@ def bench(
     waiting = [job for job in jobs if job.key not in done]
     if kept and waiting:
         kept.open_for_writing()
+    made = on_cluster(waiting, scheduler, run_limit) if scheduler else locally(waiting, workers, run_limit)
     try:
-        if waiting:
-            made = (
-                on_cluster(waiting, scheduler, run_limit)
-                if scheduler
-                else locally(waiting, workers, run_limit)
-            )
-            with closing(made):
-                for job, run in made:
-                    if kept:
-                        kept.add(job, run)
-                    done[job.key] = run
-                    if on_run:
-                        on_run(len(done), len(jobs))
+        with closing(made):
+            for job, run in made if waiting else ():
+                if kept:
+                    kept.add(job, run)
+                done[job.key] = run
+                if on_run:
+                    on_run(len(done), len(jobs))
     except KeyboardInterrupt:
         if not done:
             raise

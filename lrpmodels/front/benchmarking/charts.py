@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _DASHES = ("-", "--", "-.", ":")
-_MARKERS = "os^Dv"
+_MARKERS = "os^DvPX"  # seven, so that none meets the same of the ten colours twice
 _SHORTEST = 1e-3  # seconds, on a logarithmic axis
 
 
@@ -96,9 +96,8 @@ def picture(grid: Grid, *names: str) -> "Figure":
 def _curve(run: Run, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     steps = [(seconds, cost) for seconds, cost, _ in run.history if cost is not None]
     seconds, costs = zip(*steps or [(run.seconds, run.cost)], strict=True)
-    return np.array(seconds), np.array(
-        [grid.yardsticks[run.instance].gap(cost) for cost in costs], dtype=float
-    )
+    gaps = [grid.yardsticks[run.instance].gap(cost) for cost in costs]
+    return np.array(seconds), np.array(gaps, dtype=float)
 
 
 def _line(index: int) -> dict[str, Any]:

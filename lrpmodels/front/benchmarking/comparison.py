@@ -12,6 +12,7 @@ from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.showable import Showable
+from lrpmodels.front import latex
 from lrpmodels.front.benchmarking.charts import CHARTS, picture
 from lrpmodels.front.benchmarking.gaps import Grid
 from lrpmodels.front.benchmarking.page import page
@@ -31,13 +32,21 @@ _MORE_FIELDS = ("seconds", "cpu_seconds", "time_limit", "iterations", "message",
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Showable):
-    """The runs of a benchmark. Printing it shows the main tables."""
+    """The answer of `bench`: its `runs`, and the `tables` made of them. Printing it shows the main ones."""
 
     runs: Sequence[Run]
     interrupted: bool = False
 
+    @cached_property
+    def tables(self) -> Sequence[Table]:
+        """All tables of the reports. Each has `to_text`, `to_markdown`, `to_latex` and `to_dict`."""
+        return (*self._main, *further_tables(self._grid))
+
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the file that the name's ending asks for, or else a folder of the usual reports."""
+        """Write a report: .csv, .md, .tex, .html or .json, or .png or .svg for the charts.
+
+        A `path` with no ending is a folder, which gets runs.csv, report.md, report.tex and report.html.
+        """
         for file in files_for(path):
             if file.suffix.lower() in (".png", ".svg"):
                 save_picture(picture(self._grid, *CHARTS), file)
@@ -49,7 +58,7 @@ class Comparison(Showable):
             "format": "lrpmodels-bench/1",
             **({"interrupted": True} if self.interrupted else {}),
             "runs": [{**self._row(run), "routes": run.routes} for run in self.runs],
-            "tables": [table.to_dict() for table in (*self._main, *self._further)],
+            "tables": [table.to_dict() for table in self.tables],
         }
 
     def __str__(self) -> str:
@@ -66,10 +75,6 @@ class Comparison(Showable):
     def _main(self) -> list[Table]:
         return [table for table in main_tables(self._grid) if table.rows]
 
-    @cached_property
-    def _further(self) -> list[Table]:
-        return further_tables(self._grid)
-
     @property
     def _heading(self) -> str:
         sizes = {"method": self._grid.methods, "instance": self._grid.on, "seed": self._grid.seeds}
@@ -84,13 +89,10 @@ class Comparison(Showable):
         if ending == ".json":
             return json.dumps(self.to_dict()) + "\n"
         if ending == ".html":
-            return page(self._heading, self._grid, self._main, self._further)
-        tables = (*self._main, *self._further)
+            return page(self._heading, self._grid, self.tables)
         if ending == ".md":
-            return paragraphs(f"## {self._heading}", *(table.to_markdown() for table in tables)) + "\n"
-        return (
-            paragraphs(r"% \usepackage{booktabs,longtable}", *(table.to_latex() for table in tables)) + "\n"
-        )
+            return paragraphs(f"## {self._heading}", *(table.to_markdown() for table in self.tables)) + "\n"
+        return latex.document(self._heading, [table.to_latex() for table in self.tables])
 
     def _row(self, run: Run) -> dict[str, Any]:
         stick = self._grid.yardsticks[run.instance]

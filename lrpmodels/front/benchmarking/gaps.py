@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lrpmodels.core.result import gap_of
 from lrpmodels.front.benchmarking.runs import Run
 from lrpmodels.front.tables import percent_above
 from lrpmodels.validation.claims import same_cost
@@ -27,7 +28,9 @@ class Yardstick:
     def kind(self) -> str | None:
         if self.best_known is not None:
             return "best known"
-        return "optimum" if self.optimum is not None else None if self.best_found is None else "best found"
+        if self.optimum is not None:
+            return "optimum"
+        return None if self.best_found is None else "best found"
 
     @property
     def rounding(self) -> float:
@@ -44,9 +47,8 @@ class Yardstick:
 
     def gap_to_bound(self, cost: float | None) -> float | None:
         """As a share of the cost, like a result's gap."""
-        if cost is None or self.bound is None:
-            return None
-        return 100 * (cost - self.bound) / cost if cost else 0.0
+        share = gap_of(cost, self.bound)
+        return None if share is None else 100 * share
 
     def is_reached(self, cost: float | None) -> bool:
         if cost is None or self.reference is None:
@@ -55,6 +57,8 @@ class Yardstick:
 
 
 class Grid:
+    """`on` has the runs on each instance. A cell is the runs of one method on one instance."""
+
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = runs
         self.methods = list(dict.fromkeys(run.method for run in runs))

@@ -19,7 +19,7 @@ from lrpmodels.front.benchmarking.cases import Case
 from lrpmodels.front.running.calling import Task
 from lrpmodels.front.running.entrants import Entrant
 from lrpmodels.validation.checker import check
-from lrpmodels.validation.claims import Claim, same_cost
+from lrpmodels.validation.claims import Claim, is_reported_as
 
 FAILURES = ("invalid", "crashed", "hung", "refused")
 _LIBRARIES = ("numpy", "numba", "scipy", "pyomo", "highspy")
@@ -27,6 +27,8 @@ _LIBRARIES = ("numpy", "numba", "scipy", "pyomo", "highspy")
 
 @dataclass(frozen=True)
 class Job:
+    """A run that is asked for."""
+
     entrant: Entrant
     case: Case
     seed: int = 0
@@ -46,7 +48,15 @@ class Job:
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """`status` is a result's, or one of `FAILURES`. Only our own methods' proofs and bounds are believed."""
+    """One `method` on one `instance` with one `seed`, as `bench` keeps it.
+
+    - `status`: that of a `Result`, or "invalid", "crashed", "hung" or "refused", which `message` explains.
+    - `cost`, `routes`: the plan's cost by the checker, and its routes as JSON.
+    - `lower_bound`: only from our own methods. What others claim is under `details`, and is not believed.
+    - `seconds`, `cpu_seconds`: wall and processor time.
+    - `set`, `best_known`: if the instance is a published one. `checksum` is the instance's SHA-256.
+    - `entrant`, `environment`, `finished`: what ran, on which machine and versions, and when.
+    """
 
     method: str
     instance: str
@@ -104,12 +114,13 @@ def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
 
 
 def _judged(instance: Instance, claim: Claim) -> tuple[str, float | None, str]:
+    """The status, the cost and a message, by the checker."""
     if claim.solution is None:
         return claim.mishap or "unknown", None, claim.message
     verdict = check(instance, claim.solution)
     if verdict.cost is None or not verdict.feasible:
         return "invalid", None, "; ".join(verdict.violations[:5])
-    if claim.cost is not None and not same_cost(claim.cost, verdict.cost):
+    if claim.cost is not None and not is_reported_as(verdict.cost, claim.cost):
         return "feasible", verdict.cost, f"it reported the cost {claim.cost:.10g}, not {verdict.cost:.10g}"
     return "feasible", verdict.cost, claim.message
 

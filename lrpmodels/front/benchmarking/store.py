@@ -65,25 +65,18 @@ class Store:
     def latest(self) -> list[Run]:
         """Of each method on each instance, all seeds that ran with the code and the limits of the last."""
         found = [(run, path) for path in self.folder.glob("runs/*.json") if (run := _read(path))]
-        if not self._mark.exists() or not found:
-            raise InputError("there are no stored runs here", file=str(self.folder))
-        found.sort(key=lambda pair: pair[0].finished)
-        cells = defaultdict(list)
-        for run, path in found:
-            cells[run.method, run.checksum].append((run, path))
-        kept = [
-            pair for cell in cells.values() for pair in cell if _setting(pair[0]) == _setting(cell[-1][0])
-        ]
-        if len(kept) < len(found):
-            notice(f"left out {len(found) - len(kept)} older run(s) with other code or limits")
-        names = {run.checksum: run.instance for run, _ in kept}
+        newest = _of_the_last_setting(found) if self._mark.exists() else []
+        names = {run.checksum: run.instance for run, _ in newest}
         read = (Case(name, read_instance(self._instance_path(key)), key) for key, name in names.items())
         cases = {case.checksum: case for case in named_apart(read)}
-        return [
+        runs = [
             replace(run, instance=cases[run.checksum].name)
-            for run, path in kept
+            for run, path in newest
             if _holds(run, cases[run.checksum].instance, path)
         ]
+        if not runs:
+            raise InputError("there are no stored runs here", file=str(self.folder))
+        return runs
 
     def _path(self, key: str) -> Path:
         return self.folder / "runs" / f"{key}.json"
@@ -92,8 +85,17 @@ class Store:
         return self.folder / "instances" / f"{checksum[:32]}.json"
 
 
-def _setting(run: Run) -> object:
-    return run.entrant, run.time_limit, run.iterations
+def _of_the_last_setting(found: list[tuple[Run, Path]]) -> list[tuple[Run, Path]]:
+    def setting(run: Run) -> object:
+        return run.entrant, run.time_limit, run.iterations
+
+    cells = defaultdict(list)
+    for run, path in sorted(found, key=lambda pair: pair[0].finished):
+        cells[run.method, run.checksum].append((run, path))
+    kept = [pair for cell in cells.values() for pair in cell if setting(pair[0]) == setting(cell[-1][0])]
+    if len(kept) < len(found):
+        notice(f"left out {len(found) - len(kept)} older run(s) with other code or limits")
+    return kept
 
 
 def _read(path: Path) -> Run | None:
@@ -105,6 +107,7 @@ def _read(path: Path) -> Run | None:
 
 
 def _holds(run: Run, instance: Instance, path: Path) -> bool:
+    """Whether the stored plan is feasible, at the stored cost."""
     if run.cost is None:
         return True
     try:

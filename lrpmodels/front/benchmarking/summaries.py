@@ -1,14 +1,14 @@
 """The tables of a benchmark."""
 
 import json
-import math
+import shlex
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from lrpmodels.front.benchmarking.gaps import Grid, Yardstick
-from lrpmodels.front.benchmarking.runs import FAILURES, Run
+from lrpmodels.front.benchmarking.remarks import remarks
+from lrpmodels.front.benchmarking.runs import Run
 from lrpmodels.front.tables import Cell, Column, Table
-from lrpmodels.validation.claims import same_cost
 from lrpmodels.validation.statistics import CONFIDENCE, margin, mean, paired_tests
 
 _GAP = "z.2f"
@@ -16,7 +16,7 @@ _INTERVAL = Column(f"± {CONFIDENCE:.0%}", _GAP)
 
 
 def main_tables(grid: Grid) -> list[Table]:
-    return [table(grid) for table in (_gaps, _methods, _tests, _remarks)]
+    return [table(grid) for table in (_gaps, _methods, remarks, _tests)]
 
 
 def further_tables(grid: Grid) -> list[Table]:
@@ -47,6 +47,8 @@ def _gaps(grid: Grid) -> Table:
     note = f"Each figure is the mean of {len(grid.seeds)} seeds. " if len(grid.seeds) > 1 else ""
     if any(run.cost is None for run in grid.runs):
         note += "Runs without a plan are left out, so the means may not be comparable."
+    elif not all(grid.cell(method, instance) for method in grid.methods for instance in grid.on):
+        note += "Not every method ran on every instance, so the means may not be comparable."
     return Table("Gap to the reference in %", _columns(*fixed, *headers), rows, note.strip())
 
 
@@ -99,34 +101,6 @@ def _tests(grid: Grid) -> Table:
     return Table("Wilcoxon signed-rank tests", columns, tests, note)
 
 
-def _remarks(grid: Grid) -> Table:
-    rows = [(run.method, run.instance, run.seed, text) for run in grid.runs for text in _said_of(run, grid)]
-    return Table("Failures and remarks", _columns("method", "instance", "seed", "remark", style="d"), rows)
-
-
-def _said_of(run: Run, grid: Grid) -> Iterator[str]:
-    stick = grid.yardsticks[run.instance]
-    if run.status in FAILURES:
-        first, *more = run.message.splitlines() or [""]
-        yield f"{run.status}: {first[:200]}" + (f": {more[-1][:200]}" if more and first[:3] == "it " else "")
-    elif run.message and "method" not in run.entrant:
-        yield run.message
-    if run.cost is not None and run.best_known is not None and run.cost < run.best_known - stick.rounding:
-        yield f"the cost {run.cost:.10g} is below the best known, {run.best_known:.10g}"
-    claimed = run.details.get("claimed_status", run.status)
-    is_beaten = stick.best_found is not None and (
-        run.cost is None or not same_cost(run.cost, stick.best_found)
-    )
-    if is_beaten and claimed in ("optimal", "infeasible"):
-        yield f"it says {claimed}, but another run has a plan of cost {stick.best_found:.10g}"
-    if run.entrant.get("method") == "search" and run.details.get("iterations", math.inf) < (
-        run.iterations or 0
-    ):
-        yield "the time limit came before the iterations, so this run may not repeat exactly"
-    if run.status != "hung" and run.time_limit is not None and run.seconds > 1.1 * run.time_limit + 1:
-        yield f"it took {run.seconds:.1f} s of {run.time_limit:g}"
-
-
 def _cells(grid: Grid) -> Table:
     rows = []
     for instance, stick in grid.yardsticks.items():
@@ -152,15 +126,22 @@ def _settings(grid: Grid) -> Table:
     rows = []
     for method in grid.methods:
         runs = grid.of(method)
-        what = {key: value for key, value in runs[-1].entrant.items() if value and key != "checksum"}
         seeds = " ".join(map(str, sorted({run.seed for run in runs})))
         limits = _span([run.time_limit for run in runs]), _span([run.iterations for run in runs])
-        rows.append(
-            (method, json.dumps(what, ensure_ascii=False), runs[-1].entrant["checksum"][:22], seeds, *limits)
-        )
+        rows.append((method, _what_ran(runs[-1]), runs[-1].entrant["checksum"][:22], seeds, *limits))
     return Table(
         "Settings", _columns("method", "what ran", "code", "seeds", "time limit", "iterations"), rows
     )
+
+
+def _what_ran(run: Run) -> str:
+    entrant = run.entrant
+    if "command" in entrant:
+        return f"{shlex.join(entrant['command'])} (layout {entrant['layout']})"
+    options = (
+        f"{name}={json.dumps(value, ensure_ascii=False)}" for name, value in entrant["options"].items()
+    )
+    return ", ".join([entrant.get("method") or f"function {entrant['function']}", *options])
 
 
 def _span(values: Sequence[float | None]) -> str | None:

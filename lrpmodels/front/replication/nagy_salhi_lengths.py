@@ -1,6 +1,5 @@
 """Nagy and Salhi's formulas (11) and (13) beside the true length of each depot's routes."""
 
-import io
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
@@ -8,11 +7,11 @@ from typing import NamedTuple
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Route, Solution, to_indices
+from lrpmodels.front.plotting import save_picture
 from lrpmodels.front.replication.runs import Run
 from lrpmodels.front.replication.tables import difference
 from lrpmodels.front.tables import Column, Table
 from lrpmodels.heuristics.nagy_salhi import route_length_from_limits, route_length_from_stops
-from lrpmodels.instances import write_atomically
 
 _FORMULAS = ("(11), told the stops a route", "(13), from the limits alone")
 
@@ -79,6 +78,4 @@ def draw(depots: dict[str, list[OpenDepot]], path: Path) -> None:
             axis.set_minor_formatter(NullFormatter())
     panels[0].set_ylabel("estimated length")
     panels[0].legend()
-    content = io.BytesIO()
-    picture.savefig(content, format=path.suffix[1:].lower(), dpi=90, bbox_inches="tight")
-    write_atomically(path, content.getvalue())
+    save_picture(picture, path)

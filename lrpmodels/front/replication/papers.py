@@ -11,6 +11,7 @@ from pathlib import Path
 from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.front.outputs import ensure_writable
+from lrpmodels.front.plotting import picture_format
 from lrpmodels.front.replication.runs import Runs
 from lrpmodels.front.replication.tables import Replication
 from lrpmodels.front.wording import counted
@@ -32,10 +33,14 @@ def replicate(
     plot: str | PathLike[str] | None = None,
     on_run: Callable[[int, int], None] | None = None,
 ) -> Replication:
-    """Rerun a paper's experiment, or a `quick` sample of it, and return its tables with our figures.
+    """Rerun a paper's experiment. The `Replication` has the paper's tables, with our figures beside its own.
 
-    Each run is added to the folder `store`, by default in the user's cache, and is not made again unless
-    `fresh`. `plot` names a PNG or SVG file for the paper's figure. `on_run` hears (runs done, runs in all).
+    - `paper`: "nagy-salhi", "tuzun-burke", "guerra" or "jokar-sahraeian".
+    - `quick`: run only a small sample.
+    - `store`: the folder that keeps each run, so that a rerun resumes. In the user's cache unless given.
+    - `fresh`: make every run again, even if it is stored.
+    - `plot`: for "nagy-salhi", a PNG or SVG file for estimated against true route lengths.
+    - `on_run`: is called with how many runs are done, and how many there are.
     """
     if not isinstance(paper, str) or paper not in PAPERS:
         raise InputError(f"there is no paper {paper!r}; {suggestion(paper, PAPERS)}")
@@ -43,9 +48,7 @@ def replicate(
     if plot is not None:
         if not hasattr(experiment, "plot"):
             raise InputError(f"{paper} has no plot")
-        if Path(plot).suffix.lower() not in (".png", ".svg"):
-            raise InputError("a plot's name must end in .png or .svg", file=str(plot))
-        ensure_writable(plot)
+        picture_format(plot)
     if store is not None:
         _ensure_usable(Path(store))
     path = _in_the_cache(paper) if store is None else Path(store)

@@ -10,7 +10,7 @@ from lrpmodels.front.tables import Column, Table, paragraphs
 
 @dataclass(frozen=True, kw_only=True)
 class Replication(Showable):
-    """The answer of `replicate`. Printing it shows the tables."""
+    """The answer of `replicate`. Printing it shows the `tables`. `quick` says that they are of a sample."""
 
     paper: str
     citation: str

@@ -30,10 +30,14 @@ def report(
     *,
     tiles: str | None = None,
 ) -> str:
-    """The HTML of a report on a result or any plan, which is saved if there is a `path`.
+    """Return a report on a plan as the text of one HTML file, with a map, costs, depots and routes.
 
-    The page fetches nothing until its reader asks for the street map. That comes from OpenStreetMap, or from
-    `tiles`, an address with {z}, {x} and {y} in it.
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `solution`: a plan in any form that `check` takes. Of a `Result`, it also tells what was proved.
+    - `path`: if given, the report is saved there. It ends in .html.
+    - `tiles`: the address of a street map's server, with {z}, {x} and {y}; OpenStreetMap unless given.
+
+    The page fetches nothing until its reader asks for the street map.
     """
     import jinja2
 

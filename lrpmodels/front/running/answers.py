@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
@@ -10,13 +10,12 @@ from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Place, Vehicle
-from lrpmodels.core.solution import Route, Solution
+from lrpmodels.core.solution import Solution
+from lrpmodels.front.shapes import plan_of, short_repr
 from lrpmodels.instances import instance_to_dict
 from lrpmodels.validation.claims import Claim
 
 _FIGURES = ("cost", "lower_bound", "status")
-_ROUTE_KEYS = ("depot", "customers", "vehicle")
 
 
 def with_instance(function: Callable[..., Any], instance: Instance, **keywords: Any) -> Any:
@@ -35,6 +34,7 @@ class Unreadable(Exception):
 
 
 def read(reader: Callable[[Any], Claim], answer: Any) -> Claim:
+    """A bad answer must not pass for a refusal, which is what an `InputError` from the subject means."""
     try:
         return reader(answer)
     except InputError as error:
@@ -51,17 +51,21 @@ def spelled_out(instance: Instance) -> dict[str, Any]:
 
 
 def claim_of(answer: Any) -> Claim:
-    """A Solution, a Result, a dict with "routes", a list of routes, a pair (plan, cost), or None."""
+    """A Solution, a Result, a dict with "routes", a list of routes, a plan paired with its cost, or None."""
     if answer is None:
         return Claim()
-    if isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[1], Real):
-        return replace(claim_of(answer[0]), cost=_figure("cost", answer[1]))
+    if isinstance(answer, tuple) and len(answer) == 2:
+        for routes, cost in (answer, answer[::-1]):
+            if cost is None or isinstance(cost, Real):
+                return replace(claim_of(routes), cost=_figure("cost", cost))
+    if hasattr(answer, "component_objects"):
+        raise InputError("it is a Pyomo model and no plan; audit its builder as a formulation")
     if hasattr(answer, "routes"):
         answer = {key: getattr(answer, key, None) for key in ("routes", *_FIGURES)}
     if not isinstance(answer, Mapping):
         return Claim(solution=_plan(answer))
     if "routes" not in answer:
-        raise InputError(f"it lacks the key 'routes', and has {_short(list(answer))}")
+        raise InputError(f"it lacks the key 'routes', and has {short_repr(list(answer))}")
     plan, status = _plan(answer["routes"] or []), answer.get("status")
     if answer.get("optimal") is True:
         status = "optimal"
@@ -82,48 +86,27 @@ def printed_claim(output: str) -> Claim:
                 if "routes" in (found := decoder.raw_decode(output, end)[0]):
                     break
     else:
-        raise InputError(f'it should print {{"routes": [...]}}, but printed {_short(output.strip())}')
+        raise InputError(f'it should print {{"routes": [...]}}, but printed {short_repr(output.strip())}')
     return claim_of(found)
 
 
+def refuse_positions(plan: Solution | None, instance: Instance) -> None:
+    """Numbers for depots are a slip in writing the answer, and no fault of the method or the model."""
+    depots = [route.depot for route in plan.routes] if plan else []
+    ids = [depot.id for depot in instance.depots]
+    if depots and all(map(str.isdecimal, depots)) and not any(map(str.isdecimal, ids)):
+        advice = f"name depots and customers by id, such as {ids[0]!r}, not by position"
+        raise Unreadable(f"it gives the depot {depots[0]}; {advice}")
+
+
 def _plan(routes: Any) -> Solution | None:
-    if isinstance(routes, Solution):
-        routes = routes.routes
-    if isinstance(routes, str | bytes | Mapping) or not isinstance(routes, Iterable):
-        raise InputError(f"the routes must be a list, not {_short(routes)}")
-    plan = Solution([_route(route) for route in routes])
+    plan = plan_of(routes)
     return plan if plan.routes else None
-
-
-def _route(given: Any) -> Route:
-    if isinstance(given, Route):
-        return given
-    parts = given
-    if isinstance(given, Mapping) and {"depot", "customers"} <= set(given):
-        parts = [given.get(key) for key in _ROUTE_KEYS]
-    if not (isinstance(parts, list | tuple) and len(parts) in (2, 3) and _is_list(parts[1])):
-        shapes = 'a Route, {"depot": ..., "customers": [...]} or (depot, customers)'
-        raise InputError(f"a route must be {shapes}, not {_short(given)}")
-    depot, customers, *vehicle = parts
-    return Route(_id(depot), [_id(customer) for customer in customers], *map(_id, vehicle))
-
-
-def _is_list(given: Any) -> bool:
-    return isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping | set)
-
-
-def _id(given: Any) -> Any:
-    return given.id if isinstance(given, Place | Vehicle) else given
 
 
 def _figure(name: str, value: Any) -> float | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"the {name} must be a number, not {_short(value)}")
+        raise InputError(f"the {name} must be a number, not {short_repr(value)}")
     return None if name == "lower_bound" and not math.isfinite(value) else float(value)
-
-
-def _short(value: object) -> str:
-    text = repr(value)
-    return text if len(text) <= 200 else f"{text[:200]}..."

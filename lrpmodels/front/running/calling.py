@@ -1,35 +1,34 @@
 """Inside a worker: load an entrant once, and then run it on one instance after another."""
 
 import importlib
-import inspect
 import math
 import os
-import random
 import shutil
 import time
+import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.formulations.catalogue import module_of
-from lrpmodels.front.running.answers import Unreadable, claim_of, read, with_instance
+from lrpmodels.front.running.answers import Unreadable, refuse_positions
 from lrpmodels.front.running.code import described
 from lrpmodels.front.running.commands import command_claim
 from lrpmodels.front.running.entrants import Entrant
+from lrpmodels.front.running.functions import OFFERED, Function, function_claim, refuse_misfit
 from lrpmodels.front.solving import solve
 from lrpmodels.instances import generate
 from lrpmodels.validation.claims import Claim
 
-_OFFERED = ("seed", "time_limit", "iterations", "report")
-_functions: dict[str, Callable[..., Any]] = {}
-_decoders: dict[str, Callable[..., Any]] = {}
+# What `prepare` has loaded, by the entrant's key.
+_functions: dict[str, Function] = {}
+_decoders: dict[str, Function] = {}
+# An InputError from these modules means that the user's code has built a record or a plan badly.
+_MISUSED = ("lrpmodels.core.", "lrpmodels.front.given", "lrpmodels.front.shapes")
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def prepare(entrant: Entrant) -> None:
         _load_model(entrant)
     elif entrant.code:
         function = _functions[entrant.key] = entrant.code.load()
-        _refuse_misfit(entrant, function)
+        refuse_misfit(entrant.label, function, entrant.options, OFFERED)
     elif entrant.method:
         _warm_up(entrant.method, entrant.options)
     elif shutil.which(entrant.command[0]) is None:
@@ -56,21 +55,38 @@ def prepare(entrant: Entrant) -> None:
 
 
 def run(entrant: Entrant, task: Task) -> Claim:
+    """Whatever the entrant raises becomes the claim's mishap."""
     started = time.monotonic()
-    runner = run_ours if entrant.method else _function if entrant.code else _command
     try:
-        claim = timed(_model if entrant.is_model else runner, entrant, task)
+        claim = timed(_runner_of(entrant), entrant, task)
+        refuse_positions(claim.solution, task.instance)
     except Unreadable as error:
         claim = Claim(mishap="crashed", message=f"its answer cannot be read: {error}")
     except InputError as error:
-        # Our records raise it too, when a user's function builds one badly.
-        claim = Claim(mishap="crashed" if entrant.code and error.key else "refused", message=str(error))
+        is_crash = entrant.code is not None and _is_misuse(error)
+        claim = (
+            Claim(mishap="crashed", message=described(error))
+            if is_crash
+            else Claim(mishap="refused", message=str(error))
+        )
     except (Exception, SystemExit, KeyboardInterrupt) as error:
         claim = Claim(mishap="crashed", message=described(error))
     return replace(claim, seconds=claim.seconds or time.monotonic() - started)
 
 
+def _runner_of(entrant: Entrant) -> Callable[[Entrant, Task], Claim]:
+    if entrant.is_model:
+        return _model
+    return run_ours if entrant.method else _function if entrant.code else _command
+
+
+def _is_misuse(error: InputError) -> bool:
+    *_, (raiser, _) = traceback.walk_tb(error.__traceback__)
+    return bool(error.key) or raiser.f_globals.get("__name__", "").startswith(_MISUSED)
+
+
 def timed(runner: Callable[[Entrant, Task], Claim], entrant: Entrant, task: Task) -> Claim:
+    """The runner's claim, with its wall and processor seconds."""
     started, cpu_started = time.monotonic(), _cpu_seconds()
     claim = runner(entrant, task)
     wall, cpu = time.monotonic() - started, _cpu_seconds() - cpu_started
@@ -87,12 +103,14 @@ def _cpu_seconds() -> float:
 def _load_model(entrant: Entrant) -> None:
     importlib.import_module("lrpmodels.front.running.models")
     build = entrant.code.load() if entrant.code else module_of(str(entrant.method)).build
+    refuse_misfit(entrant.label, build, entrant.options, offered=())
     _functions[entrant.key] = partial(build, **entrant.options)
     if entrant.decoder:
         _decoders[entrant.key] = entrant.decoder.load()
 
 
 def _warm_up(method: str, options: Mapping[str, Any]) -> None:
+    """Solve an instance that every method takes, which compiles the method and checks its options."""
     example = generate(customers=4, depots=2, seed=0)
     plain = replace(
         example,
@@ -121,42 +139,9 @@ def run_ours(entrant: Entrant, task: Task) -> Claim:
     )
 
 
-def _keywords(function: Callable[..., Any], offered: Mapping[str, Any]) -> dict[str, Any]:
-    """What the function asks for by name. A limit that is not set leaves the function's default alone."""
-    try:
-        _, *parameters = inspect.signature(function).parameters.values()
-    except ValueError:
-        return {}
-    named = {entry.name: entry.default is entry.empty for entry in parameters}
-    if any(entry.kind is entry.VAR_KEYWORD for entry in parameters):
-        named = dict.fromkeys(("seed", "time_limit", "iterations"), False) | named
-    return {
-        name: value for name, value in offered.items() if name in named and (value is not None or named[name])
-    }
-
-
-def _refuse_misfit(entrant: Entrant, function: Callable[..., Any]) -> None:
-    try:
-        with suppress(ValueError):  # it has no signature
-            keywords = _keywords(function, dict.fromkeys(_OFFERED, 0)) | dict(entrant.options)
-            inspect.signature(function).bind(None, **keywords)
-    except TypeError as error:
-        offer = f"it is given the instance, and any of {', '.join(_OFFERED)} that it names"
-        raise InputError(f"{entrant.label} cannot be called: {error}; {offer}") from None
-
-
 def _function(entrant: Entrant, task: Task) -> Claim:
-    function, budget = _functions[entrant.key], Budget()
-
-    def report(cost: float) -> None:
-        if math.isfinite(cost):
-            budget.report(float(cost))
-
-    offered = dict(zip(_OFFERED, (task.seed, task.time_limit, task.iterations, report), strict=True))
-    random.seed(task.seed)
-    np.random.seed(task.seed % 2**32)
-    answer = with_instance(function, task.instance, **_keywords(function, offered) | dict(entrant.options))
-    return replace(read(claim_of, answer), history=budget.history)
+    limits = {"time_limit": task.time_limit, "iterations": task.iterations}
+    return function_claim(_functions[entrant.key], entrant.options, task.instance, task.seed, limits)
 
 
 def _model(entrant: Entrant, task: Task) -> Claim:

@@ -1,7 +1,6 @@
 """Inside a worker: build a model of an instance, solve it, and decode its plan."""
 
 import inspect
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,9 +15,8 @@ from lrpmodels.formulations.as_given import solve_as_given
 from lrpmodels.formulations.parts import Parts
 from lrpmodels.formulations.plain import broken_row, solve_plain
 from lrpmodels.front.running.answers import Unreadable, claim_of, read, with_instance
+from lrpmodels.front.running.functions import Function
 from lrpmodels.validation.claims import Claim
-
-Function = Callable[..., Any]
 
 
 def solved(build: Function, decoder: Function | None, instance: Instance, seconds: float | None) -> Claim:
@@ -27,7 +25,8 @@ def solved(build: Function, decoder: Function | None, instance: Instance, second
     if isinstance(model, tuple) and len(model) == 2 and callable(model[1]):
         model, decoder = model[0], decoder or model[1]
     if not isinstance(model, pyo.Block) or not model.is_constructed():
-        raise Unreadable(f"it should return a Pyomo ConcreteModel, not {type(model).__name__}")
+        wanted = "a Pyomo ConcreteModel, alone or paired with its decoder"
+        raise Unreadable(f"it should return {wanted}, not {type(model).__name__}")
     try:
         plan, details = _solve(model, Budget(seconds))
     except InputError as error:

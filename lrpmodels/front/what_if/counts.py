@@ -8,7 +8,6 @@ candidate: kept open, or kept closed.
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
@@ -18,7 +17,7 @@ from lrpmodels.core.values import between, checked, count, optional
 from lrpmodels.front.given import GivenInstance, instance_of
 from lrpmodels.front.keeping import keep_depots
 from lrpmodels.front.verdict import PROOF_TOLERANCE
-from lrpmodels.front.what_if.runner import Runner, running
+from lrpmodels.front.what_if.runner import OnScenario, Runner, running
 from lrpmodels.front.what_if.study import Scenario, Study, caveat, comparison
 from lrpmodels.front.wording import counted, grouped
 from lrpmodels.validation.checker import check
@@ -30,29 +29,36 @@ _LEAST_SHARE = 0.2  # of a number's time; with less left, no further branch is b
 
 
 def what_if_depots(
-    instance: GivenInstance, *, fewest: int | None = None, most: int | None = None, **options: Any
+    instance: GivenInstance,
+    *,
+    fewest: int | None = None,
+    most: int | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    on_scenario: OnScenario | None = None,
 ) -> Study:
-    """The cheapest plan with exactly `fewest`, and so on up to `most`, depots open, whatever `max_depots` is.
+    """What does each number of depots cost? The `Study` has the best plan with exactly that many open.
 
-    Unless given, these lie three below and above the best number. `options` are as for `what_if_keep`.
+    The numbers run from `fewest` to `most`, whatever the instance's `max_depots` is. Unless given, these lie
+    three below and three above the best number. The other arguments are those of `what_if_keep`.
     """
     instance = replace(instance_of(instance), max_depots=None)
-    kept, usable = (
-        sum(it.status in statuses for it in instance.depots) for statuses in (["open"], ["open", "candidate"])
-    )
+    kept = sum(depot.status == "open" for depot in instance.depots)
+    usable = sum(depot.status != "closed" for depot in instance.depots)
     fewest, most = checked("fewest", _NUMBER, fewest), checked("most", _NUMBER, most)
     low, high = max(fewest or 1, kept), min(most or usable, usable)
     if low > high:
         raise InputError(f"no number of depots is in that range: {kept} must open, and {usable} may")
-    with running(options) as runner:
+    with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         free = None
         if high - low > 2 * _REACH and None in (fewest, most):
             free = Scenario("", instance, runner.solve(instance, runner.share(4)))
             centre = min(max(len(free.depots), low), high)
-            low, high = (
-                low if fewest else max(low, centre - _REACH),
-                high if most else min(high, centre + _REACH),
-            )
+            low = low if fewest else max(low, centre - _REACH)
+            high = high if most else min(high, centre + _REACH)
         scenarios: list[Scenario] = []
         for number in range(low, high + 1):
             known = [it for it in (*scenarios[-1:], free) if it and 0 < len(it.depots) <= number]
@@ -77,23 +83,32 @@ def _exactly(
         lowered, discount = _lowered(branch, number)
         result = runner.solve(lowered, 0.6 * budget.remaining(), start.solution if start else None)
         results.append(result)
-        bound = (
-            math.inf
-            if result.status == "infeasible"
-            else max(inherited, (result.lower_bound or 0) + discount)
-        )
-        if result.cost is not None and result.cost + discount < _least(instance, number, results)[0] * (
-            1 - 1e-9
-        ):
-            cheapest = _candidates(branch)[0].id
-            if sum(depot.status != "closed" for depot in branch.depots) > number:
-                branches.append((bound, keep_depots(branch, closed=[cheapest])))
-            branches.append((bound, keep_depots(branch, open=[cheapest])))
+        bound = max(inherited, (result.lower_bound or 0) + discount)
+        if result.status == "infeasible":
+            bound = math.inf
+        to_beat, _ = _least(instance, number, results)
+        if result.cost is not None and result.cost + discount < to_beat * (1 - 1e-9):
+            branches += [(bound, child) for child in _children(branch, number)]
         else:
             bounds.append(bound)
         if not branches or budget.expired() or budget.remaining() < _LEAST_SHARE * seconds:
             break
     bound = min(bounds + [inherited for inherited, _ in branches])
+    return _scenario(instance, number, results, bound, runner.budget.elapsed() - began)
+
+
+def _children(branch: Instance, number: int) -> list[Instance]:
+    """The cheapest candidate kept closed, if enough depots are left without it, and kept open."""
+    cheapest = [_candidates(branch)[0].id]
+    can_close = sum(depot.status != "closed" for depot in branch.depots) > number
+    closed = [keep_depots(branch, closed=cheapest)] if can_close else []
+    return [*closed, keep_depots(branch, open=cheapest)]
+
+
+def _scenario(
+    instance: Instance, number: int, results: list[Result], bound: float, seconds: float
+) -> Scenario:
+    """The best of the branches' results, with the bound that holds for all branches."""
     cost, best = _least(instance, number, results)
     filled = _filled(instance, number, best)
     status: Status = "infeasible" if bound == math.inf else "unknown"
@@ -105,7 +120,7 @@ def _exactly(
         status=status,
         cost=cost if best.solution else None,
         lower_bound=cost if status == "optimal" else min(bound, cost) if is_bounded else None,
-        seconds=runner.budget.elapsed() - began,
+        seconds=seconds,
         history=(),
     )
     return Scenario(counted(number, "depot"), filled, summary, number)
@@ -151,6 +166,7 @@ def _answer(scenarios: list[Scenario]) -> str:
         return "No number of depots in this range gave a plan."
     best = ranked[0]
     answer = f"The cheapest plan has {best.label}, and costs {grouped(best.result.cost)}."
-    for other in ranked[1:2]:
+    if len(ranked) > 1:
+        other = ranked[1]
         answer += " " + comparison(f"The next, with {other.label},", other.result, best.result, "that")
     return answer

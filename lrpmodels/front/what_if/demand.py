@@ -3,7 +3,6 @@
 import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.front.given import GivenInstance, GivenSolution, instance_of, solution_of
-from lrpmodels.front.keeping import depot_ids
-from lrpmodels.front.what_if.runner import Runner, improved, running, with_only
+from lrpmodels.front.keeping import depot_ids, with_only
+from lrpmodels.front.what_if.runner import OnScenario, Runner, improved, running
 from lrpmodels.front.what_if.study import Scenario, Study, caveat
 from lrpmodels.front.wording import counted, figure
 
@@ -27,19 +26,28 @@ def what_if_demand(
     levels: Iterable[float] = LEVELS,
     spread: float = 0.2,
     samples: int = 3,
-    **options: Any,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    on_scenario: OnScenario | None = None,
 ) -> Study:
-    """Route from fixed depots under other demands, and compare with choosing the depots anew each time.
+    """How do some depots hold up when demand varies? The `Study` compares them with depots chosen anew.
 
-    The depots are `depots`, or those of `plan`, or else the best for today's demand. At each of the `levels`,
-    `samples` times, each demand is multiplied by the level and by a uniform draw from 1 ± `spread`. `options`
-    are as for `what_if_keep`.
+    - `depots`, `plan`: the depots to test, by id or name, or a plan that opens them. With neither, they are
+      the best for today's demand.
+    - `levels`: the factors by which all demand is multiplied.
+    - `spread`: each customer's demand is also multiplied by a uniform draw from 1 ± `spread`.
+    - `samples`: how many such draws are made at each level.
+
+    The other arguments are those of `what_if_keep`.
     """
     instance = instance_of(instance)
     levels, spread, samples = _checked(levels, spread, samples)
     chosen = _chosen(instance, depots, plan)
     total = len(levels) * samples
-    with running(options) as runner:
+    with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         if chosen is None:
             today = Scenario("Today's demand", instance, runner.solve(instance, runner.share(5)))
             if not (chosen := today.depots):
@@ -59,10 +67,8 @@ def what_if_demand(
 def _checked(levels: Iterable[float], spread: float, samples: int) -> tuple[list[float], float, int]:
     if not (levels := sorted({checked("a level", between(0.001, 1000), level) for level in levels})):
         raise InputError("there must be at least one level")
-    spread, samples = (
-        checked("spread", between(0, 1), spread),
-        checked("samples", between(1, 1000, count), samples),
-    )
+    spread = checked("spread", between(0, 1), spread)
+    samples = checked("samples", between(1, 1000, count), samples)
     return levels, spread, samples if spread else 1
 
 
@@ -84,9 +90,8 @@ def _variations(
     """Each level has the same draws, so that levels differ by nothing else."""
     for level in levels:
         for sample in range(samples):
-            factors = level * np.random.default_rng([seed, sample]).uniform(
-                1 - spread, 1 + spread, len(instance.customers)
-            )
+            draws = np.random.default_rng([seed, sample])
+            factors = level * draws.uniform(1 - spread, 1 + spread, len(instance.customers))
             customers = [
                 replace(it, demand=it.demand * factor)
                 for it, factor in zip(instance.customers, factors.tolist(), strict=True)
@@ -98,6 +103,7 @@ def _variations(
 def _scenario(
     label: str, level: float, varied: Instance, chosen: list[str], runner: Runner, left: int
 ) -> Scenario:
+    """`left` scenarios, this one among them, share the time. Each has two solves."""
     fixed = with_only(varied, chosen)
     stay = runner.solve(fixed, runner.share(2 * left))
     move = improved(runner.solve(varied, runner.share(2 * left - 1)), varied, stay.solution)

@@ -2,36 +2,33 @@
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution
-from lrpmodels.core.values import amount, checked, count, limit
-from lrpmodels.front.keeping import keep_depots
+from lrpmodels.core.values import checked, count
 from lrpmodels.front.methods import method_named
-from lrpmodels.front.solving import DEFAULT_SECONDS, solve
+from lrpmodels.front.solving import budget_of, solve
 from lrpmodels.instances import read_instance
 from lrpmodels.validation.checker import check
 
-_OPTIONS = ("method", "time_limit", "iterations", "seed", "workers", "on_progress")
+# It is called with how many scenarios are done, and how many there are.
+OnScenario = Callable[[int, int], None]
 
 
 @dataclass
 class Runner:
-    """`on_progress` hears how many scenarios are done, and how many there are."""
-
     budget: Budget
     method: str = "auto"
     iterations: int | None = None
     seed: int = 0
     workers: int = 1
-    on_progress: Callable[[int, int], None] | None = None
+    on_scenario: OnScenario | None = None
 
     def share(self, solves_left: float) -> float:
         """Time that a solve leaves over goes to those after it."""
@@ -55,19 +52,22 @@ class Runner:
         return result
 
     def done(self, scenarios: int, of: int) -> None:
-        if self.on_progress:
-            self.on_progress(scenarios, of)
+        if self.on_scenario:
+            self.on_scenario(scenarios, of)
 
 
 @contextmanager
-def running(options: dict[str, Any]) -> Iterator[Runner]:
+def running(
+    method: str,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    workers: int,
+    on_scenario: OnScenario | None,
+) -> Iterator[Runner]:
     """The first Ctrl-C ends the study with what it has."""
-    for name in (name for name in options if name not in _OPTIONS):
-        raise InputError(f"there is no option {name!r}; {suggestion(name, _OPTIONS)}")
-    given = {name: value for name, value in options.items() if value is not None}
-    budget = Budget(checked("the time limit", limit(amount), given.pop("time_limit", DEFAULT_SECONDS)))
-    given["seed"] = checked("seed", count, given.get("seed", 0))
-    runner = Runner(budget, **given)
+    budget = budget_of(time_limit)
+    runner = Runner(budget, method, iterations, checked("seed", count, seed), workers, on_scenario)
     if "status" not in method_named(runner.method).features:
         raise InputError(
             f"{runner.method} cannot keep depots open or closed; use auto, search or an exact method"
@@ -81,12 +81,6 @@ def _warm_up(runner: Runner) -> None:
     """Loading the compiled search takes a second, which must not come out of the first scenario alone."""
     if runner.method != "brute-force":
         replace(runner, method="search", iterations=2000, workers=1).solve(read_instance("tiny"), math.inf)
-
-
-def with_only(instance: Instance, depots: Collection[str]) -> Instance:
-    """These depots are open and paid for, and all others closed."""
-    others = [depot.id for depot in instance.depots if depot.id not in depots]
-    return keep_depots(instance, open=depots, closed=others)
 
 
 def improved(result: Result, instance: Instance, plan: Solution | None) -> Result:

@@ -1,25 +1,33 @@
 """What locating first and routing afterwards would have cost."""
 
-from typing import Any
-
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.front.given import GivenInstance, instance_of
-from lrpmodels.front.what_if.runner import Runner, improved, running, with_only
+from lrpmodels.front.keeping import with_only
+from lrpmodels.front.what_if.runner import OnScenario, Runner, improved, running
 from lrpmodels.front.what_if.study import Scenario, Study, caveat, comparison
 
 # The label of each way to locate, and whether a customer pays only for its share of a vehicle.
 _ESTIMATES = {"Locating by direct trips": False, "Locating by load and distance": True}
 
 
-def what_if_sequential(instance: GivenInstance, **options: Any) -> Study:
-    """Choose depots by a location model that knows no routes, then route, and compare with choosing both.
+def what_if_sequential(
+    instance: GivenInstance,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    on_scenario: OnScenario | None = None,
+) -> Study:
+    """What does it cost to locate first and route afterwards? The `Study` compares that with doing both.
 
-    One model gives each customer a round trip of its own, and the other charges it for its share of a full
-    vehicle. `options` are as for `what_if_keep`.
+    Two location models that know no routes choose the depots. One gives each customer a round trip of its
+    own, and the other charges it for its share of a full vehicle. The arguments are those of `what_if_keep`.
     """
     instance = instance_of(instance)
-    with running(options) as runner:
+    with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         together = runner.solve(instance, runner.share(2.5))
         apart: list[Scenario] = []
         for label, by_load in _ESTIMATES.items():
@@ -47,16 +55,17 @@ def _located(
     budget = runner.budget.portion(seconds)
     location = locate(instance, by_load, budget.portion(seconds / 2))
     if location is None:
-        reason = "the location model gave no set of depots"
-        facts: dict[str, Any] = {
-            "method": runner.method,
-            "seed": runner.seed,
-            "seconds": 0.0,
-            "reason": reason,
-        }
-        return Scenario(
-            label, instance, Result(status="unknown", solution=None, cost=None, lower_bound=None, **facts)
+        nothing = Result(
+            status="unknown",
+            solution=None,
+            cost=None,
+            lower_bound=None,
+            method=runner.method,
+            seed=runner.seed,
+            seconds=0.0,
+            reason="the location model gave no set of depots",
         )
+        return Scenario(label, instance, nothing)
     fixed = with_only(instance, location.depots)
     if not location.is_optimal:
         label += " (location model cut short)"

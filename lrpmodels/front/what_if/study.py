@@ -54,7 +54,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Study(Showable):
-    """The scenarios of a what-if question, and its answer in a sentence or two."""
+    """The `scenarios` of a what-if `question`, and its `answer` in a sentence or two."""
 
     question: Literal["keep", "depots", "sequential", "demand"]
     answer: str

@@ -1,0 +1,44 @@
+"""The verb `grade`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import lrpmodels
+from lrpmodels.cli import options
+from lrpmodels.cli.output import print_json, print_table
+from lrpmodels.cli.progress import counting_bar
+from lrpmodels.core.budget import notice
+from lrpmodels.front.course.grading import DEFAULT_SECONDS
+
+
+def grade(
+    folder: Annotated[str, Argument(metavar="FOLDER", help="Each .ipynb and .py file below it is graded.")],
+    output: Annotated[
+        str, Option("--output", "-o", metavar="FILE.csv", help="One row a submission.")
+    ] = "grades.csv",
+    students: Annotated[
+        str | None,
+        Option(
+            metavar="FILE", help="One name a line. A submission is that of the student whom its path names."
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="For one submission and its checks.")
+    ] = DEFAULT_SECONDS,
+    as_json: options.Json = False,
+) -> None:
+    """Grade answers to the course. This runs the students' code, and is no sandbox.
+
+    Each submission has a process of its own and a time limit, but can do whatever you can do on this machine.
+    """
+    with counting_bar("grade") as on_progress:
+        grades = lrpmodels.grade(
+            folder, output, students=students, time_limit=time_limit, on_progress=on_progress
+        )
+    if as_json:
+        print_json({"format": "lrpmodels-grades/1", "grades": [one.to_dict() for one in grades]})
+    else:
+        rows = [(one.student, one.file, one.status, one.passed, len(one.marks)) for one in grades]
+        print_table(["student", "file", "status", "passed", "exercises"], rows)
+    notice(f"wrote {output}")

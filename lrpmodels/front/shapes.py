@@ -1,0 +1,53 @@
+"""The shapes in which people's code writes down routes."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.records import Place, Vehicle
+from lrpmodels.core.solution import Route, Solution
+
+_ROUTE_KEYS = ("depot", "customers", "vehicle")
+_SHAPES = 'a Route, {"depot": ..., "customers": [...]}, (depot, customers) or [depot, customer, ..., depot]'
+
+
+def plan_of(routes: Any) -> Solution:
+    """From a list of routes, which name depots, customers and vehicles by their ids or their records."""
+    if isinstance(routes, Solution):
+        return routes
+    if isinstance(routes, str | bytes | Mapping) or not isinstance(routes, Iterable):
+        raise InputError(f"the routes must be a list, not {short_repr(routes)}")
+    return Solution([_route(route) for route in routes])
+
+
+def short_repr(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 200 else f"{text[:200]}..."
+
+
+def _route(given: Any) -> Route:
+    if isinstance(given, Route):
+        return given
+    parts = given
+    if isinstance(given, Mapping) and {"depot", "customers"} <= set(given):
+        parts = [given.get(key) for key in _ROUTE_KEYS]
+    elif _is_round_trip(given):
+        parts = given[0], given[1:-1]
+    if not (isinstance(parts, list | tuple) and len(parts) in (2, 3) and _is_list(parts[1])):
+        raise InputError(f"a route must be {_SHAPES}, not {short_repr(given)}")
+    depot, customers, *vehicle = parts
+    return Route(_id(depot), [_id(customer) for customer in customers], *map(_id, vehicle))
+
+
+def _is_round_trip(given: Any) -> bool:
+    """A list that ends elsewhere may leave out its way back, or may be wrong, so it is not guessed at."""
+    is_flat = isinstance(given, list | tuple) and not any(map(_is_list, given))
+    return is_flat and len(given) > 1 and _id(given[0]) == _id(given[-1])
+
+
+def _is_list(given: Any) -> bool:
+    return isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping | set)
+
+
+def _id(given: Any) -> Any:
+    return given.id if isinstance(given, Place | Vehicle) else given
