@@ -13,7 +13,7 @@ from lrpmodels.front.wording import figure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_ROWS = 12
+_MOST_ROWS = 12
 _MOST_LETTERS = 400
 
 
@@ -49,13 +49,14 @@ def preformatted(text: str) -> str:
 
 
 def bullets(lines: Sequence[str]) -> str:
-    items = "".join(f"<li>{_text(line)}</li>" for line in lines[:MOST_ROWS])
-    return f"<ul>{items}</ul>{_left_out(len(lines), MOST_ROWS)}" if lines else ""
+    items = "".join(f"<li>{_text(line)}</li>" for line in lines[:_MOST_ROWS])
+    return f"<ul>{items}</ul>{_left_out(len(lines), _MOST_ROWS)}" if lines else ""
 
 
-def listing(headers: Iterable[str], rows: Iterable[Sequence[Cell]]) -> str:
+def listing(headers: Iterable[str], rows: Iterable[Sequence[Cell]], rounded: bool = True) -> str:
     """The first rows of a table that has no title."""
-    return table(Table("", [_Figures(header) for header in headers], list(rows)), MOST_ROWS)
+    columns = [_Figures(header) if rounded else Column(header, ".10g") for header in headers]
+    return table(Table("", columns, list(rows)), _MOST_ROWS)
 
 
 def table(content: Table, most_rows: int = 60) -> str:
@@ -82,7 +83,7 @@ def table(content: Table, most_rows: int = 60) -> str:
 def image(picture: "Figure", description: str) -> str:
     """It has more pixels than it takes up, so that it is sharp on a fine screen."""
     data = base64.b64encode(picture_bytes(picture, "png", dpi=120)).decode()
-    size = f'width="{round(80 * picture.get_figwidth())}" style="max-width:100%;height:auto"'
+    size = f'width="{min(round(80 * picture.get_figwidth()), 840)}" style="max-width:100%;height:auto"'
     return f'<img alt="{_text(description)}" {size} src="data:image/png;base64,{data}">'
 
 

@@ -99,7 +99,8 @@ def _records(noun: str, records: Sequence[Any]) -> str:
     used = [
         it.name for it in fields(records[0]) if any(getattr(one, it.name) != it.default for one in records)
     ]
-    return listing([noun, *used[1:]], ([getattr(record, name) for name in used] for record in records))
+    rows = ([getattr(record, name) for name in used] for record in records)
+    return listing([noun, *used[1:]], rows, rounded=False)
 
 
 def _run(result: Result) -> str:
