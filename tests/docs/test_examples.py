@@ -171,6 +171,11 @@ def test_the_flags_in_the_prose_exist(page):
     assert named - flags_of(CLI) - {"--help"} == set()
 
 
+def test_every_verb_is_in_the_table_of_verbs():
+    page = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    assert set(CLI.commands) <= set(re.findall(r"^\| `([a-z-]+)", page, re.MULTILINE))
+
+
 @pytest.mark.parametrize(
     "text",
     [
