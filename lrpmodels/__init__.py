@@ -21,6 +21,7 @@ from lrpmodels.front.bounding import Bound, bound
 from lrpmodels.front.certifying import Certificate, certify
 from lrpmodels.front.checking import check
 from lrpmodels.front.converting import convert
+from lrpmodels.front.course import course, grade
 from lrpmodels.front.keeping import keep_depots
 from lrpmodels.front.listing import list_benchmarks, list_instances, list_methods
 from lrpmodels.front.modelling import model, solve_model
@@ -64,8 +65,10 @@ __all__ = [
     "certify",
     "check",
     "convert",
+    "course",
     "download",
     "generate",
+    "grade",
     "keep_depots",
     "list_benchmarks",
     "list_instances",

@@ -13,7 +13,9 @@ from lrpmodels.cli.bound import bound
 from lrpmodels.cli.certify import certify
 from lrpmodels.cli.check import check
 from lrpmodels.cli.convert import convert
+from lrpmodels.cli.course import course
 from lrpmodels.cli.generate import generate
+from lrpmodels.cli.grade import grade
 from lrpmodels.cli.instances import instances
 from lrpmodels.cli.methods import methods
 from lrpmodels.cli.model import model
@@ -22,7 +24,22 @@ from lrpmodels.cli.replicate import replicate
 from lrpmodels.cli.solve import solve
 from lrpmodels.cli.what_if import what_if
 
-VERBS = (solve, check, bound, certify, model, audit, bench, replicate, generate, convert, instances, methods)
+VERBS = (
+    solve,
+    check,
+    bound,
+    certify,
+    model,
+    audit,
+    bench,
+    replicate,
+    generate,
+    convert,
+    instances,
+    methods,
+    course,
+    grade,
+)
 BAD_INPUT = 2
 
 # Help in rich's boxes would double the time that it takes.

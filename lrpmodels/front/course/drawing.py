@@ -1,0 +1,127 @@
+"""The course's pictures: plans, and solutions of a model that need not be plans, side by side."""
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from lrpmodels.core.distance import Floats
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.solution import Solution
+from lrpmodels.front.plotting import AS_TYPED
+from lrpmodels.front.positions import positions_of
+from lrpmodels.front.running.answers import claim_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLOURS = ("C0", "C1", "C2", "C4", "C5", "C9", "C8", "C6")  # red is for subtours
+_NOISE = 1e-4
+_FEW = 16  # With more customers, names and arrows would hide the routes.
+_INCHES_ACROSS = 11.4
+
+
+class Arcs:
+    """The values that arc variables `x` and depot variables `y` have now, kept for `draw`.
+
+    Each is a Pyomo variable or a dict. The keys of `x` are (i, j), or (i, j, k) for a colour per vehicle k.
+    Nodes count from 0, depots first. Without `y`, a depot is open if an arc leaves it.
+    """
+
+    def __init__(self, x: Any, y: Any = None) -> None:
+        self._driven = {(*key, 0)[:3]: value for key, value in _values(x).items()}
+        self._opened = {i: 1.0 for i, _, _ in self._driven} if y is None else _values(y)
+
+
+def _values(variables: Any) -> dict[Any, float]:
+    values = {key: getattr(variable, "value", variable) or 0 for key, variable in variables.items()}
+    return {key: float(value) for key, value in values.items() if value > _NOISE}
+
+
+def draw(instance: Instance, panels: Mapping[str, Any]) -> "Figure":
+    """One map for each title in `panels`. It shows `Arcs`, a plan as a heuristic may return it, or None.
+
+    Demands are in brackets. A fractional arc is thin and has its value beside it. Arcs that are not
+    connected to any depot are red and dashed.
+    """
+    from lrpmodels.front.showing.picture import Picture
+
+    if not isinstance(panels, Mapping) or not panels:
+        raise InputError('draw takes a dict from titles to what they show, such as {"My plan": plan}')
+    points = positions_of(instance).points
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    rows, width = math.ceil(len(panels) / columns), min(_INCHES_ACROSS / columns, 5.4)
+    across, up = points.max(axis=0) - points.min(axis=0) + 1e-9
+    height = width * min(max(up / across, 0.45), 0.8) + 0.75
+    picture = Picture(figsize=(width * columns, height * rows), layout="constrained")
+    for number, (title, content) in enumerate(panels.items(), 1):
+        axes = picture.add_subplot(rows, columns, number)
+        arcs = content if isinstance(content, Arcs) else _arcs_of(instance, claim_of(content).solution)
+        _draw_arcs(axes, instance, points, arcs._driven)
+        _draw_places(axes, instance, points, arcs._opened)
+        axes.set_title(str(title), fontsize=11, **AS_TYPED)
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set_color("0.8")
+        axes.margins(0.15 if len(instance.customers) <= _FEW else 0.07)
+        axes.set_aspect(positions_of(instance).aspect, adjustable="datalim")
+    return picture
+
+
+def _arcs_of(instance: Instance, plan: Solution | None) -> Arcs:
+    """Unknown ids are left out, so that a wrong plan can be looked at too."""
+    depots = {depot.id: node for node, depot in enumerate(instance.depots)}
+    customers = {customer.id: node for node, customer in enumerate(instance.customers, len(depots))}
+    x = {}
+    for k, route in enumerate(plan.routes if plan else ()):
+        home = [depots[route.depot]] if route.depot in depots else []
+        stops = [customers[stop] for stop in route.customers if stop in customers]
+        colour = k if len(customers) <= _FEW else sum(home)
+        x |= {(i, j, colour): 1 for i, j in pairwise(home + stops + home)}
+    return Arcs(x)
+
+
+def _draw_arcs(axes: "Axes", instance: Instance, points: Floats, x: dict[Any, float]) -> None:
+    reached = _connected(range(len(instance.depots)), [(i, j) for i, j, _ in x])
+    for (i, j, k), value in x.items():
+        colour, line = (_COLOURS[k % len(_COLOURS)], "-") if i in reached else ("C3", "--")
+        style: dict[str, Any] = {"color": colour, "linestyle": line, "linewidth": 0.4 + 1.4 * value}
+        if len(instance.customers) > _FEW:
+            axes.plot(*points[[i, j]].T, zorder=1, **style | {"linewidth": 1.1})
+            continue
+        # Arcs between the same two places are bent apart.
+        between = [arc for arc in x if {*arc[:2]} == {i, j}]
+        same_way = [arc for arc in between if arc[0] == i]
+        bend = 0.14 * (1 + same_way.index((i, j, k))) if len(between) > 1 else 0
+        style |= {"arrowstyle": "-|>", "shrinkA": 4, "shrinkB": 5, "connectionstyle": f"arc3,rad={bend}"}
+        axes.annotate("", tuple(points[j]), tuple(points[i]), arrowprops=style, zorder=1)
+        if value < 1 - _NOISE:
+            across, up = points[j] - points[i]
+            middle = 0.58 * points[i] + 0.42 * points[j] + (bend * up / 2, -bend * across / 2)
+            _write(axes, f"{value:.2g}", middle, 0, color=colour, va="center", fontsize=7.5)
+
+
+def _connected(depots: Iterable[int], links: list[tuple[int, int]]) -> set[int]:
+    reached = set(depots)
+    while more := {node for link in links if reached & {*link} for node in link} - reached:
+        reached |= more
+    return reached
+
+
+def _draw_places(axes: "Axes", instance: Instance, points: Floats, y: dict[Any, float]) -> None:
+    is_small = len(instance.customers) <= _FEW
+    axes.scatter(*points[len(instance.depots) :].T, s=22 if is_small else 9, color="0.15", zorder=3)
+    for node, customer in enumerate(instance.customers if is_small else (), len(instance.depots)):
+        _write(axes, f"{customer.id} ({customer.demand:g})", points[node], -6, color="0.3", va="top")
+    for node, depot in enumerate(instance.depots):
+        opened = min(y.get(node, 0.0), 1.0)
+        axes.scatter(*points[node], marker="s", s=80, color=f"{1 - 0.8 * opened}", edgecolors="0.2", zorder=3)
+        share = f", y = {opened:.2g}" if 0 < opened < 1 - _NOISE else ""
+        _write(axes, depot.id + share, points[node], 8, weight="bold" if opened else "normal")
+
+
+def _write(axes: "Axes", text: str, at: Floats, above: float, **style: Any) -> None:
+    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
+    usual = {"textcoords": "offset points", "ha": "center", "fontsize": 8.5, "bbox": backing, "zorder": 2}
+    axes.annotate(text, tuple(at), (0, above), **usual | AS_TYPED | style)
