@@ -21,6 +21,7 @@ __all__ = [
     "least_vehicles",
     "location_bound",
     "lp_bound",
+    "q_route_bound",
     "radial_bound",
 ]
 
@@ -58,6 +59,11 @@ def forest_bound(instance: GivenInstance, *, time_limit: float | None = None) ->
 def location_bound(instance: GivenInstance, *, time_limit: float | None = None) -> float:
     """Capacitated facility location, in which serving a customer has a radial and a local cost."""
     return _only("location", instance, time_limit)
+
+
+def q_route_bound(instance: GivenInstance, *, time_limit: float | None = None) -> float:
+    """Facility location, in which a customer pays its part of the cheapest walk that fits a vehicle."""
+    return _only("q-route", instance, time_limit)
 
 
 def lp_bound(instance: GivenInstance, formulation: str = "flow", *, time_limit: float | None = None) -> float:

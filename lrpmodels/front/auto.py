@@ -3,26 +3,28 @@
 import math
 from dataclasses import replace
 
-from lrpmodels.core.budget import Budget, notice
+from lrpmodels.core.budget import Budget, Watched, notice
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.front import pipelines
 from lrpmodels.front.provers import MODEL, Prover, is_tiny, prover_for
 from lrpmodels.front.proving import steps_before_a_proof
-from lrpmodels.front.stages import Watched
 from lrpmodels.front.standing import PROOF_GAP, Standing
 from lrpmodels.validation import brute_force
+from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.bounds.simple import simple_bounds
 
 # Shares of the time, each at most.
 SIMPLE_SHARE = 0.06
+Q_ROUTE_SHARE = 0.07
 FIRST_SEARCH_SHARE = 0.3  # before a try at a proof
 BOUND_SHARE = 0.15  # for an exact method that has no proof in sight
 WIDER_BOUND_SHARE = 0.25  # likewise, if it needs that much and the search does not
 PROOF_SHARE = 0.75  # of the rest, with a proof in sight
 
 SIMPLE_SECONDS = 20.0
+Q_ROUTE_SECONDS = 60.0
 BRUTE_FORCE_SECONDS = 2.0
 STEPS_A_SECOND = 200_000  # of the search, roughly
 ALWAYS_IN_SIGHT = 30  # customers
@@ -87,9 +89,11 @@ class _Run:
         self._search(self._budget, self._options.iterations)
         if prover and (self._size <= MOST_TO_REPEAT or self._options.solver != "highs"):
             self._prove(prover, self._budget)
+        self._bound_by_q_routes()
 
     def _without_limit(self, prover: Prover | None) -> None:
         """The search ends by itself, and the bound gets as long again."""
+        self._bound_by_q_routes()
         self._search(self._budget)
         if prover and prover.seconds <= self._budget.elapsed():
             self._prove(prover, self._budget.portion(self._budget.elapsed()))
@@ -112,10 +116,12 @@ class _Run:
             return is_wide and has_plan and budget.elapsed() > patience
 
         self._prove(prover, Watched(budget.portion(PROOF_SHARE * budget.remaining()), is_hopeless))
+        self._bound_by_q_routes()
         self._search(budget)
 
     def _search_first(self, prover: Prover | None) -> None:
         """The search paces itself, so what the bound needs is set aside before."""
+        self._bound_by_q_routes()
         most = (WIDER_BOUND_SHARE if self._size <= SOON_SEARCHED else BOUND_SHARE) * self._seconds
         needed = prover.seconds + prover.loading_seconds() if prover else math.inf
         if prover is None or (needed > most and self._options.solver == "highs"):
@@ -125,6 +131,12 @@ class _Run:
         self._search(self._budget.portion(self._budget.remaining() - set_aside))
         self._prove(prover, self._budget)
         self._search(self._budget)
+
+    def _bound_by_q_routes(self) -> None:
+        if not self.standing.is_settled:
+            seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS) + q_routes.loading_seconds()
+            portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
+            self.standing.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
 
     def _search(self, budget: Budget, iterations: int | None = None) -> None:
         """Even with no time left, the first search makes a plan."""

@@ -19,9 +19,10 @@ from lrpmodels.front.solving import budget_of
 from lrpmodels.front.standing import bound_of, no_plan
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds import simple
+from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.infeasibility import simple_reason
 
-METHODS = (*simple.NAMES, *catalogue.NAMES, "exact")
+METHODS = (*simple.NAMES, q_routes.NAME, *catalogue.NAMES, "exact")
 SEARCH_SHARE = 0.05  # of the time, for a plan with which an exact method can drop branches
 # An exact method is tried if its estimate is within this many times what is left. It may well be wrong.
 OPTIMISM = 4.0
@@ -117,6 +118,7 @@ def _suitable(instance: Instance, budget: Budget) -> Values:
         yield "brute-force", bound_of(outcome)
         if outcome.proved:
             return
+    yield q_routes.NAME, q_routes.q_route_bound(instance, budget)
     if prover := prover_for(instance):
         spare = budget.remaining() - prover.loading_seconds()
         yield prover.name, _proved(instance, prover, budget) if prover.seconds < OPTIMISM * spare else None
@@ -144,13 +146,14 @@ def _named(instance: Instance, names: Sequence[str], budget: Budget) -> Values:
     yield from simple.simple_bounds(instance, budget, [name for name in names if name not in solved])
     for done, name in enumerate(solved):
         portion = budget.portion(budget.remaining() / (len(solved) - done))
-        yield name, _exact_bound(instance, portion) if name == "exact" else _lp_bound(name, instance, portion)
+        solver = {q_routes.NAME: q_routes.q_route_bound, "exact": _exact_bound}.get(name)
+        yield name, solver(instance, portion) if solver else _lp_bound(name, instance, portion)
 
 
 def _refuse_if_too_large(name: str, instance: Instance) -> None:
-    if name != "exact":
+    if name in catalogue.NAMES:
         catalogue.refuse_if_too_large(name, instance, len(instance.customers))
-    elif reason := exact.obstacle(instance):
+    elif name == "exact" and (reason := exact.obstacle(instance)):
         raise InputError(reason)
 
 

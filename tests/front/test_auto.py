@@ -44,7 +44,7 @@ def test_it_stops_when_a_simple_bound_meets_the_plan():
 def test_iterations_repeat_and_give_the_plan_of_the_search():
     instance = generate(45, 4)
     found, searched = (solve(instance, name, iterations=2000, time_limit=300) for name in ("auto", "search"))
-    assert found.routes == searched.routes and 0 < found.gap < 0.35
+    assert found.routes == searched.routes and 0 < found.gap < 0.1
     assert found.history[0].lower_bound and found.history[-1][1:] == (found.cost, found.lower_bound)
 
 
@@ -92,6 +92,7 @@ def stages(monkeypatch):
     monkeypatch.setattr(budgets, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(provers.Prover, "loading_seconds", lambda _: 0.0)
     monkeypatch.setattr(auto, "simple_bounds", lambda *_: ())
+    monkeypatch.setattr(auto.q_routes, "q_route_bound", lambda *_: None)
 
     def run(customers, gap, gives_up=False, **options):
         instance, spent = generate(customers, 5, tightness=0), []

@@ -61,6 +61,7 @@ def test_beyond_brute_force_an_exact_method_ends_the_list():
         "location",
         "degree",
         "forest",
+        "q-route",
         "exact",
     ]
     assert found.lower_bound == pytest.approx(solve(instance, "exact", time_limit=300).cost)

@@ -78,6 +78,12 @@ class Counts:
         )
         return np.maximum(by_number, by_room) + routes * self.cheapest_start
 
+    def least_for_another_route(self) -> float:
+        """Each route beyond the fewest adds at least this to `fleet_cost`: infinite if there can be none."""
+        most = min(len(self.demand), self._fleet.sum())
+        costs = self.fleet_cost(np.arange(self.least_routes, most + 1))
+        return float(((costs[1:] - costs[0]) / np.arange(1, len(costs))).min(initial=math.inf))
+
     def _least_routes(self) -> float:
         largest = self._carries.max(initial=TOLERANCE)
         vehicles = np.repeat(self._carries, self._fleet.astype(np.int64))

@@ -69,9 +69,7 @@ class Lengths:
     @cached_property
     def spokes(self) -> Floats:
         """The edge between each site and each customer, as [site, customer]."""
-        return np.vstack(
-            [self._edges(sites[:, None], self._customers) for sites in self._blocks(self._sites)]
-        )
+        return np.vstack([self._edges(sites[:, None], self._customers) for sites in self.blocks(self._sites)])
 
     @cached_property
     def radii(self) -> Radii:
@@ -86,7 +84,7 @@ class Lengths:
         if rule.rounding == "none":
             return Radii(self.spokes, 0.0)
         points, plain = self._points(), replace(rule, rounding="none", decimals=0)
-        rows = [plain.between(points[at, None], points[self._customers]) for at in self._blocks(self._sites)]
+        rows = [plain.between(points[at, None], points[self._customers]) for at in self.blocks(self._sites)]
         return Radii(np.vstack(rows), _SHORTENING[rule.rounding] / 10**rule.decimals)
 
     @cached_property
@@ -113,7 +111,7 @@ class Lengths:
         assert self._instance.coordinates is not None
         return self._instance.coordinates
 
-    def _blocks(self, rows: Ints) -> Iterator[Ints]:
+    def blocks(self, rows: Ints) -> Iterator[Ints]:
         height = max(BLOCK // len(self._customers), 1)
         for first in range(0, len(rows), height):
             self.keep_time()
@@ -124,7 +122,7 @@ class Lengths:
 
     def _nearest_by_rows(self) -> Ints:
         everyone = np.arange(len(self._customers))
-        blocks = (self.between(rows[:, None], everyone) for rows in self._blocks(everyone))
+        blocks = (self.between(rows[:, None], everyone) for rows in self.blocks(everyone))
         return np.vstack([block.argpartition(NEIGHBOURS)[:, : NEIGHBOURS + 1].copy() for block in blocks])
 
     def _nearest_by_tree(self) -> Ints:

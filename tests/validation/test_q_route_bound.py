@@ -1,0 +1,130 @@
+"""The q-route bound is never above the optimum, and its parts keep their promises at any prices."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import combinations, pairwise, permutations, product
+
+import numpy as np
+import pytest
+
+from lrpmodels import Distance, Instance, Vehicle, bounds, generate, solve
+from lrpmodels.core.budget import Budget
+from lrpmodels.instances.tiny import random_tiny_instance
+from lrpmodels.instances.traps import traps
+from lrpmodels.validation.bounds.counts import Counts
+from lrpmodels.validation.bounds.lengths import Lengths
+from lrpmodels.validation.bounds.q_routes import ascent, loads, walks
+from lrpmodels.validation.bounds.q_routes.bound import q_route_bound
+
+
+@pytest.fixture(params=["as for few customers", "as for many"])
+def ways(request, monkeypatch):
+    """Large instances have few of their edges listed, and coarse weights."""
+    for name, value in {"ROUNDS": 12, "GUESSES": 3, "ASSIGNMENTS": 2, "FACILITY_ROUNDS": 5}.items():
+        monkeypatch.setattr(ascent, name, value)
+    monkeypatch.setattr(loads, "MOST_LEVELS", 30 if request.param == "as for few customers" else 4)
+    if request.param == "as for many":
+        monkeypatch.setattr(walks, "FIRST_NEIGHBOURS", 1)
+
+
+@cache
+def with_optima():
+    instances = [*traps(), *map(random_tiny_instance, range(150))]
+    return [
+        (instance, cost)
+        for instance in instances
+        if (cost := solve(instance, "brute-force").cost) is not None
+    ]
+
+
+def walks_of(instance):
+    counts = Counts(instance)
+    return counts, walks.Walks(counts, Lengths(counts, Budget()), loads.whole_loads(counts))
+
+
+def test_it_is_never_above_the_optimum(ways):
+    values = [(q_route_bound(instance, Budget()), cost) for instance, cost in with_optima()]
+    assert all(0 <= value <= cost for value, cost in values)
+    assert sum(value > 0.9 * cost for value, cost in values) > len(values) / 3
+
+
+def test_no_route_is_heavier_than_the_capacity(ways):
+    for instance, _ in with_optima():
+        counts = Counts(instance)
+        weight, capacity = loads.whole_loads(counts)
+        for size in range(1, len(weight) + 1):
+            for stops in map(list, combinations(range(len(weight)), size)):
+                if counts.demand[stops].sum() <= counts.route_load.max():
+                    assert size <= weight[stops].sum() <= capacity, instance
+
+
+def test_at_any_prices_the_shares_of_a_route_are_within_its_cost(ways):
+    rng = np.random.default_rng(0)
+    for instance, _ in with_optima()[::3]:
+        counts, found = walks_of(instance)
+        given, matrix, size = counts.given, instance.distance_matrix(), len(counts.demand)
+        for site, depot in enumerate(counts.sites):
+            toll = rng.uniform(-1, 1) * found.dearest
+            shares = found.shares(site, rng.normal(0, rng.choice([0.1, 2]), size) * found.dearest, toll)
+            for stops in (list(it) for length in range(1, 5) for it in permutations(range(size), length)):
+                load, nodes = counts.demand[stops].sum(), [depot, *np.add(stops, len(instance.depots)), depot]
+                driven = matrix[nodes[:-1], nodes[1:]].sum()
+                if load <= counts.route_load[site] and driven < np.inf:
+                    cost = given.cost_per_distance * driven + given.unit_cost[depot] * load + toll
+                    assert shares[stops].sum() <= cost + given.route_cost[depot] - counts.cheapest_start
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_share_is_that_of_the_best_walk(seed):
+    """Against a list of all walks that never turn straight back."""
+    rng = np.random.default_rng(seed)
+    demand, prices = rng.integers(1, 4, 5), rng.uniform(0, 1.2, 5)
+    instance = Instance.from_coordinates([(0, 0)], rng.random((5, 2)), demand=demand, vehicle_capacity=6)
+    counts, matrix = Counts(instance), instance.distance_matrix()
+    found = walks.Walks(counts, Lengths(counts, Budget()), loads.Loads(demand, 6))
+    rates = np.full(5, np.inf)
+    for stops in (list(it) for length in range(1, 7) for it in product(range(5), repeat=length)):
+        turns_back = any(
+            here == there for step in (1, 2) for here, there in zip(stops, stops[step:], strict=False)
+        )
+        if demand[stops].sum() <= 6 and not turns_back:
+            driven = sum(matrix[arc] for arc in pairwise([0, *np.add(stops, 1), 0]))
+            rates[stops] = np.minimum(rates[stops], (driven - prices[stops].sum()) / demand[stops].sum())
+    assert found.shares(0, prices, 0.0) == pytest.approx(prices + rates * demand, abs=1e-4)
+
+
+def test_more_routes_add_the_cheapest_vehicles_that_are_left():
+    instance = Instance.from_coordinates([(0, 0)], [(1, 0)] * 4, demand=1, vehicle_capacity=4)
+    fleet = [Vehicle("own", capacity=4, cost=1, count=1), Vehicle("hired", capacity=4, cost=7)]
+    assert Counts(replace(instance, vehicles=fleet)).least_for_another_route() == pytest.approx(7)
+    assert Counts(replace(instance, vehicles=fleet[:1])).least_for_another_route() == np.inf
+
+
+def test_it_is_far_above_the_location_bound():
+    instance = generate(60, 5, vehicle_capacity=150, vehicle_cost=0, opening_cost=(500, 500), tightness=0)
+    cost = solve(instance, "search", iterations=20_000, time_limit=300).cost
+    assert bounds.location_bound(instance) < 0.8 * cost < 0.9 * cost < bounds.q_route_bound(instance) <= cost
+
+
+def test_the_size_of_the_numbers_does_not_matter():
+    instance = generate(20, 3)
+    large = replace(
+        instance,
+        customers=[replace(it, demand=it.demand * 1e6 / 3) for it in instance.customers],
+        depots=[replace(it, capacity=it.capacity * 1e6 / 3) for it in instance.depots],
+        vehicles=[replace(it, capacity=it.capacity * 1e6 / 3) for it in instance.vehicles],
+    )
+    assert bounds.q_route_bound(large) == pytest.approx(bounds.q_route_bound(instance), rel=0.01)
+
+
+def test_one_huge_distance_costs_no_precision():
+    instance = generate(12, 2)
+    matrix = instance.distance_matrix().copy()
+    matrix[2, 9] = matrix[9, 2] = 1e15
+    barred = replace(instance, distance=Distance(matrix=matrix))
+    assert bounds.q_route_bound(barred) == pytest.approx(bounds.q_route_bound(instance), rel=0.02)
+
+
+def test_what_does_not_fit_is_not_begun():
+    assert q_route_bound(generate(30, 3), Budget(0)) is None
+    assert q_route_bound(generate(3001, 3), Budget()) is None

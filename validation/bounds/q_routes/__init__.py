@@ -1,0 +1,1 @@
+"""The q-route bound: facility location, with shares from the cheapest walks that fit a vehicle."""

@@ -1,0 +1,49 @@
+"""Demands as small whole numbers, so that the work does not grow with the capacity."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.validation.bounds.counts import Counts
+
+MOST_LEVELS = 400
+# What a unit of weight at each stop is worth in time, as a share of the load that rounding would lose.
+PRICE_OF_DETAIL = 0.002
+
+
+class Loads(NamedTuple):
+    """Each customer weighs at least 1, and no route more than `capacity`."""
+
+    weight: Ints
+    capacity: int
+
+    @property
+    def most_stops(self) -> int:
+        return self.capacity // int(self.weight.min())
+
+
+def whole_loads(counts: Counts) -> Loads:
+    """Any weights would be valid. These keep the vehicles as tight as a small capacity allows."""
+    load = float(counts.route_load.max())
+
+    def with_levels(levels: int) -> Loads:
+        weight = np.maximum(1, np.floor(counts.demand * (levels / load) + 1e-3)).astype(np.int64)
+        return Loads(weight, _heaviest(weight, counts.demand, load))
+
+    def merit(loads: Loads) -> float:
+        return math.log(loads.weight.sum() / loads.capacity) - PRICE_OF_DETAIL * loads.weight.mean()
+
+    return max(map(with_levels, range(1, MOST_LEVELS + 1)), key=merit)
+
+
+def _heaviest(weight: Ints, demand: Floats, load: float) -> int:
+    """The fractional knapsack of the weights, rounded down."""
+    order = np.argsort(demand / weight)
+    carried = np.append(0.0, demand[order].cumsum())
+    whole = int(np.searchsorted(carried, load, side="right")) - 1
+    part = 0.0
+    if whole < len(order):
+        part = weight[order[whole]] * (load - carried[whole]) / demand[order[whole]]
+    return max(int(weight[order[:whole]].sum() + part + 1e-6), int(weight.max()))
