@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.distance import Floats
+from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.formulations.exact.kernels.clustering import grow_sets
 from lrpmodels.formulations.exact.point import Point
 from lrpmodels.formulations.exact.problem import Mask, Problem
@@ -20,6 +20,14 @@ VIOLATED = 0.03
 APPEALS = (0.01, 1.0)
 MOST_ASIDE = 4  # the depots, most open first, of which every subset is tried
 MOST_ALIKE = 0.85  # the share of their customers that two cuts of one round may have in common
+STEPS_AT_ONCE = 3e7  # between two looks at the clock
+
+
+class _Ways(NamedTuple):
+    """From each customer: the `order` in which others join its set, and the `entries` into each such set."""
+
+    order: Ints
+    entries: Floats
 
 
 class _Violated(NamedTuple):
@@ -32,8 +40,7 @@ def capacity_cuts(problem: Problem, point: Point, most: int, budget: Budget) -> 
     found: list[_Violated] = []
     for aside in _depot_sets(problem, point):
         for appeal in APPEALS:
-            check_time(budget)
-            found += _violated(problem, point, aside, appeal, most)
+            found += _violated(problem, point, aside, _grown(problem, point, aside, appeal, budget), most)
     chosen: list[_Violated] = []
     for cut in sorted(found, key=lambda cut: -cut.violation):
         if len(chosen) < most and not any(_alike(cut, other) for other in chosen):
@@ -71,13 +78,20 @@ def _depot_sets(problem: Problem, point: Point) -> Iterator[Mask]:
                 yield only(problem.depots, *depots)
 
 
-def _violated(problem: Problem, point: Point, aside: Mask, appeal: float, most: int) -> Iterator[_Violated]:
-    """The most violated set on each greedy way, and the first that is violated at all."""
+def _grown(problem: Problem, point: Point, aside: Mask, appeal: float, budget: Budget) -> _Ways:
     customers, demand, fleets = problem.customers, problem.demand[1:], ~aside[problem.depot_of]
     order, entries = np.empty((customers, customers), np.int64), np.empty((customers, customers))
     appeals = appeal * np.minimum(demand / problem.largest_load, 1.0)
-    visits = point.fleet_visits[fleets, 1:].sum(axis=0)
-    grow_sets(point.edges(fleets), visits, appeals, np.empty(customers), order, entries)
+    edges, visits = point.edges(fleets), point.fleet_visits[fleets, 1:].sum(axis=0)
+    for seeds in np.array_split(np.arange(customers), math.ceil(customers**3 / STEPS_AT_ONCE)):
+        check_time(budget)
+        grow_sets(seeds, edges, visits, appeals, np.empty(customers), order, entries)
+    return _Ways(order, entries)
+
+
+def _violated(problem: Problem, point: Point, aside: Mask, ways: _Ways, most: int) -> Iterator[_Violated]:
+    """The most violated set on each greedy way, and the first that is violated at all."""
+    customers, demand, (order, entries) = problem.customers, problem.demand[1:], ways
     needed = problem.routes_for(demand[order].cumsum(axis=1) - problem.depot_capacity[aside].sum())
     if aside.any():
         needed += (_whole_loads(problem) * (1 - point.opened))[aside].sum()

@@ -2,23 +2,20 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from lrpmodels.core.compiling import hot_kernel
-from lrpmodels.core.distance import Floats
+from lrpmodels.core.distance import Floats, Ints
 
 
 @hot_kernel
 def grow_sets(
-    edges: Floats, visits: Floats, appeal: Floats, extra: Floats, order: NDArray[np.int64], entries: Floats
+    seeds: Ints, edges: Floats, visits: Floats, appeal: Floats, extra: Floats, order: Ints, entries: Floats
 ) -> None:
     """`order[seed]` lists the customers as they join, and `entries[seed]` the flow into each set on the way.
 
     The next to join adds least to that flow, less its `appeal`. `extra` is room to work in.
     """
     customers = len(visits)
-    for seed in range(customers):
+    for seed in seeds:
         for customer in range(customers):
             extra[customer] = visits[customer]
         joining, flow = seed, 0.0
