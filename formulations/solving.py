@@ -6,12 +6,10 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
-from lrpmodels.formulations.catalogue import fits, module_of, refuse_if_too_large
+from lrpmodels.formulations.catalogue import module_of, refuse_if_too_large
 from lrpmodels.formulations.data import data_of
 from lrpmodels.formulations.parts import fleet_of
 from lrpmodels.formulations.plans import cost_of, walks_of
-
-__all__ = ["fits", "refuse_what_cannot_run", "run"]
 
 
 def refuse_what_cannot_run(name: str, instance: Instance, options: Options, seconds: float) -> None:

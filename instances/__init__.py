@@ -1,7 +1,7 @@
 """Readers, writers, generators, bundled examples and the public benchmark sets."""
 
 from lrpmodels.instances.benchmarks import Benchmark, benchmark, benchmark_names, benchmark_set
-from lrpmodels.instances.bundled import bundled_description, bundled_names
+from lrpmodels.instances.bundled import bundled_names
 from lrpmodels.instances.downloading import download
 from lrpmodels.instances.files import write_atomically as write_atomically
 from lrpmodels.instances.generator import generate
@@ -16,7 +16,6 @@ __all__ = [
     "benchmark",
     "benchmark_names",
     "benchmark_set",
-    "bundled_description",
     "bundled_names",
     "download",
     "generate",

@@ -13,7 +13,7 @@ _HOST = "https://raw.githubusercontent.com"
 _MIRROR_VARIABLE = "LRP_BENCHMARKS_URL"
 
 
-def download(name: str, on_file: Callable[[int, int], None] | None = None) -> Path:
+def download(name: str, *, on_file: Callable[[int, int], None] | None = None) -> Path:
     """Fetch the files of a set that are missing or damaged, and return the set's folder.
 
     `on_file(done, total)` hears of the progress. While `LRP_BENCHMARKS` names a folder, that is used as it

@@ -26,7 +26,7 @@ def instance_to_text(instance: Instance, layout: str = "json") -> str:
     return _WRITERS[layout](instance)
 
 
-def write_instance(instance: Instance, path: PathLike, layout: str | None = None) -> None:
+def write_instance(instance: Instance, path: PathLike, *, layout: str | None = None) -> None:
     """Write an instance to a file, whole or not at all.
 
     `layout` is "json", "xlsx" (a workbook that also serves as a template) or "prodhon". Unless it is given,

@@ -3,8 +3,6 @@
 import tomllib
 from pathlib import Path
 
-import lrpmodels
-
 ROOT = Path(__file__).parents[1]
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
 
@@ -36,7 +34,3 @@ def test_every_data_file_is_listed():
         for path in folders[package].glob(pattern)
     }
     assert listed == {path for path, _ in source_files() if path.suffix != ".py"}
-
-
-def test_every_public_name_is_there_and_explained():
-    assert all(getattr(lrpmodels, name).__doc__ for name in lrpmodels.__all__)

@@ -1,6 +1,6 @@
-"""Independent judges: the checker, brute force, and simple proofs of infeasibility."""
+"""Independent judges: the checker, brute force, bounds and proofs of infeasibility.
 
-from lrpmodels.validation.checker import Check, CostSplit, RouteFigures
-from lrpmodels.validation.infeasibility import simple_reason
+They have no public names here: call `lrpmodels.check`, `lrpmodels.bounds` and `lrpmodels.audit`.
+"""
 
-__all__ = ["Check", "CostSplit", "RouteFigures", "simple_reason"]
+__all__: list[str] = []

@@ -12,8 +12,6 @@ from lrpmodels.core.solution import Solution
 from lrpmodels.formulations.exact.settings import Settings
 from lrpmodels.formulations.exact.stopping import OutOfTime
 
-__all__ = ["column_generation_bound", "obstacle", "run"]
-
 MOST_CUSTOMERS = 1000
 MOST_ARCS = 50_000_000  # over all pairs of a depot and a vehicle type
 MOST_TO_DIVE = 60  # customers; a plan helps a bound only where a proof is near

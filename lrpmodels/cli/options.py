@@ -12,7 +12,6 @@ from typer.models import ArgumentInfo
 
 from lrpmodels.cli.sources import instance_from_flags
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.options import parameters_from as parameters_from
 from lrpmodels.front.plotting import picture_format
 from lrpmodels.front.reporting import check_report
 

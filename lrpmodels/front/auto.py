@@ -8,8 +8,8 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.front import pipelines
-from lrpmodels.front.provers import MODEL, Prover, is_tiny, prover_for
-from lrpmodels.front.proving import steps_before_a_proof
+from lrpmodels.front.provers import Prover, is_tiny, prover_for
+from lrpmodels.front.proving import MODEL, steps_before_a_proof
 from lrpmodels.front.standing import PROOF_GAP, Standing
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes

@@ -14,7 +14,8 @@ from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import solving as exact
 from lrpmodels.front import pipelines
 from lrpmodels.front.given import GivenInstance, instance_of
-from lrpmodels.front.provers import MODEL, Prover, is_tiny, prover_for
+from lrpmodels.front.provers import Prover, is_tiny, prover_for
+from lrpmodels.front.proving import MODEL, steps_before_a_proof
 from lrpmodels.front.solving import budget_of
 from lrpmodels.front.standing import bound_of, no_plan
 from lrpmodels.validation import brute_force
@@ -130,7 +131,7 @@ def _proved(instance: Instance, prover: Prover, budget: Budget) -> float | None:
     with compilation_off_the_clock(budget):
         start = None
         if SEARCH_SHARE * budget.remaining() > pipelines.LOADING_SECONDS:
-            options = Options(iterations=2000 + 2 * len(instance.customers) ** 3)
+            options = Options(iterations=steps_before_a_proof(instance) // 3)
             portion = budget.portion(SEARCH_SHARE * budget.remaining())
             start = pipelines.search(instance, options, portion).solution
         if prover.name == "exact":

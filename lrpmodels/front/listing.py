@@ -8,11 +8,11 @@ from lrpmodels.instances import (
     Benchmark,
     benchmark_names,
     benchmark_set,
-    bundled_description,
     bundled_names,
     read_instance,
 )
 from lrpmodels.instances.benchmarks import folder
+from lrpmodels.instances.bundled import bundled_description
 
 
 def list_methods() -> list[dict[str, Any]]:

@@ -38,14 +38,14 @@ def _formulation(name: str, summary: str) -> Method:
 
 
 def _nagy_salhi(name: str, summary: str) -> Method:
-    runner = f"heuristics.nagy_salhi:run_{name}"
+    runner = f"heuristics.nagy_salhi.methods:run_{name}"
     return Method(
         name, "paper", runner, f"Nagy and Salhi (1996): {summary}", CLASSIC | {"max_length", "service"}
     )
 
 
-def _tuzun_burke(name: str, summary: str) -> Method:
-    return Method(name, "paper", f"heuristics.tuzun_burke:run_{name}", summary, CLASSIC)
+def _tuzun_burke(name: str, module: str, summary: str) -> Method:
+    return Method(name, "paper", f"heuristics.tuzun_burke.{module}:run_{name}", summary, CLASSIC)
 
 
 _ROWS = (
@@ -61,21 +61,21 @@ _ROWS = (
     _nagy_salhi("sequential", "locate first, route afterwards"),
     _nagy_salhi("regional", "nested search that reroutes a region for each move"),
     *(_nagy_salhi(f"estimate{k}", f"nested search with route-length estimate {k}") for k in range(1, 6)),
-    _tuzun_burke("tabu", "Tuzun and Burke (1999): two-phase tabu search"),
-    _tuzun_burke("sav1", "Srivastava (1993): savings, dropping depots"),
-    _tuzun_burke("sav2", "Srivastava (1993): savings, adding depots"),
-    _tuzun_burke("clust", "Srivastava (1993): cluster first, route second"),
+    _tuzun_burke("tabu", "tabu", "Tuzun and Burke (1999): two-phase tabu search"),
+    _tuzun_burke("sav1", "sav", "Srivastava (1993): savings, dropping depots"),
+    _tuzun_burke("sav2", "sav", "Srivastava (1993): savings, adding depots"),
+    _tuzun_burke("clust", "clust", "Srivastava (1993): cluster first, route second"),
     Method(
         "annealing",
         "paper",
-        "heuristics.jokar_sahraeian:run",
+        "heuristics.jokar_sahraeian.annealing:run",
         "Jokar and Sahraeian (2012): simulated annealing",
         CLASSIC | {"route_cost"},
     ),
     Method(
         "tsp-vrp",
         "paper",
-        "heuristics.guerra:run",
+        "heuristics.guerra.tsp_vrp:run",
         "Guerra, Murino and Romano (2007): one tour a depot, cut into routes",
         CLASSIC | {"stop_cost", "route_cost", "missing links"},
     ),

@@ -9,13 +9,13 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
+from lrpmodels.formulations import catalogue
 from lrpmodels.formulations import solving as modelling
 from lrpmodels.formulations.exact.solving import obstacle
-from lrpmodels.front.proving import run_exact
+from lrpmodels.front.proving import MODEL, run_exact
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.counts import Counts
 
-MODEL = "flow"
 MOST_SUBSET_PAIRS = 100_000  # for brute force, over all depots
 LONG_ROUTE = 25  # stops; pricing such routes is slower than the model
 STOPS_UNDER_A_LIMIT = 10  # a guess, where routes have a max_length
@@ -36,7 +36,7 @@ class Prover(NamedTuple):
         options = replace(options, warm_start=False, parameters={})
         if self.name == "exact":
             return run_exact(instance, options, budget)
-        if not modelling.fits(MODEL, instance, budget.remaining()):
+        if not catalogue.fits(MODEL, instance, budget.remaining()):
             return Outcome()
         return modelling.run(MODEL, instance, options, budget)
 
@@ -56,7 +56,7 @@ def prover_for(instance: Instance, solver: str = "highs") -> Prover | None:
     arcs = (customers + 1) ** 2 * types
     stops = _stops_on_a_route(instance)
     wants_model = solver != "highs" or stops >= LONG_ROUTE
-    if wants_model and modelling.fits(MODEL, instance):
+    if wants_model and catalogue.fits(MODEL, instance):
         return Prover(MODEL, MODEL_SECONDS * arcs * (4 + len(instance.depots)))
     if solver != "highs" or obstacle(instance):
         return None

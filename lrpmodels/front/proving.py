@@ -8,11 +8,12 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution
+from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import solving
 from lrpmodels.front import pipelines
 
 SEARCH_SHARE = 0.3  # of the time, at most
-STAND_IN = "flow"
+MODEL = "flow"  # the formulation that stands in where pricing is no good
 
 
 def run_exact(instance: Instance, options: Options, budget: Budget) -> Outcome:
@@ -41,14 +42,14 @@ def _handed_over(instance: Instance, options: Options, budget: Budget, so_far: O
     from lrpmodels.formulations import solving as modelling
 
     cause = "exact has reached the limits of its memory or precision on this instance"
-    if not modelling.fits(STAND_IN, instance, budget.remaining()):
+    if not catalogue.fits(MODEL, instance, budget.remaining()):
         notice(cause)
         return so_far
-    notice(f"{cause}, and hands over to {STAND_IN}")
-    outcome = modelling.run(STAND_IN, instance, replace(options, start=so_far.solution, workers=1), budget)
+    notice(f"{cause}, and hands over to {MODEL}")
+    outcome = modelling.run(MODEL, instance, replace(options, start=so_far.solution, workers=1), budget)
     return replace(
         outcome,
         solution=outcome.solution or so_far.solution,
         lower_bound=max(outcome.lower_bound or 0.0, so_far.lower_bound or 0.0),
-        details={**so_far.details, "handed_over_to": STAND_IN},
+        details={**so_far.details, "handed_over_to": MODEL},
     )

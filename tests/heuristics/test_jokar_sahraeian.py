@@ -12,7 +12,8 @@ from lrpmodels.core.options import Options
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.front.solving import solve
 from lrpmodels.heuristics.common import network_of
-from lrpmodels.heuristics.jokar_sahraeian import decode, encode, run
+from lrpmodels.heuristics.jokar_sahraeian import decode, encode
+from lrpmodels.heuristics.jokar_sahraeian.annealing import run
 from lrpmodels.heuristics.jokar_sahraeian.moves import (
     CYCLE,
     INSERTION,

@@ -12,14 +12,14 @@ from lrpmodels.core.options import Options
 from lrpmodels.front.solving import solve
 from lrpmodels.heuristics.common import assign_to_depots, network_of, plan_cost
 from lrpmodels.heuristics.nagy_salhi import (
-    Parameters,
     route_length_from_limits,
     route_length_from_stops,
-    run_regional,
 )
 from lrpmodels.heuristics.nagy_salhi.costing import Estimated, Radial, Version
 from lrpmodels.heuristics.nagy_salhi.estimation import fit
 from lrpmodels.heuristics.nagy_salhi.location import locate
+from lrpmodels.heuristics.nagy_salhi.methods import run_regional
+from lrpmodels.heuristics.nagy_salhi.parameters import Parameters
 from lrpmodels.heuristics.nagy_salhi.regions import NO_SITE, regions_of, trials_in
 from lrpmodels.heuristics.nagy_salhi.routing import Router
 from lrpmodels.instances import benchmark, benchmark_set

@@ -46,7 +46,10 @@ def test_a_set_is_fetched_once_from_its_commit(server, tmp_path, capsys):
     with pytest.raises(InputError, match="run `lrpmodels instances download smio`"):
         benchmark_set("smio")
     progress = []
-    assert download("smio", lambda *step: progress.append(step)) == tmp_path / "lrpmodels/benchmarks/smio"
+    assert (
+        download("smio", on_file=lambda *step: progress.append(step))
+        == tmp_path / "lrpmodels/benchmarks/smio"
+    )
     assert progress == [(1, 3), (2, 3), (3, 3)]
     commit = "FrancoQuezada/Concurso_SMIO_HEXALY/b004b398dda6061e8dd2a938d265e1c5e212ea4c"
     assert server.requests[0] == f"/{commit}/data/samples/tiny_full_matrix.txt"

@@ -9,12 +9,12 @@ from lrpmodels.core.distance import METRICS, ROUNDINGS
 from lrpmodels.core.features import ALL_FEATURES, CLASSIC, features_of
 from lrpmodels.core.options import Options
 from lrpmodels.instances import (
-    bundled_description,
     bundled_names,
     generate,
     random_tiny_instance,
     read_instance,
 )
+from lrpmodels.instances.bundled import bundled_description
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.checker import check
 

@@ -145,5 +145,5 @@ def test_an_error_in_a_dict_has_the_way_to_the_value():
 
 def test_the_manuals_examples_are_an_instance_and_its_plan():
     page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    instance, result = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.DOTALL))
+    instance, result = map(json.loads, re.findall(r"```json[^\n]*\n(.*?)```", page, re.DOTALL))
     assert check(instance_from_dict(instance), solution_from_dict(result)).cost == result["cost"]

@@ -102,7 +102,7 @@ def test_prodhon_tells_what_it_drops(capsys):
 )
 def test_the_layout_follows_the_extension_unless_given(tmp_path, file, layout, start):
     instance = generate(3, 2, name="a")
-    write_instance(instance, tmp_path / file, layout)
+    write_instance(instance, tmp_path / file, layout=layout)
     assert (tmp_path / file).read_text().startswith(start)
     assert read_instance(tmp_path / file) == instance
 
@@ -111,4 +111,4 @@ def test_unknown_layouts_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"the extension \.pdf names no layout"):
         write_instance(generate(3, 2), tmp_path / "a.pdf")
     with pytest.raises(InputError, match="did you mean 'prodhon'"):
-        write_instance(generate(3, 2), tmp_path / "a.dat", "prodon")
+        write_instance(generate(3, 2), tmp_path / "a.dat", layout="prodon")

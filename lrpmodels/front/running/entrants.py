@@ -127,12 +127,18 @@ def _our_checksum(method: str) -> str:
     """Of the version, and of the folders that hold the method's code, which a researcher may be changing."""
     row = method_named(method)
     folders = ["validation"] if method == "brute-force" else ["heuristics/search", "formulations"]
+    runner = row.runner.partition(":")[0].split(".")
     if row.kind == "paper":
-        folders = [row.runner.partition(":")[0].replace(".", "/"), "heuristics/common"]
-    return f"{lrpmodels.__version__}+{_folders_checksum(*folders)[:16]}"
+        folders = ["/".join(runner[:2]), "heuristics/common"]
+    elif method == "auto":
+        folders.append("validation")
+    return f"{lrpmodels.__version__}+{_sources_checksum('/'.join(runner) + '.py', *folders)[:16]}"
 
 
 @cache
-def _folders_checksum(*folders: str) -> str:
-    roots = [Path(root) / folder for root in lrpmodels.__path__ for folder in folders]
-    return _checksum_of(path for root in roots for path in sorted(root.rglob("*.py")))
+def _sources_checksum(*places: str) -> str:
+    """Of these files and folders of the package."""
+    paths = [Path(root) / place for root in lrpmodels.__path__ for place in places]
+    return _checksum_of(
+        file for path in paths for file in sorted(path.rglob("*.py")) or [path] if file.is_file()
+    )
