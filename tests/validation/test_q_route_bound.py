@@ -11,20 +11,22 @@ from lrpmodels import Distance, Instance, Vehicle, bounds, generate, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.instances.traps import traps
+from lrpmodels.validation.bounds import facilities, lengths
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths
-from lrpmodels.validation.bounds.q_routes import ascent, loads, walks
+from lrpmodels.validation.bounds.q_routes import ascent, kernels, loads, walks
 from lrpmodels.validation.bounds.q_routes.bound import q_route_bound
 
 
 @pytest.fixture(params=["as for few customers", "as for many"])
 def ways(request, monkeypatch):
-    """Large instances have few of their edges listed, and coarse weights."""
+    """Large instances have few of their edges listed, coarse weights, and their work in blocks."""
     for name, value in {"ROUNDS": 12, "GUESSES": 3, "ASSIGNMENTS": 2, "FACILITY_ROUNDS": 5}.items():
         monkeypatch.setattr(ascent, name, value)
     monkeypatch.setattr(loads, "MOST_LEVELS", 30 if request.param == "as for few customers" else 4)
     if request.param == "as for many":
         monkeypatch.setattr(walks, "FIRST_NEIGHBOURS", 1)
+        monkeypatch.setattr(lengths, "BLOCK", 15)
 
 
 @cache
@@ -123,6 +125,38 @@ def test_one_huge_distance_costs_no_precision():
     matrix[2, 9] = matrix[9, 2] = 1e15
     barred = replace(instance, distance=Distance(matrix=matrix))
     assert bounds.q_route_bound(barred) == pytest.approx(bounds.q_route_bound(instance), rel=0.02)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_least_of_all_costs_is_no_division_by_zero():
+    instance = replace(generate(6, 2, vehicle_cost=0), cost_per_distance=5e-324)
+    assert 0 < q_route_bound(instance, Budget()) <= solve(instance, "brute-force").cost
+
+
+def budget_of_calls(monkeypatch, limit, module, *names):
+    """A budget whose clock counts the calls of these functions."""
+    calls = []
+
+    def counted(function):
+        return lambda *arguments: calls.append(None) or function(*arguments)
+
+    for name in names:
+        monkeypatch.setattr(module, name, counted(getattr(module, name)))
+    monkeypatch.setattr(Budget, "elapsed", lambda _: len(calls))
+    return Budget(limit)
+
+
+def test_slow_facility_location_leaves_time_for_a_bound(monkeypatch):
+    assert q_route_bound(generate(30, 10), budget_of_calls(monkeypatch, 20, facilities, "dual_at")) > 0
+
+
+@pytest.mark.parametrize("limit", [3, 10])
+def test_the_walks_from_one_site_can_be_cut_short(monkeypatch, limit):
+    """Seven loads and six customers, one to a block. The time ends among the former, or among the latter."""
+    monkeypatch.setattr(lengths, "BLOCK", 1)
+    budget = budget_of_calls(monkeypatch, limit, kernels, "fill", "rate")
+    assert q_route_bound(generate(6, 1, vehicle_capacity=None), budget) is None
+    assert budget.elapsed() == limit
 
 
 def test_what_does_not_fit_is_not_begun():

@@ -19,13 +19,15 @@ from lrpmodels.validation.bounds.shares import shares
 
 ROUNDS = 40
 GUESSES = 7  # rounds on the listed edges alone, between two that give a bound
-# A price moves by these shares of a customer's short edges, in the first round and in the last.
+# A price moves by these multiples of its customer's typical short edge, in the first round and in the last.
 FIRST_STEP, LAST_STEP = 0.3, 0.02
-NEARLY = 0.5  # likewise: a guess leaves out the customers whose share at the site is this much too high
+# A guess leaves out a customer whose share at the site is this many short edges above its price of service.
+NEARLY = 0.5
 ASSIGNMENTS = 8  # in each round
 FADING = 0.88  # the weight of the earlier assignments
 FIRST_WEIGHT = 0.7  # of the radial part in the first shares
 FACILITY_ROUNDS = 100  # before the first round, and after the last
+FIRST_TIME = 0.15  # the most of the time for those before, which give no bound and are slow with many sites
 
 
 def q_route_bounds(counts: Counts, lengths: Lengths, loads: Loads) -> Iterator[float]:
@@ -53,9 +55,10 @@ def q_route_bounds(counts: Counts, lengths: Lengths, loads: Loads) -> Iterator[f
 
 
 class _Prices:
-    """`_on_walks[site, customer]` make the shares, and `_of_service[customer]` assign the customers.
+    """The prices `_on_walks[site, customer]` make the shares, and `_of_service[customer]` assign customers.
 
-    Each route pays a `_toll` in place of its vehicle. The fewest routes get it back, and pay their true cost.
+    Each route pays a `_toll` in place of its vehicle. `Counts.unavoidable` already has the vehicles of the
+    fewest routes, so that many tolls are refunded.
     """
 
     def __init__(self, counts: Counts, lengths: Lengths, walks: Walks, first_shares: Floats) -> None:
@@ -63,7 +66,11 @@ class _Prices:
         self._toll = self._most_toll = min(counts.least_for_another_route(), walks.dearest)
         self._is_out_of_reach = np.isinf(first_shares)
         tolls = self._toll * walks.loads.weight / walks.loads.capacity
-        *_, best = ascent(counts, lengths, first_shares, first_prices(counts, first_shares), FACILITY_ROUNDS)
+        portion = lengths.budget.portion(FIRST_TIME * lengths.budget.remaining())
+        duals = ascent(counts, lengths, first_shares, first_prices(counts, first_shares), FACILITY_ROUNDS)
+        best = next(duals)
+        while not portion.expired() and (better := next(duals, None)):
+            best = better
         self._shares, self._of_service = first_shares + tolls, best.prices + tolls
         shipping = np.outer(counts.given.unit_cost[counts.sites], counts.demand)
         self._on_walks = np.minimum(self._shares, self._of_service) - shipping
@@ -86,12 +93,14 @@ class _Prices:
         self._walks.list_edges(self._shares < self._of_service)
 
     def guess(self) -> None:
+        """Update the shares that matter, quickly. They may be too high, so they only steer the prices."""
         matters = (self._shares < self._of_service + NEARLY * self._short_edge) | (self._assigned > 0.01)
         for site, prices in enumerate(self._on_walks):
             customers = np.flatnonzero(matters[site])
             self._shares[site, customers] = self._walks.guessed_shares(site, prices, self._toll, customers)
 
     def move(self, step: float) -> None:
+        """One subgradient step in both kinds of price, and in the toll."""
         steps = step * self._short_edge
         for _ in range(ASSIGNMENTS):
             self._lengths.keep_time()

@@ -15,7 +15,8 @@ from lrpmodels.core.distance import Floats, Ints
 
 Small = NDArray[np.int32]
 
-# No walk's edges, nor its prices, add up to more than LARGEST. So no sum overflows 32 bits.
+# No walk's edges, nor its prices, add up to more than LARGEST. So a walk costs at most 2 × LARGEST, no
+# prices bring NO_WALK down to that, and no sum overflows 32 bits.
 LARGEST = 2**27
 NO_WALK = 2**29
 NO_EDGE = 2**30
@@ -35,17 +36,22 @@ class Graph(NamedTuple):
 
 
 class Table(NamedTuple):
-    """[rank, load, customer]"""
+    """Each walk's cost, and its last stop but one, as [rank, load, customer]."""
 
     cost: Small
     before: Small
 
 
 @hot_kernel
-def fill(graph: Graph, spokes: Small, prices: Small, customers: Ints, everywhere: bool, table: Table) -> None:
-    """The walks over these customers, less their prices. Unless `everywhere`, on listed edges only."""
+def fill(
+    graph: Graph, spokes: Small, prices: Small, customers: Ints, everywhere: bool, loads: Ints, table: Table
+) -> None:
+    """The walks over these customers, less their prices. Unless `everywhere`, on listed edges only.
+
+    The table must already hold all loads below these `loads`.
+    """
     costs, before = table.cost, table.before
-    for load in range(costs.shape[1]):
+    for load in loads:
         costs[0, load, :] = costs[1, load, :] = NO_WALK
         for here in customers:
             rest = load - graph.weight[here]
@@ -103,7 +109,7 @@ def _cheapest_pair(table: Table, here: int, weight: int, rent: int) -> tuple[int
     """The two walks to the customer that make the cheapest closed one, each less `rent` times its load.
 
     As the heavier gets lighter, the other has more room. Of those that fit, the cheapest is kept, and the
-    cheapest that came from elsewhere.
+    cheapest that came from elsewhere. Returns the pair's cost, and then the load and rank of each.
     """
     capacity = table.cost.shape[1] - 1
     best, best_load, via, second, second_load, second_rank = NEVER, 0, DEPOT, NEVER, 0, 0

@@ -9,7 +9,7 @@ from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.validation.bounds.counts import Counts
 
 MOST_LEVELS = 400
-# What a unit of weight at each stop is worth in time, as a share of the load that rounding would lose.
+# Finer weights take longer. To add 1 to the mean weight, they must make the vehicles this much tighter.
 PRICE_OF_DETAIL = 0.002
 
 

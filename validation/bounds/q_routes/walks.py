@@ -16,6 +16,7 @@ from lrpmodels.validation.bounds.q_routes.kernels import DEPOT, LARGEST, NO_EDGE
 from lrpmodels.validation.bounds.q_routes.loads import Loads
 
 FIRST_NEIGHBOURS = 6
+LEAST_DEAREST = 1e-100  # so that the unit of cost is never 0
 
 
 class Walks:
@@ -26,7 +27,7 @@ class Walks:
         given, radii, size = counts.given, lengths.radii.values, len(counts.demand)
         self._starting = given.route_cost[counts.sites] - counts.cheapest_start
         across = 2 * given.cost_per_distance * radii[np.isfinite(radii)].max()
-        self.dearest = float(across + self._starting.max() + given.vehicle_cost.max()) or 1.0
+        self.dearest = max(float(across + self._starting.max() + given.vehicle_cost.max()), LEAST_DEAREST)
         self.unit = self.dearest * (loads.most_stops + 1) / LARGEST
 
         everyone, near = np.arange(size), lengths.neighbours
@@ -69,7 +70,7 @@ class Walks:
         self._list(tours[:, :-1][goes_on], tours[:, 1:][goes_on])
 
     def shares(self, site: int, prices: Floats, toll: float) -> Floats:
-        """Every customer's share at the site, if each route also pays the `toll`, at least -`dearest`."""
+        """Every customer's share at the site, if each route also pays a `toll` of -`dearest` or more."""
         return self._shares(site, prices, toll, np.arange(len(prices)), everywhere=True)
 
     def guessed_shares(self, site: int, prices: Floats, toll: float, customers: Ints) -> Floats:
@@ -77,11 +78,13 @@ class Walks:
         return self._shares(site, prices, toll, customers, everywhere=False)
 
     def _shares(self, site: int, prices: Floats, toll: float, customers: Ints, everywhere: bool) -> Floats:
-        self._lengths.keep_time()
         counts, rates, whole_prices = self._counts, self._rates[site], self._whole(prices)
         spokes = self._driven(self._lengths.spokes[site]) + self._whole((self._starting[site] + toll) / 2)
-        kernels.fill(self._graph, spokes, whole_prices, customers, everywhere, self._table)
-        kernels.rate(self._graph, whole_prices, customers, self._table, rates, self._tours[site])
+        # In blocks, as long routes take seconds and nothing can stop a kernel.
+        for loads in self._lengths.blocks(np.arange(self.loads.capacity + 1)):
+            kernels.fill(self._graph, spokes, whole_prices, customers, everywhere, loads, self._table)
+        for block in self._lengths.blocks(customers):
+            kernels.rate(self._graph, whole_prices, block, self._table, rates, self._tours[site])
         # One unit less allows for all rounding errors.
         riding = (whole_prices + rates * self.loads.weight - 1) * self.unit
         return (riding + counts.given.unit_cost[counts.sites[site]] * counts.demand)[customers]
