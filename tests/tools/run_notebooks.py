@@ -28,6 +28,7 @@ def faults_of(path, verdict):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}})
+    client.extra_arguments = ["--log-level=ERROR"]
     # Without a folder of kernels, "python3" is the ipykernel of this very Python.
     client.km = client.create_kernel_manager()
     client.km.kernel_spec_manager.kernel_dirs = []

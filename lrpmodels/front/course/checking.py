@@ -7,8 +7,11 @@ import math
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError, suggestion
@@ -93,14 +96,15 @@ def _failure(name: str, fault: Fault) -> Feedback:
         panels[right] = trial.best
     first, newline, rest = fault.message.encode(errors="replace").decode().partition("\n")
     rules = "".join(f" Broken rule: {violation}." for violation in trial.violations[:3])
-    message = f"{first[0].upper()}{first[1:].rstrip('.')}.{rules}{newline}{rest}"
+    stop = "" if first.endswith((".", "?")) else "."
+    message = f"{first[0].upper()}{first[1:]}{stop}{rules}{newline}{rest}"
     instance = replace(trial.instance, name="counterexample")
     return Feedback(name, False, message, instance, panels or {"The instance": None})
 
 
 @dataclass(frozen=True)
 class _Instances:
-    """Those of the audit that suit the exercise, have a plan, and can be drawn."""
+    """Those that suit the exercise, have a plan, and can be drawn."""
 
     exercise: Exercise
 
@@ -111,13 +115,20 @@ class _Instances:
     def instances(self, most_customers: int | None = None) -> Iterator[Instance]:
         if most_customers is not None:
             return iter(())  # there may be no smaller one that suits, and the search for it would not end
-        return filter(self.holds, self._scope.instances())
+        return filter(self.holds, (self.exercise.source or self._scope.instances)())
 
     def holds(self, instance: Instance) -> bool:
-        points = instance.coordinates
-        is_legible = points is None or len({tuple(point) for point in points}) == len(points)
-        suits = is_legible and self._scope.holds(instance) and self.exercise.suits(instance)
-        return suits and best_plan(instance) is not None
+        suits = self._scope.holds(instance) and self.exercise.suits(instance)
+        return suits and _is_legible(instance) and best_plan(instance) is not None
+
+
+def _is_legible(instance: Instance) -> bool:
+    """No place hides another, and the arcs do not all lie on one line."""
+    if (points := instance.coordinates) is None:
+        return True
+    distances = [math.dist(*pair) for pair in combinations(points, 2)]
+    is_a_line = len(points) > 2 and np.linalg.matrix_rank(points - points[0]) < 2
+    return min(distances) > max(distances) / 10 and not is_a_line
 
 
 def _load(name: str, answer: bytes) -> None:

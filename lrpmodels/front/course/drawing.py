@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.solution import Solution
 from lrpmodels.front.plotting import AS_TYPED
 from lrpmodels.front.positions import positions_of
 from lrpmodels.front.running.answers import claim_of
@@ -50,27 +51,33 @@ def draw(instance: Instance, panels: Mapping[str, Any]) -> "Figure":
 
     if not isinstance(panels, Mapping) or not panels:
         raise InputError('draw takes a dict from titles to what they show, such as {"My plan": plan}')
-    points = positions_of(instance).points
-    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    points, _, aspect = positions_of(instance)
+    shown = {str(title): _arcs_of(instance, content) for title, content in panels.items()}
+    has_fractions = any(value < 1 - _NOISE for arcs in shown.values() for value in arcs._driven.values())
+    columns = min(len(panels), 2 if has_fractions or len(panels) == 4 else 3)
     rows, width = math.ceil(len(panels) / columns), min(_INCHES_ACROSS / columns, 5.4)
     across, up = points.max(axis=0) - points.min(axis=0) + 1e-9
-    height = width * min(max(up / across, 0.45), 0.8) + 0.75
+    margin = 0.1 * max(across, up)  # for the names
+    height = width * min(max(up / across, 0.45), 0.75) + 0.6
     picture = Picture(figsize=(width * columns, height * rows), layout="constrained")
-    for number, (title, content) in enumerate(panels.items(), 1):
+    for number, (title, arcs) in enumerate(shown.items(), 1):
         axes = picture.add_subplot(rows, columns, number)
-        arcs = content if isinstance(content, Arcs) else _arcs_of(instance, claim_of(content).solution)
         _draw_arcs(axes, instance, points, arcs._driven)
         _draw_places(axes, instance, points, arcs._opened)
-        axes.set_title(str(title), fontsize=11, **AS_TYPED)
+        axes.set_title(title, fontsize=11, **AS_TYPED)
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set_color("0.8")
-        axes.margins(0.15 if len(instance.customers) <= _FEW else 0.07)
-        axes.set_aspect(positions_of(instance).aspect, adjustable="datalim")
+        axes.update_datalim([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        axes.margins(0)
+        axes.set_aspect(aspect, adjustable="datalim")
     return picture
 
 
-def _arcs_of(instance: Instance, plan: Solution | None) -> Arcs:
+def _arcs_of(instance: Instance, content: Any) -> Arcs:
     """Unknown ids are left out, so that a wrong plan can be looked at too."""
+    if isinstance(content, Arcs):
+        return content
+    plan = claim_of(content).solution
     depots = {depot.id: node for node, depot in enumerate(instance.depots)}
     customers = {customer.id: node for node, customer in enumerate(instance.customers, len(depots))}
     x = {}
@@ -93,13 +100,13 @@ def _draw_arcs(axes: "Axes", instance: Instance, points: Floats, x: dict[Any, fl
         # Arcs between the same two places are bent apart.
         between = [arc for arc in x if {*arc[:2]} == {i, j}]
         same_way = [arc for arc in between if arc[0] == i]
-        bend = 0.14 * (1 + same_way.index((i, j, k))) if len(between) > 1 else 0
+        bend = 0.2 * (1 + same_way.index((i, j, k))) if len(between) > 1 else 0
         style |= {"arrowstyle": "-|>", "shrinkA": 4, "shrinkB": 5, "connectionstyle": f"arc3,rad={bend}"}
-        axes.annotate("", tuple(points[j]), tuple(points[i]), arrowprops=style, zorder=1)
+        axes.annotate("", tuple(points[j]), tuple(points[i]), arrowprops=style, zorder=1, size=13)
         if value < 1 - _NOISE:
             across, up = points[j] - points[i]
-            middle = 0.58 * points[i] + 0.42 * points[j] + (bend * up / 2, -bend * across / 2)
-            _write(axes, f"{value:.2g}", middle, 0, color=colour, va="center", fontsize=7.5)
+            middle = 0.56 * points[i] + 0.44 * points[j] + (bend * up / 2, -bend * across / 2)
+            _write(axes, f"{value:.2f}".rstrip("0"), middle, 0, color=colour, fontsize=8)
 
 
 def _connected(depots: Iterable[int], links: list[tuple[int, int]]) -> set[int]:
@@ -112,16 +119,20 @@ def _connected(depots: Iterable[int], links: list[tuple[int, int]]) -> set[int]:
 def _draw_places(axes: "Axes", instance: Instance, points: Floats, y: dict[Any, float]) -> None:
     is_small = len(instance.customers) <= _FEW
     axes.scatter(*points[len(instance.depots) :].T, s=22 if is_small else 9, color="0.15", zorder=3)
+    outwards = np.where(points[:, 1] > points[:, 1].mean(), 1, -1)  # where the fewest arcs are
     for node, customer in enumerate(instance.customers if is_small else (), len(instance.depots)):
-        _write(axes, f"{customer.id} ({customer.demand:g})", points[node], -6, color="0.3", va="top")
+        demand = "" if instance.vehicles[0].capacity is None else f" ({customer.demand:g})"
+        _write(axes, customer.id + demand, points[node], 10 * outwards[node], color="0.3")
     for node, depot in enumerate(instance.depots):
         opened = min(y.get(node, 0.0), 1.0)
         axes.scatter(*points[node], marker="s", s=80, color=f"{1 - 0.8 * opened}", edgecolors="0.2", zorder=3)
         share = f", y = {opened:.2g}" if 0 < opened < 1 - _NOISE else ""
-        _write(axes, depot.id + share, points[node], 8, weight="bold" if opened else "normal")
+        _write(
+            axes, depot.id + share, points[node], 13 * outwards[node], weight="bold" if opened else "normal"
+        )
 
 
 def _write(axes: "Axes", text: str, at: Floats, above: float, **style: Any) -> None:
     backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
-    usual = {"textcoords": "offset points", "ha": "center", "fontsize": 8.5, "bbox": backing, "zorder": 2}
+    usual = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 9, "bbox": backing}
     axes.annotate(text, tuple(at), (0, above), **usual | AS_TYPED | style)

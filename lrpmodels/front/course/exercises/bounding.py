@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, pairwise, permutations
 from typing import Any
 
@@ -14,11 +15,11 @@ from lrpmodels.front.course.exercises.exercise import (
     capacity,
     demands,
     draws_for,
-    has_one_depot,
     least_routes,
     length,
     nodes,
     number,
+    plain_instances,
     plan_of,
     wrong,
 )
@@ -115,7 +116,8 @@ SEPARATION = Exercise(
     judge=_judge_set,
     titles=("The values of x", None),
     features=NO_DEPOT_CAPACITY,
-    suits=lambda instance: has_one_depot(instance) and len(instance.customers) >= 3,
+    source=partial(plain_instances, 1, (3, 4, 5)),
+    suits=lambda instance: len(instance.customers) >= 3,
     instances=60,
 )
 RADIAL = Exercise(ask=lambda bound, instance: Claim(lower_bound=number(bound(instance))), judge=_judge_bound)
@@ -124,5 +126,5 @@ PRICING = Exercise(
     judge=_judge_route,
     titles=("Your route", "The cheapest route"),
     features=NO_DEPOT_CAPACITY,
-    suits=has_one_depot,
+    source=partial(plain_instances, 1, (3, 4, 5)),
 )

@@ -15,10 +15,10 @@ from lrpmodels.front.course.exercises.exercise import (
     Exercise,
     capacity,
     demands,
-    has_no_zero_demand,
     nodes,
     nodes_of,
     number,
+    plain_instances,
     wrong,
 )
 from lrpmodels.front.course.students import located_first, routed_from
@@ -73,7 +73,7 @@ def _estimate(instance: Instance, opened: Collection[int]) -> float:
 def _suits_estimates(instance: Instance) -> bool:
     """No customer is equally far from two depots."""
     distances = instance.distance_matrix()[: len(instance.depots), len(instance.depots) :].round(6)
-    return has_no_zero_demand(instance) and all(len(set(it)) == len(it) for it in distances.T)
+    return all(len(set(it)) == len(it) for it in distances.T)
 
 
 def _with_spokes(trial: Trial, opened: Collection[int]) -> Trial:
@@ -156,14 +156,16 @@ ESTIMATE = Exercise(
     judge=_judge_estimates,
     titles=("Each customer at its nearest open depot", None),
     features=NO_DEPOT_CAPACITY,
+    source=partial(plain_instances, 3, (3, 4, 5)),
     suits=_suits_estimates,
+    instances=30,
 )
 NESTED_SEARCH = replace(
     ESTIMATE,
     ask=_searched,
     judge=_judge_depots,
-    suits=lambda instance: len(instance.depots) > 1 and _suits_estimates(instance),
-    instances=300,
+    source=partial(plain_instances, 4, (3, 4)),
+    instances=100,
 )
 RENT = Exercise(
     ask=_rented, judge=_judge_rent, titles=("With the depot", "Without it"), max_customers=4, instances=40

@@ -1,9 +1,9 @@
 """What an exercise is, and what several of them need."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import cycle, pairwise
 from numbers import Integral, Real
 from random import Random
 from typing import Any
@@ -12,6 +12,7 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
+from lrpmodels.instances import generate
 from lrpmodels.validation.claims import Claim
 from lrpmodels.validation.faults import Fault, Trial
 
@@ -22,15 +23,17 @@ NO_DEPOT_CAPACITY = CLASSIC - {"depot capacity"}
 class Exercise:
     """`ask(answer, instance)` runs in a worker, and `judge` finds fault with what it claims.
 
-    It is tried on so many of the audit's `instances` that have these `features` and that it `suits`, and
-    then judged `overall`; or, if it `is_own`, on the student's own instance alone. `titles` are those of the
-    claim's picture and, unless None, of the picture of the trial's `best` plan.
+    It is tried on so many `instances` that have these `features` and that it `suits`, and then judged
+    `overall`. They are the audit's, unless it has a `source` in which its mistakes show sooner. One that
+    `is_own` is tried on the student's own instance alone. `titles` are those of the claim's picture and,
+    unless None, of the picture of the trial's `best` plan.
     """
 
     ask: Callable[[Any, Instance], Claim]
     judge: Callable[[Trial], Fault | None]
     titles: tuple[str, str | None] = ("Your plan", "An optimal plan")
     features: frozenset[str] = CLASSIC
+    source: Callable[[], Iterator[Instance]] | None = None
     suits: Callable[[Instance], bool] = lambda instance: True
     max_customers: int = 5
     instances: int = 100
@@ -42,8 +45,22 @@ def wrong(message: str, trial: Trial) -> Fault:
     return Fault("wrong", message, trial)
 
 
-def has_one_depot(instance: Instance) -> bool:
-    return len(instance.depots) == 1
+def plain_instances(depots: int, sizes: Sequence[int]) -> Iterator[Instance]:
+    """With these numbers of customers in turn, depots without a capacity, and vehicles that fill up."""
+    for seed, customers in enumerate(cycle(sizes)):
+        yield generate(
+            customers,
+            depots,
+            seed,
+            grid=20,
+            demand=(1, 6),
+            vehicle_capacity=8 + seed % 3,
+            vehicle_cost=(5, 30)[seed % 5 > 1],
+            opening_cost=(5, 40),
+            tightness=0,
+            scale=1,
+            rounding="none",
+        )
 
 
 def has_no_zero_demand(instance: Instance) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, permutations
 from typing import Any
 
@@ -15,9 +16,9 @@ from lrpmodels.front.course.exercises.exercise import (
     Exercise,
     demands,
     has_no_zero_demand,
-    has_one_depot,
     least_routes,
     nodes_of,
+    plain_instances,
     plan_of,
     wrong,
 )
@@ -133,8 +134,9 @@ DEPOT_LIMITS = replace(
 LOADS = replace(
     _MODEL,
     features=NO_DEPOT_CAPACITY,
-    suits=lambda instance: has_one_depot(instance) and has_no_zero_demand(instance),
+    source=partial(plain_instances, 1, (3, 4, 5)),
     max_customers=5,
+    instances=15,
 )
 COUNTING = replace(_MODEL, ask=_solved_and_counted, suits=has_no_zero_demand, instances=20)
 SYMMETRY = replace(_MODEL, ask=_solved_and_renumbered, suits=has_no_zero_demand, instances=20)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, pairwise
 from statistics import fmean
 from typing import Any
@@ -12,9 +13,9 @@ from lrpmodels.front.course.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
     demands,
-    has_one_depot,
     length,
     nodes,
+    plain_instances,
     plan_of,
     wrong,
 )
@@ -27,7 +28,7 @@ from lrpmodels.validation.faults import Fault, Trial, fault_of_heuristic
 
 Function = Callable[..., Any]
 
-MEAN_GAP = 3.0  # percent
+MEAN_GAP = 5.0  # percent
 
 
 def _split(best_split: Function, instance: Instance) -> Claim:
@@ -104,14 +105,14 @@ SPLIT = Exercise(
     judge=_judge_split,
     titles=("Your split", "The cheapest split"),
     features=NO_DEPOT_CAPACITY,
-    suits=has_one_depot,
+    source=partial(plain_instances, 1, (4, 5)),
 )
 TWO_OPT = Exercise(
     ask=_reordered,
     judge=_judge_order,
     titles=("Your route", "After one more reversal"),
     features=NO_DEPOT_CAPACITY,
-    suits=lambda instance: has_one_depot(instance) and len(instance.customers) >= 3,
+    source=partial(plain_instances, 1, (4, 5, 6, 7)),
     max_customers=7,
     instances=60,
 )

@@ -179,8 +179,8 @@ for stops in (1, 2, 4, 7):
 table(rows)
 
 # %% [markdown]
-# With full loads, direct trips are the real routes, and locating first loses nothing. The loss comes when
-# customers share a van. Salhi and Rand (1989) drew attention to it.
+# If one customer fills a van, direct trips are the real routes, and locating first loses nothing. The loss
+# comes when customers share a van. Salhi and Rand (1989) drew attention to it.
 #
 # ## Exercise 1: what a plan costs
 #
@@ -221,8 +221,8 @@ mine
 
 # %% [markdown]
 # By eye, write down a feasible plan that costs less than locating first. A route is a depot and its customers
-# in order, such as `("D2", ["C1", "C5", "C3"])`. `lrpmodels.plot` and `lrpmodels.check` take a `Solution`,
-# but the check below will draw and cost your plan for you.
+# in order, such as `("D2", ["C1", "C5", "C3"])`. Until it is good enough, the check draws it beside the
+# committee's.
 
 # %%
 # solution

@@ -18,7 +18,7 @@ from lrpmodels.teaching import Arcs, check_exercise, draw, table
 
 town = lrpmodels.Instance.from_coordinates(
     depots=[(3, 4), (13, 3)],
-    customers=[(0, 8), (4, 11), (8, 7), (14, 10), (18, 6)],
+    customers=[(0, 8), (4, 11), (8, 9), (15, 11), (18, 6)],
     demand=[4, 5, 4, 3, 3],
     vehicle_capacity=10,
     vehicle_cost=4,
@@ -90,7 +90,7 @@ costs = {}
 
 def show(step):
     """Solve the model as it stands, and draw its solution."""
-    costs[step] = solve(model)
+    costs[step] = abs(solve(model))  # not -0.0
     return draw(town, {f"{step}: {costs[step]:.1f}": Arcs(model.x, model.y)})
 
 
@@ -160,7 +160,7 @@ forbid_subtours(model, town)
 show("No subtours")
 
 # %% [markdown]
-# These look like routes. But add up the demands, in brackets: a van holds 10, and each colour is one van.
+# Now we start at a depot. But add up the demands, in brackets: a van holds 10, and each colour is one van.
 #
 # ## Vehicle capacity
 #

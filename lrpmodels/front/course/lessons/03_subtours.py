@@ -1,9 +1,9 @@
 # %% [markdown]
 # # 3. Three ways to forbid subtours
 #
-# A laundry collects linen from twelve hotels, which stand in a few small resorts. Left to itself, a solver
+# A laundry collects linen from ten hotels, which stand in a few small resorts. Left to itself, a solver
 # sends a van round and round inside each resort, and none to the laundry. Lesson 2 stopped that with one row
-# for each set of customers. Here that is 4,083 rows, and with thirty hotels over a billion.
+# for each set of customers. Here that is 1,013 rows, and with thirty hotels over a billion.
 #
 # There are three classic ways out: number the stops, send a flow, or add only the rows that turn out to be
 # needed. To see them clearly, this lesson has one depot, node 0, and leaves out the vans' capacity.
@@ -17,9 +17,9 @@ import pyomo.environ as pyo
 import lrpmodels
 from lrpmodels.teaching import Arcs, check_exercise, draw, table
 
-west = [(2, 20), (6, 28), (12, 23), (9, 15)]
-north = [(27, 34), (35, 37), (34, 29)]
-east = [(52, 24), (59, 18), (55, 9), (47, 14), (60, 28)]
+west = [(0, 19), (5, 31), (12, 20)]
+north = [(25, 38), (37, 40), (32, 29)]
+east = [(53, 29), (63, 21), (57, 6), (47, 13)]
 laundry = lrpmodels.Instance.from_coordinates(
     depots=[(27, 2)],
     customers=west + north + east,
@@ -205,7 +205,7 @@ draw(laundry, panels)
 # | Flow | $\lvert S \rvert - \lvert S \rvert / n$ | all arcs inside $S$ |
 # | Cuts | $\lvert S \rvert - 1$ | all arcs inside $S$ |
 #
-# Each line implies the one above it. A pair of hotels may keep $2 - 2/12$ of its subtour in the first two.
+# Each line implies the one above it. A pair of hotels may keep $2 - 2/10$ of its subtour in the first two.
 #
 # ## Exercise 1: vans have a capacity
 #
@@ -274,7 +274,9 @@ check_exercise("violated_set", violated_set)
 # %% [markdown] tags=["solution"]
 # ## For the lecturer
 #
-# - In exercise 1, expect $u_j \ge 0$ in place of $u_j \ge d_j$, which lets the first customer ride free.
+# - In exercise 1, expect the old big M, $n$, which is now too small. With one above $Q$, expect $u_j \ge 0$
+#   in place of $u_j \ge d_j$, which lets the first customer ride free. A huge one is a risk of its own: a
+#   solver takes $x = 0.9999999$ for 1, and so lets subtours through.
 # - In exercise 2, expect the depot's side of the cut, and a cut to one customer only.
 # - Question 1: their load need not rise, so they can form a subtour of their own.
 # - Question 2: $\lceil \sum_{j \in S} d_j / Q \rceil$, the rounded capacity cut.

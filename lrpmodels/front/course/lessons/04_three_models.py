@@ -20,7 +20,7 @@ from lrpmodels.teaching import Arcs, check_exercise, draw, table
 
 parcels = lrpmodels.Instance.from_coordinates(
     depots=[(6, 10), (34, 12)],
-    customers=[(0, 22), (10, 27), (19, 18), (30, 28), (41, 24), (22, 0)],
+    customers=[(0, 22), (10, 27), (14, 19), (30, 28), (41, 24), (22, 0)],
     demand=[4, 5, 3, 6, 3, 4],
     vehicle_capacity=14,
     vehicle_cost=15,
@@ -33,24 +33,20 @@ best
 # %% [markdown]
 # ## The three models
 #
-# Each has a variable for every arc and vehicle, in its paper's own letters. They differ in two places:
-#
-# | Model | Against subtours | A route opens its depot |
-# |:--|:--|:--|
-# | Laporte | (4): an arc leaves every set of customers | through the assignment $z$, in (7) |
-# | Perl–Daskin | (A.8): MTZ positions | directly, in (A.7) |
-# | Prins | (7): few arcs inside every set, for each vehicle | through the assignment $f$, in (8) |
-#
-# Find those rows below. R marks a repair, and E an extension for a cost or limit that the paper lacks.
-
-# %%
-laporte.build(parcels, "textbook", vehicles=3)
-
-# %%
-perl_daskin.build(parcels, "textbook", vehicles=3)
+# Each has a variable $x_{ijk}$ for every arc and vehicle, and rows for visits, continuity and capacity as in
+# lesson 2. Here is Prins's in full, with the paper's numbers. R marks a repair.
 
 # %%
 prins.build(parcels, "textbook", vehicles=3)
+
+# %% [markdown]
+# The other two differ from it in two places. In the same letters:
+#
+# | Model | Against subtours | A route opens its depot |
+# |:--|:--|:--|
+# | Laporte | (4) $\sum_k \sum_{i \in S} \sum_{j \notin S} x_{ijk} \ge 1$ | (7), much as in Prins's (8) |
+# | Perl–Daskin | (A.8), MTZ with $M = \lvert V \rvert$ on $\sum_k x_{ijk}$ | (A.7) $\sum_j x_{ijk} \le y_i$ |
+# | Prins | (7), for each vehicle | (8) and (R2), through $f$ |
 
 # %% [markdown]
 # ## Size
@@ -114,13 +110,15 @@ for name, model, x, y in [("Laporte", L, L.x, L.y), ("Perl–Daskin", PD, PD.X, 
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
     bound = solve(model)
     panels[f"{name}: {bound:.1f}, or {bound / best.cost:.0%}"] = Arcs(over_all_vehicles(x), y)
+panels[f"The optimum: {best.cost:.1f}"] = best
 draw(parcels, panels)
 
 # %% [markdown]
-# The percentages are of the optimum, and none is near it. The LP's trick is to **spread a route over the
+# The percentages are of the optimum, and none is near it. The LP's main trick is to **spread a route over the
 # vehicles**, so that each drives a fraction of it:
 #
 # - Prins's (7) holds for each vehicle alone. Two vehicles that each drive half a subtour satisfy it.
+# - Perl and Daskin's MTZ rows do add up the vehicles, but their big M lets most of each subtour stay.
 # - Laporte's (4) adds up the vehicles, so it does force a connection to a depot.
 # - But rows such as Laporte's (7) and Prins's (8) have the form $a + b \le 1 + z$. With $a = b = 1/2$ they
 #   ask for nothing, so depots can be used and not paid for.
@@ -133,7 +131,7 @@ rows = []
 for method in ("laporte", "perl-daskin", "prins"):
     rows.append({"Model": method})
     for variant in ("textbook", "strong"):
-        summary = lrpmodels.model(parcels, method, variant=variant, vehicles=len(K))
+        summary = lrpmodels.model(parcels, method, variant=variant, fleet_size=len(K))
         rows[-1][f"{variant}: rows"] = summary.constraints
         rows[-1][f"{variant}: LP, % of optimum"] = 100 * summary.lp_bound / best.cost
 table(rows)

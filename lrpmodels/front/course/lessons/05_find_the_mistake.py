@@ -48,9 +48,9 @@ lrpmodels.audit(formulation="laporte", variant="printed", max_customers=3)
 
 # %% [markdown]
 # One depot and one customer, and the model has **no solution**. With two nodes there is only one set $S$ in
-# (4): both of them. An arc must leave it, and there is nowhere to go. The authors meant sets of customers.
+# (4): both of them. An arc must leave it, and there is nowhere to go. Only sets of customers can be meant.
 #
-# We switch that row off, write it as it was meant, and audit our own function.
+# We switch that row off, write it for those, and audit our own function.
 
 
 # %%
@@ -125,8 +125,8 @@ guerra.build(example, "printed")
 # On our example it agrees with brute force:
 
 # %%
-print("The model:  ", lrpmodels.solve(example, "guerra", variant="printed").details["model_objective"])
-print("Brute force:", lrpmodels.solve(example, "brute-force").cost)
+printed = lrpmodels.solve(example, "guerra", variant="printed").details["model_objective"]
+print(f"The model: {printed:.2f}. Brute force: {lrpmodels.solve(example, 'brute-force').cost:.2f}.")
 
 # %% [markdown]
 # It is wrong all the same. Run the check, find out which rule the model fails to enforce and why, and add
@@ -198,7 +198,7 @@ check_exercise("mended_perl_daskin", mended_perl_daskin)
 # %% [markdown] tags=["solution"]
 # ## For the lecturer
 #
-# - Exercise 1: nothing ties $z$ to $x$, so $z = 0$ makes (6) void. Most students first add
+# - Exercise 1: nothing ties $z$ to $x$, so $z = 0$ makes (6) void. A likely first try is
 #   $\sum_i z_{ij} = 1$. That opens enough depots, but the routes may still ignore the assignment.
 # - Exercise 2: (A.5) bars an arc only between two open depots, so a route may pass through a closed one.
 # - Question 1: Laporte's first two at once; Guerra's only if a depot's capacity binds and someone checks the

@@ -134,8 +134,9 @@ print(f"There are {len(cost):,} routes, for only {len(J)} pubs.")
 # Finding the least one is called **pricing**. If it is negative, add that route and solve again. If it is
 # not, the LP is optimal over all of $R$, although it has seen only a part.
 #
-# Take care: until then, the LP's value $z$ is **no lower bound**, as more columns will lower it. But a plan
-# has at most $n$ routes, and each can save at most $|\min \bar c_r|$. So $z + n \min \bar c_r$ is one.
+# Take care: until then, the LP's value $z$ is **no lower bound**, as more columns may lower it. But a plan
+# for $n$ pubs has at most $n$ routes, and each can save at most $|\min \bar c_r|$. So $z + n \min \bar c_r$
+# is one.
 
 # %%
 routes = [(i, j) for i in I for j in J]  # a lorry for each pub
@@ -167,11 +168,12 @@ ax.plot(
 ax.axhline(U, color="grey", linestyle=":", label="Today's plan")
 ax.set(xlabel="Round", ylabel="Cost", ylim=(0, None))
 ax.locator_params(axis="x", integer=True)
-ax.legend(loc="lower right")
+ax.legend(loc="upper right")
 plt.show()
 
 # %% [markdown]
-# The LP's value never rises, while the bound jumps about with the duals. They meet at the end.
+# The LP's value never rises, while the bound jumps about with the duals. They meet at the end. The LP has its
+# final value long before that: most rounds go into proving it.
 #
 # ## From a bound to a plan
 #
@@ -195,6 +197,7 @@ print(f"The bound promised a gain of at most {U - z:.1f}. The true gain is {U - 
 draw(
     brewery,
     {
+        f"Today: {U:.1f}": today,
         f"The LP: {z:.1f}": arcs_of(model),
         f"Whole routes from its columns: {whole.cost():.1f}": arcs_of(whole),
         f"The optimum: {best.cost:.1f}": best,
@@ -202,6 +205,9 @@ draw(
 )
 
 # %% [markdown]
+# The brewery has its answer, and needed no brute force for it: whatever the consultant does, a fee above
+# $U - L$ a delivery cannot pay.
+#
 # To close the rest of the gap, one adds cuts and branches, and prices again in each branch. That is
 # **branch-cut-and-price**, the method `exact` of `lrpmodels.solve`.
 #

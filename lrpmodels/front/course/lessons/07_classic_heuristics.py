@@ -5,8 +5,8 @@
 # seconds, and can do without a proof. That is the job of a **heuristic**.
 #
 # The heuristics in the literature are made from a few parts: a way to build routes, a way to choose depots,
-# and a way to get out of a local optimum. We take four of them apart, on an instance so small that we know
-# its optimum. The first run compiles some of the library's code, which takes a while.
+# and a way to get out of a local optimum. We take four papers' methods apart, on an instance so small that we
+# know its optimum. The first run compiles some of the library's code, which takes a while.
 
 # %%
 import math
@@ -26,7 +26,7 @@ vending = lrpmodels.Instance.from_coordinates(
     depots=[(10, 19), (29, 16), (48, 15), (40, 25)],
     customers=west + east,
     demand=[4, 5, 3, 6, 4, 3, 5, 4, 6, 3, 5],
-    vehicle_capacity=17,
+    vehicle_capacity=16,
     vehicle_cost=10,
     opening_cost=[30, 50, 35, 40],
     name="vending",
@@ -61,16 +61,17 @@ def savings(h, customers):
     """Yields the trips at the start, and after each join."""
     routes = [[j] for j in customers]
     yield [(h, route) for route in routes]
-    for i, j in sorted(combinations(customers, 2), key=lambda p: c[p] - c[p[0], h] - c[h, p[1]]):
+    saving = {(i, j): c[i, h] + c[h, j] - c[i, j] for i, j in combinations(customers, 2)}
+    for i, j in sorted(saving, key=saving.get, reverse=True):
         first = next(route for route in routes if i in route)
         second = next(route for route in routes if j in route)
         at_the_ends = i in (first[0], first[-1]) and j in (second[0], second[-1])
         if first is not second and at_the_ends and d[first + second].sum() <= Q:
             routes.remove(first)
             routes.remove(second)
-            routes.append(
-                (first if first[-1] == i else first[::-1]) + (second if second[0] == j else second[::-1])
-            )
+            first = first if first[-1] == i else first[::-1]
+            second = second if second[0] == j else second[::-1]
+            routes.append(first + second)
             yield [(h, route) for route in routes]
 
 

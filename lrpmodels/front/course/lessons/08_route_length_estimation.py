@@ -32,7 +32,7 @@ from lrpmodels.teaching import check_exercise, draw, table
 #   up to about $\sqrt{A n}$. If the depot is central, $\sqrt{A}$ is in proportion to $D / n$. That makes a
 #   multiple of $D / \sqrt{n}$.
 #
-# This is the paper's formula (11), in which it takes $a = b = 1.8$ unless they are fitted:
+# This is the paper's formula (11). It has two coefficients, by default $a = b = 1.8$:
 #
 # $$ T \approx a \frac{D}{c} + b \frac{D}{\sqrt{n}} $$
 #
@@ -97,9 +97,16 @@ plt.show()
 
 # %%
 city = lrpmodels.generate(
-    100, 7, seed=1, vehicle_capacity=150, vehicle_cost=0, opening_cost=(60, 90), tightness=0, scale=1,
+    100,
+    7,
+    seed=1,
+    vehicle_capacity=150,
+    vehicle_cost=0,
+    opening_cost=(60, 90),
+    tightness=0,
+    scale=1,
     rounding="none",
-)  # fmt: skip
+)
 network = common.network_of(city)
 
 choices = [sites for size in range(1, 8) for sites in combinations(range(7), size)]

@@ -38,7 +38,7 @@ def nearest_neighbour(instance, homes):
         while waiting:
             here, room, stops = i, instance.vehicles[0].capacity, []
             while fitting := [j for j in waiting if places[j].demand <= room]:
-                here = min(fitting, key=c[here].item)
+                here = min(fitting, key=lambda j: c[here, j])
                 waiting.remove(here)
                 room -= places[here].demand
                 stops.append(places[here].id)
@@ -53,7 +53,7 @@ def greedy(instance, seed=0):
     draws, plans = random.Random(seed), []
     for _ in range(20):
         opened = draws.sample(range(m), draws.randint(1, m))
-        homes = {j: min(opened, key=c[j].item) for j in range(m, len(c))}
+        homes = {j: min(opened, key=lambda i: c[i, j]) for j in range(m, len(c))}
         plans.append(nearest_neighbour(instance, homes))
     return min(filter(None, plans), key=lambda plan: lrpmodels.check(instance, plan).cost, default=None)
 
@@ -79,7 +79,7 @@ lrpmodels.audit(greedy)
 
 # %% [markdown]
 # We never thought of depot capacity. Such a bug **lowers** the cost, so on a benchmark without a checker it
-# would have looked like a new record. You will mend it in exercise 1. Until then we keep to depots without a
+# could have looked like a new record. You will mend it in exercise 1. Until then we keep to depots without a
 # capacity, and say so in the report.
 #
 # ## Is it good?
@@ -101,7 +101,8 @@ comparison
 # %% [markdown]
 # ## How to mislead with true numbers
 #
-# Every line of the next table is computed correctly from those same runs.
+# Our idea is not good. Yet every line of the next table is computed correctly from those same runs, and a
+# negative figure says that we win.
 
 # %%
 costs = {}
@@ -185,12 +186,12 @@ def assign(instance, opened):
         fitting = [i for i in opened if room[i] is None or d[j] <= room[i]]
         if not fitting:
             return None
-        homes[j] = min(fitting, key=c[j].item)
+        homes[j] = min(fitting, key=lambda i: c[i, j])
         if room[homes[j]] is not None:
             room[homes[j]] -= d[j]
     # blank
     # for j in d:
-    #     homes[j] = min(opened, key=c[j].item)  # Your turn: only a depot with room. None is no limit.
+    #     homes[j] = min(opened, key=lambda i: c[i, j])  # Your turn: only a depot with room. None is no limit.
     # end
     return homes
 
@@ -205,7 +206,7 @@ check_exercise("greedy_with_room", greedy_with_room)
 # %% [markdown]
 # ## Exercise 2: your own heuristic
 #
-# Now make it good. It must pass the same audit, and be on average within 3% of the optimum on the audit's
+# Now make it good. It must pass the same audit, and be on average within 5% of the optimum on the audit's
 # tiny instances. If it is not, the check shows the instance on which it does worst: see what the optimum does
 # there, and teach your heuristic that. Use any idea of lesson 7, but not `lrpmodels.solve`.
 

@@ -120,6 +120,9 @@ lrpmodels.what_if_depots(charity, method="brute-force")
 lrpmodels.what_if_demand(charity, plan=best, levels=[0.7, 1, 1.2], samples=3, method="brute-force")
 
 # %% [markdown]
+# The choice holds up well if demand stays or grows. The regret comes if demand falls, when one warehouse
+# could hold it all. That is an argument for a break clause in one of the leases.
+#
 # ## The recommendation
 #
 # Give the decision, its value, and what would overturn it. Spare capacity belongs in it, since a plan that
