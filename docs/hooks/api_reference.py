@@ -14,13 +14,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import lrpmodels
+from lrpmodels.front.given import GivenInstance, GivenSolution
 
 _PRIVATE = ("cli", "core", "front", "__main__")
 _WIDTH = 88
-# Longer ones first. The page's introduction explains the first two.
+# The page's introduction explains these names.
+_UNIONS = {"SolutionLike": GivenSolution, "InstanceLike": GivenInstance, "ArrayLike": ArrayLike}
 _SHORT_FORMS = {
-    "Solution | Result | str | PathLike[str]": "SolutionLike",
-    "Instance | str | PathLike[str]": "InstanceLike",
+    "Instance | str | PathLike[str]": "InstanceLike",  # within an Iterable
     "PathLike[str]": "Path",
     "NoneType": "None",
     "ndarray[tuple[Any, ...], dtype[float64]]": "NDArray[float]",
@@ -38,11 +39,11 @@ def reference() -> str:
 
 
 def public_modules(package: ModuleType = lrpmodels) -> Iterator[ModuleType]:
-    """The package, its modules, and all its subpackages, as far as they list names in `__all__`."""
+    """The package and the modules below it, as far as they list names in `__all__`."""
     if getattr(package, "__all__", None):
         yield package
     for found in pkgutil.iter_modules(getattr(package, "__path__", [])):
-        if found.name not in _PRIVATE and (found.ispkg or package is lrpmodels):
+        if found.name not in _PRIVATE:
             yield from public_modules(importlib.import_module(f"{package.__name__}.{found.name}"))
 
 
@@ -61,13 +62,13 @@ def _module(module: ModuleType, shown: dict[Any, str]) -> Iterator[str]:
 
 
 def _names(module: ModuleType) -> Iterator[tuple[str, Any]]:
-    """Where a package lists a module, that stands for its own `__all__`, or else for its `build`."""
+    """Where a package lists a module, that stands for its `build`, unless it has an `__all__` of its own."""
     for name in module.__all__:
         value = getattr(__import__(module.__name__, fromlist=[name]), name)
-        if inspect.ismodule(value):
-            yield from ((f"{name}.{it}", getattr(value, it)) for it in getattr(value, "__all__", ["build"]))
-        else:
+        if not inspect.ismodule(value):
             yield name, value
+        elif not hasattr(value, "__all__"):
+            yield f"{name}.build", value.build
 
 
 def _entry(value: Any, name: str, module: str) -> str:
@@ -121,9 +122,10 @@ def _parameter(parameter: inspect.Parameter) -> str:
 
 
 def _annotation(annotation: Any) -> str:
-    members, array_like = typing.get_args(annotation), typing.get_args(ArrayLike)
-    if array_like and set(array_like) <= set(members):  # numpy spells it out as a union of many types
-        return " | ".join(["ArrayLike", *(_annotation(it) for it in members if it not in array_like)])
+    members = typing.get_args(annotation)
+    for name, union in _UNIONS.items():
+        if (own := typing.get_args(union)) and all(it in members for it in own):
+            return " | ".join([name, *(_annotation(it) for it in members if it not in own)])
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
     text = re.sub(r"\b(?:[a-z_]\w*\.)+(?=\w)", "", text)
     for long, short in _SHORT_FORMS.items():

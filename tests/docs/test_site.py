@@ -69,7 +69,7 @@ def test_every_page_and_the_search_work_offline_in_a_browser(site):
         page.set_default_timeout(120_000)
         asked, errors = [], []
         page.on("request", lambda request: asked.append(request.url))
-        for event in ("console", "pageerror", "requestfailed"):
+        for event in ("console", "pageerror"):  # a file that is missing shows in the console too
             page.on(event, lambda it: errors.append(str(it)))
         # 404.html is for a server, and finds its styles only there.
         for file in sorted(set(site.rglob("*.html")) - {site / "404.html"}):
