@@ -80,7 +80,7 @@ def _arcs_of(instance: Instance, content: Any) -> Arcs:
     plan = claim_of(content).solution
     depots = {depot.id: node for node, depot in enumerate(instance.depots)}
     customers = {customer.id: node for node, customer in enumerate(instance.customers, len(depots))}
-    x = {}
+    x: dict[tuple[int, int, int], int] = {}
     for k, route in enumerate(plan.routes if plan else ()):
         home = [depots[route.depot]] if route.depot in depots else []
         stops = [customers[stop] for stop in route.customers if stop in customers]
@@ -95,7 +95,7 @@ def _draw_arcs(axes: "Axes", instance: Instance, points: Floats, x: dict[Any, fl
         colour, line = (_COLOURS[k % len(_COLOURS)], "-") if i in reached else ("C3", "--")
         style: dict[str, Any] = {"color": colour, "linestyle": line, "linewidth": 0.4 + 1.4 * value}
         if len(instance.customers) > _FEW:
-            axes.plot(*points[[i, j]].T, zorder=1, **style | {"linewidth": 1.1})
+            axes.plot(*points[[i, j]].T, zorder=1, color=colour, linestyle=line, linewidth=1.1)
             continue
         # Arcs between the same two places are bent apart.
         between = [arc for arc in x if {*arc[:2]} == {i, j}]
@@ -118,14 +118,16 @@ def _connected(depots: Iterable[int], links: list[tuple[int, int]]) -> set[int]:
 
 def _draw_places(axes: "Axes", instance: Instance, points: Floats, y: dict[Any, float]) -> None:
     is_small = len(instance.customers) <= _FEW
-    axes.scatter(*points[len(instance.depots) :].T, s=22 if is_small else 9, color="0.15", zorder=3)
+    customers = points[len(instance.depots) :]
+    axes.scatter(customers[:, 0], customers[:, 1], s=22 if is_small else 9, color="0.15", zorder=3)
     outwards = np.where(points[:, 1] > points[:, 1].mean(), 1, -1)  # where the fewest arcs are
     for node, customer in enumerate(instance.customers if is_small else (), len(instance.depots)):
         demand = "" if instance.vehicles[0].capacity is None else f" ({customer.demand:g})"
         _write(axes, customer.id + demand, points[node], 10 * outwards[node], color="0.3")
     for node, depot in enumerate(instance.depots):
         opened = min(y.get(node, 0.0), 1.0)
-        axes.scatter(*points[node], marker="s", s=80, color=f"{1 - 0.8 * opened}", edgecolors="0.2", zorder=3)
+        grey = f"{1 - 0.8 * opened}"
+        axes.plot(*points[node], marker="s", markersize=9, color=grey, markeredgecolor="0.2", zorder=3)
         share = f", y = {opened:.2g}" if 0 < opened < 1 - _NOISE else ""
         _write(
             axes, depot.id + share, points[node], 13 * outwards[node], weight="bold" if opened else "normal"
@@ -134,5 +136,11 @@ def _draw_places(axes: "Axes", instance: Instance, points: Floats, y: dict[Any, 
 
 def _write(axes: "Axes", text: str, at: Floats, above: float, **style: Any) -> None:
     backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
-    usual = {"textcoords": "offset points", "ha": "center", "va": "center", "fontsize": 9, "bbox": backing}
+    usual: dict[str, Any] = {
+        "textcoords": "offset points",
+        "ha": "center",
+        "va": "center",
+        "fontsize": 9,
+        "bbox": backing,
+    }
     axes.annotate(text, tuple(at), (0, above), **usual | AS_TYPED | style)

@@ -8,8 +8,8 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.front.course.drawing import draw
 
 _FIELDS = {
-    "depots": ("opening_cost", "capacity", "max_routes"),
-    "customers": ("demand", "service"),
+    "depots": ("x", "y", "opening_cost", "capacity", "max_routes"),
+    "customers": ("x", "y", "demand", "service"),
     "vehicles": ("capacity", "cost", "max_length"),
 }
 
@@ -49,11 +49,16 @@ class Feedback:
 
 
 def _tables(instance: Instance) -> list[tuple[list[str], list[list[Any]]]]:
-    """The headers and rows of each table that says what the map does not."""
+    """The headers and rows of the tables of what matters in the instance."""
     tables = []
     for part, names in _FIELDS.items():
         records = getattr(instance, part)
-        if used := [name for name in names if any(getattr(record, name) for record in records)]:
+        measured = instance.distance.matrix is None
+        if used := [
+            name
+            for name in names
+            if (measured if name in ("x", "y") else any(getattr(record, name) for record in records))
+        ]:
             rows = [[record.id, *(getattr(record, name) for name in used)] for record in records]
             tables.append(([part[:-1].title(), *used], rows))
     if instance.max_depots is not None:

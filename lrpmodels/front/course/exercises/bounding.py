@@ -116,7 +116,7 @@ SEPARATION = Exercise(
     judge=_judge_set,
     titles=("The values of x", None),
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (3, 4, 5)),
+    source=partial(plain_instances, 1, (3, 4, 5), limited=False),
     suits=lambda instance: len(instance.customers) >= 3,
     instances=60,
 )

@@ -45,8 +45,8 @@ def wrong(message: str, trial: Trial) -> Fault:
     return Fault("wrong", message, trial)
 
 
-def plain_instances(depots: int, sizes: Sequence[int]) -> Iterator[Instance]:
-    """With these numbers of customers in turn, depots without a capacity, and vehicles that fill up."""
+def plain_instances(depots: int, sizes: Sequence[int], limited: bool = True) -> Iterator[Instance]:
+    """With these numbers of customers in turn. Depots have no capacity, and `limited` vehicles fill up."""
     for seed, customers in enumerate(cycle(sizes)):
         yield generate(
             customers,
@@ -54,7 +54,7 @@ def plain_instances(depots: int, sizes: Sequence[int]) -> Iterator[Instance]:
             seed,
             grid=20,
             demand=(1, 6),
-            vehicle_capacity=8 + seed % 3,
+            vehicle_capacity=8 + seed % 3 if limited else None,
             vehicle_cost=(5, 30)[seed % 5 > 1],
             opening_cost=(5, 40),
             tightness=0,

@@ -25,7 +25,7 @@ from lrpmodels.front.course.exercises.exercise import (
 from lrpmodels.front.wording import figure
 from lrpmodels.validation.checker import check
 from lrpmodels.validation.claims import Claim
-from lrpmodels.validation.faults import Fault, Trial, fault_of_model
+from lrpmodels.validation.faults import Fault, Trial, best_plan, fault_of_model
 
 Build = Callable[[Instance], Any]
 
@@ -82,9 +82,6 @@ def _solved_and_counted(build: Build, instance: Instance) -> Claim:
 
 def _solved_and_renumbered(build: Build, instance: Instance) -> Claim:
     """The routes of an optimal plan are handed to the vehicles in every way."""
-    from lrpmodels.formulations.plain import solve_plain
-    from lrpmodels.validation.faults import best_plan
-
     claim, d = _solved(build, instance), demands(instance)
     routes = nodes_of(instance, best_plan(instance) or Solution([]))
     if len({sum(d[j] for j in stops) for _, *stops in routes}) < len(routes):
@@ -94,7 +91,7 @@ def _solved_and_renumbered(build: Build, instance: Instance) -> Claim:
         driver = {j: k for k, (_, *stops) in zip(vehicles, routes, strict=True) for j in stops}
         for (_, j, k), arc in model.x.items():
             arc.setub(int(driver.get(j, k) == k))
-        if solve_plain(model, Budget())["model_objective"] is not None:
+        if _solved(lambda _: model, instance).cost is not None:
             admitted.append(list(vehicles))
         if len(admitted) > 1:
             weakness = "the routes of one plan can still go to the vehicles {} or to {}".format(*admitted)

@@ -112,7 +112,7 @@ TWO_OPT = Exercise(
     judge=_judge_order,
     titles=("Your route", "After one more reversal"),
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (4, 5, 6, 7)),
+    source=partial(plain_instances, 1, (4, 5, 6, 7), limited=False),
     max_customers=7,
     instances=60,
 )

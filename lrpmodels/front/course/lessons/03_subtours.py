@@ -3,7 +3,7 @@
 #
 # A laundry collects linen from ten hotels, which stand in a few small resorts. Left to itself, a solver
 # sends a van round and round inside each resort, and none to the laundry. Lesson 2 stopped that with one row
-# for each set of customers. Here that is 1,013 rows, and with thirty hotels over a billion.
+# for each set of two or more customers. Here that is 1,013 rows, and with thirty hotels over a billion.
 #
 # There are three classic ways out: number the stops, send a flow, or add only the rows that turn out to be
 # needed. To see them clearly, this lesson has one depot, node 0, and leaves out the vans' capacity.
@@ -162,7 +162,7 @@ while True:
         add_cut(model, S)
     cuts += len(found)
 
-print(f"{cuts} of the {2 ** len(model.J) - 1:,} sets needed a cut.")
+print(f"{cuts} of the {2 ** len(model.J) - len(model.J) - 1:,} sets of two or more hotels needed a cut.")
 draw(laundry, rounds)
 
 # %% [markdown]
@@ -199,7 +199,7 @@ draw(laundry, panels)
 # Thin arcs are fractions. The big M explains the order. Add up the MTZ rows round a cycle $C$, or the flow
 # rows over a set $S$, and see what each model asks of $x$ alone:
 #
-# | Model | It allows inside a set | For |
+# | Model | The sum of $x$ is at most | Over |
 # |:--|:--|:--|
 # | MTZ | $\lvert C \rvert - \lvert C \rvert / n$ | the arcs of one cycle $C$ |
 # | Flow | $\lvert S \rvert - \lvert S \rvert / n$ | all arcs inside $S$ |

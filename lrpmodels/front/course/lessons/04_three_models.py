@@ -40,13 +40,19 @@ best
 prins.build(parcels, "textbook", vehicles=3)
 
 # %% [markdown]
-# The other two differ from it in two places. In the same letters:
+# The other two differ from it mainly in how they forbid subtours. In the same letters, Laporte's (4) has an
+# arc leave every set, and Perl and Daskin's (A.8) is the MTZ of lesson 3:
 #
-# | Model | Against subtours | A route opens its depot |
-# |:--|:--|:--|
-# | Laporte | (4) $\sum_k \sum_{i \in S} \sum_{j \notin S} x_{ijk} \ge 1$ | (7), much as in Prins's (8) |
-# | Perl–Daskin | (A.8), MTZ with $M = \lvert V \rvert$ on $\sum_k x_{ijk}$ | (A.7) $\sum_j x_{ijk} \le y_i$ |
-# | Prins | (7), for each vehicle | (8) and (R2), through $f$ |
+# $$
+# \begin{aligned}
+# \text{(4)} \quad & \sum_{k \in K} \sum_{i \in S} \sum_{j \notin S} x_{ijk} \ge 1
+# && \forall S \subseteq J, |S| \ge 2 \\
+# \text{(A.8)} \quad & u_i - u_j + |V| \sum_{k \in K} x_{ijk} \le |V| - 1 && \forall i, j \in J, i \ne j
+# \end{aligned}
+# $$
+#
+# Laporte opens depots by a row (7) that is like Prins's (8). Perl and Daskin need no assignment for that:
+# their (A.7) says $\sum_j x_{ijk} \le y_i$.
 
 # %% [markdown]
 # ## Size

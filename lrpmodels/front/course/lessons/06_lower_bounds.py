@@ -206,7 +206,7 @@ draw(
 
 # %% [markdown]
 # The brewery has its answer, and needed no brute force for it: whatever the consultant does, a fee above
-# $U - L$ a delivery cannot pay.
+# $U - L$ for each day of deliveries cannot pay.
 #
 # To close the rest of the gap, one adds cuts and branches, and prices again in each branch. That is
 # **branch-cut-and-price**, the method `exact` of `lrpmodels.solve`.

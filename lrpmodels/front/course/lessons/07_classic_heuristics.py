@@ -229,8 +229,15 @@ for method in ("tsp-vrp", "sav1", "tabu", "annealing"):
 table(rows)
 
 # %% [markdown]
-# `tsp-vrp` opens as few depots as can hold the demand, which is one where they have no capacity.
-#
+# `tsp-vrp` opens as few depots as can hold the demand, which is one where they have no capacity. And the full
+# `tabu` does worse than our outline. The paper keeps a move tabu for 5 to 8 turns, which suits its 10 or 20
+# sites, but leaves little to do among four. Parameters belong to a size of problem:
+
+# %%
+shorter = {"min_location_tenure": 1, "max_location_tenure": 2}
+print(f"With short tabus: {lrpmodels.solve(vending, 'tabu', parameters=shorter).cost:.2f}")
+
+# %% [markdown]
 # ## Exercise 1: split
 #
 # Write the split yourself. Let $B_k$ be the least cost of serving the first $k$ stops of the tour. The last

@@ -191,7 +191,7 @@ def assign(instance, opened):
             room[homes[j]] -= d[j]
     # blank
     # for j in d:
-    #     homes[j] = min(opened, key=lambda i: c[i, j])  # Your turn: only a depot with room. None is no limit.
+    #     homes[j] = min(opened, key=lambda i: c[i, j])  # Your turn: needs room. None is no limit.
     # end
     return homes
 
