@@ -17,6 +17,7 @@ import lrpmodels
 from lrpmodels.cli.app import app
 from lrpmodels.formulations.catalogue import NAMES, module_of
 from lrpmodels.front.bounding import METHODS as BOUNDS
+from lrpmodels.front.course.exercises import EXERCISES
 
 PINNED = Path(__file__).parent / "data/public_api.txt"
 PRIVATE = ("cli", "core", "front", "__main__")
@@ -102,6 +103,7 @@ def flag_lines(command, name="lrpmodels"):
 
 def named_lines():
     yield from (f"method {method['name']}" for method in lrpmodels.list_methods())
+    yield from (f"exercise {name}" for name in EXERCISES)
     yield from (f"bound {name}" for name in BOUNDS)
     yield from (f"example {example['name']}" for example in lrpmodels.list_instances())
     tiny = lrpmodels.read_instance("tiny")

@@ -43,7 +43,9 @@ def model(
     heading = f"{summary.title}: {summary.variant}"
     figures = [f"{name:13}{value}" for name, value in modelling.figures_of(summary).items()]
     if latex:
-        lines = [f"% {heading}", summary.to_latex(), *(f"% {line}" for line in figures)]
+        # So that a long model fits the width of a page, and goes on over the next.
+        equations = [r"{\footnotesize\allowdisplaybreaks", summary.to_latex(), "}"]
+        lines = [f"% {heading}", *equations, *(f"% {line}" for line in figures)]
     else:
         lines = [heading, "", summary.to_text(), "", modelling.LEGEND, "", *figures]
     print_file("\n".join(lines) + "\n")

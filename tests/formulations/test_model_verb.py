@@ -39,7 +39,8 @@ def test_sizes():
 def test_latex(cli):
     status, out, _ = cli("model four.json --method perl-daskin --latex")
     body = [line for line in out.splitlines() if not line.startswith("%")]
-    assert (status, body[0], body[-1]) == (0, r"\begin{align*}", r"\end{align*}")
+    assert (status, body[1], body[-2]) == (0, r"\begin{align*}", r"\end{align*}")
+    assert body[0].endswith(r"\allowdisplaybreaks")
     assert r"& \sum_{k \in V} \sum_{i \in S} X_{ijk} = 1 \quad \forall j \in H \tag{A.1} \\" in body
 
 

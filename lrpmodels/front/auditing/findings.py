@@ -91,9 +91,8 @@ class Audit(Showable):
         scope = f"{counted(self.instances, 'instance')} of up to {counted(self.max_customers, 'customer')}"
         skipped = f", and skipped {self.skipped} that it refused or did not finish" if self.skipped else ""
         stopped = " Stopped by Ctrl-C." if self.interrupted else ""
-        effort = (
-            f"Tried {scope} in {self.seconds:.0f} s{skipped}.{stopped}\nFeatures: {', '.join(self.features)}."
-        )
+        features = ", ".join(self.features) or "none"
+        effort = f"Tried {scope} in {self.seconds:.0f} s{skipped}.{stopped}\nFeatures: {features}."
         if self.counterexample is None:
             return paragraphs(f"PASSED: {self.subject}\n{effort}", self._quality_text())
         rules = "".join(f"\n  Broken rule: {violation}" for violation in self.violations)
