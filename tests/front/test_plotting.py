@@ -51,8 +51,8 @@ def test_north_is_up_and_the_date_line_parts_no_neighbours():
 def test_what_is_no_instance_or_plan_is_refused():
     with pytest.raises(InputError, match="not Solution"):
         lrpmodels.check(PLAN, TRIANGLE)
-    with pytest.raises(InputError, match="not list"):
-        lrpmodels.plot(TRIANGLE, [])
+    with pytest.raises(InputError, match="not int"):
+        lrpmodels.plot(TRIANGLE, 7)
 
 
 @pytest.mark.parametrize(
