@@ -17,7 +17,7 @@ from lrpmodels.validation.bounds.simple import simple_bounds
 
 # Shares of the time, each at most.
 SIMPLE_SHARE = 0.06
-Q_ROUTE_SHARE = 0.07
+Q_ROUTE_SHARE = 0.12
 FIRST_SEARCH_SHARE = 0.3  # before a try at a proof
 BOUND_SHARE = 0.15  # for an exact method that has no proof in sight
 WIDER_BOUND_SHARE = 0.25  # likewise, if it needs that much and the search does not

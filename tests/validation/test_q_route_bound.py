@@ -162,3 +162,9 @@ def test_the_walks_from_one_site_can_be_cut_short(monkeypatch, limit):
 def test_what_does_not_fit_is_not_begun():
     assert q_route_bound(generate(30, 3), Budget(0)) is None
     assert q_route_bound(generate(3001, 3), Budget()) is None
+
+
+def test_less_time_makes_the_weights_coarser_until_they_are_useless():
+    counts = Counts(generate(100, 3, demand=(20, 200), vehicle_capacity=1400, tightness=0))
+    assert 50 < loads.whole_loads(counts, 100).capacity <= 100 < loads.whole_loads(counts).capacity
+    assert loads.whole_loads(counts, 30) is None

@@ -39,15 +39,15 @@ def q_route_bounds(counts: Counts, lengths: Lengths, loads: Loads) -> Iterator[f
     budget, prices = lengths.budget, _Prices(counts, lengths, Walks(counts, lengths, loads), first_shares)
     started = budget.elapsed()
     yield from prices.bounds()
-    # The last bound takes as long as the first, and has to end in time.
-    spare = budget.remaining() - 1.5 * (budget.elapsed() - started)
+    one_look = budget.elapsed() - started
+    spare = budget.remaining() - 1.5 * one_look  # so that the last bound ends in time
     started = budget.elapsed()
     for done in range(1, ROUNDS if spare > 0 else 0):
         progress = max(done / ROUNDS, (budget.elapsed() - started) / spare)
         prices.move(FIRST_STEP * (LAST_STEP / FIRST_STEP) ** min(progress, 1))
         if progress >= 1:
             break
-        if done % (GUESSES + 1):
+        if done % (GUESSES + 1) or budget.remaining() < 3 * one_look:
             prices.guess()
         else:
             yield from prices.bounds()

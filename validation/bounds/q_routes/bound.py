@@ -15,6 +15,7 @@ MOST_CUSTOMERS = 3000  # it keeps a matrix of all edges
 MOST_STOPS = 25_000_000  # in the walks of all pairs of a site and a customer
 # For each site, customer and load: the seconds of its listed edges, and of each other edge.
 STATE_SECONDS, EDGE_SECONDS = 3e-8, 1.5e-10
+LEAST_LOOKS = 3  # at all walks; one gives a bound, but it takes a few to give a good one
 # The modules that it needs, with the seconds that they take to load. Nothing can cut those short.
 _MODULES = {"numba": 0.6, "lrpmodels.validation.bounds.q_routes.kernels": 0.3}
 
@@ -30,8 +31,7 @@ def q_route_bound(instance: Instance, budget: Budget) -> float | None:
         return math.inf
     if len(counts.demand) > MOST_CUSTOMERS or budget.remaining() <= loading_seconds():
         return None
-    loads = whole_loads(counts)
-    if not _fits(counts, loads, budget.remaining() - loading_seconds()):
+    if not (loads := _loads_that_fit(counts, budget.remaining() - loading_seconds())):
         return None
     from lrpmodels.core.compiling import compilation_off_the_clock
     from lrpmodels.validation.bounds.q_routes.ascent import q_route_bounds
@@ -45,9 +45,10 @@ def q_route_bound(instance: Instance, budget: Budget) -> float | None:
     return best
 
 
-def _fits(counts: Counts, loads: Loads, seconds: float) -> bool:
-    """One look at all walks gives a bound, but it takes a few to give a good one."""
+def _loads_that_fit(counts: Counts, seconds: float) -> Loads | None:
+    """The less time there is, the coarser the weights."""
     customers = len(counts.demand)
     pairs = len(counts.sites) * customers
-    one_look = pairs * loads.capacity * (STATE_SECONDS + customers * EDGE_SECONDS)
-    return pairs * loads.most_stops <= MOST_STOPS and 2 * one_look < seconds
+    seconds_a_level = LEAST_LOOKS * pairs * (STATE_SECONDS + customers * EDGE_SECONDS)
+    loads = whole_loads(counts, seconds / seconds_a_level)
+    return loads if loads and pairs * loads.most_stops <= MOST_STOPS else None

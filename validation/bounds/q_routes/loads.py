@@ -11,6 +11,7 @@ from lrpmodels.validation.bounds.counts import Counts
 MOST_LEVELS = 400
 # Finer weights take longer. To add 1 to the mean weight, they must make the vehicles this much tighter.
 PRICE_OF_DETAIL = 0.002
+MOST_LOSS = 0.15  # of that tightness, to save time
 
 
 class Loads(NamedTuple):
@@ -24,8 +25,11 @@ class Loads(NamedTuple):
         return self.capacity // int(self.weight.min())
 
 
-def whole_loads(counts: Counts) -> Loads:
-    """Any weights would be valid. These keep the vehicles as tight as a small capacity allows."""
+def whole_loads(counts: Counts, most_capacity: float = math.inf) -> Loads | None:
+    """Any weights would be valid. These keep the vehicles as tight as a small capacity allows.
+
+    There are none if `most_capacity` leaves only weights that are too coarse to be of use.
+    """
     load = float(counts.route_load.max())
 
     def with_levels(levels: int) -> Loads:
@@ -35,7 +39,9 @@ def whole_loads(counts: Counts) -> Loads:
     def merit(loads: Loads) -> float:
         return math.log(loads.weight.sum() / loads.capacity) - PRICE_OF_DETAIL * loads.weight.mean()
 
-    return max(map(with_levels, range(1, MOST_LEVELS + 1)), key=merit)
+    ranked = sorted(map(with_levels, range(1, MOST_LEVELS + 1)), key=merit, reverse=True)
+    useful = (loads for loads in ranked if merit(loads) > merit(ranked[0]) - MOST_LOSS)
+    return next((loads for loads in useful if loads.capacity <= most_capacity), None)
 
 
 def _heaviest(weight: Ints, demand: Floats, load: float) -> int:
