@@ -1,6 +1,5 @@
 """The verb `bound`."""
 
-import math
 import sys
 from contextlib import redirect_stdout
 from typing import Annotated
@@ -13,7 +12,7 @@ from lrpmodels.cli.output import print_json, print_table, printable, say
 from lrpmodels.cli.plan import heading
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.budget import notice
-from lrpmodels.front.bounding import METHODS, Part
+from lrpmodels.front.bounding import METHODS, PART_HEADERS, part_rows
 from lrpmodels.front.solving import DEFAULT_SECONDS
 from lrpmodels.front.wording import figure
 
@@ -40,15 +39,10 @@ def bound(
     else:
         say(heading(instance) + "\n")
         if found.parts:
-            print_table(["Method", "Bound", "Seconds", ""], map(_row, found.parts))
+            print_table(PART_HEADERS, part_rows(found))
             say()
         if found.lower_bound is None:
             say(f"There is no plan: {found.reason}.")
         else:
             say(f"No plan costs less than {figure(found.lower_bound)}.")
     raise Exit(130 if found.interrupted else 1 if found.lower_bound is None else 0)
-
-
-def _row(part: Part) -> tuple[object, ...]:
-    remark = {None: "did not fit the time", math.inf: "there is no plan"}.get(part.lower_bound, "")
-    return part.method, None if remark else part.lower_bound, round(part.seconds, 2), remark

@@ -28,6 +28,7 @@ SEARCH_SHARE = 0.05  # of the time, for a plan with which an exact method can dr
 # An exact method is tried if its estimate is within this many times what is left. It may well be wrong.
 OPTIMISM = 4.0
 LP_TOLERANCE = 1e-7  # a share of an LP's value, by which it may be too high
+PART_HEADERS = ["Method", "Bound", "Seconds", ""]
 
 Values = Iterator[tuple[str, float | None]]
 
@@ -89,6 +90,13 @@ def bound(
         reason=None if best < math.inf else reason or no_plan(parts[-1].method),
         interrupted=budget.interrupted,
     )
+
+
+def part_rows(found: Bound, no_remark: str = "") -> Iterator[tuple[str, float | None, float, str]]:
+    """Each part as a table shows it, under `PART_HEADERS`."""
+    remarks = {None: "did not fit the time", math.inf: "there is no plan"}
+    for method, value, seconds in found.parts:
+        yield method, None if value in remarks else value, round(seconds, 2), remarks.get(value, no_remark)
 
 
 def _known(methods: Iterable[str]) -> list[str]:

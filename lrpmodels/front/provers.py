@@ -1,12 +1,12 @@
 """Which exact method suits an instance, and what time it needs. Only speed is at stake here."""
 
 import math
-import sys
 from dataclasses import replace
 from typing import NamedTuple
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.formulations import catalogue
@@ -21,8 +21,7 @@ LONG_ROUTE = 25  # stops; pricing such routes is slower than the model
 STOPS_UNDER_A_LIMIT = 10  # a guess, where routes have a max_length
 PRICING_SECONDS = 6e-7  # until a useful bound, for each arc and each square of the stops on a route
 MODEL_SECONDS = 8e-5  # likewise, for each arc
-# The modules that each needs, with the seconds that they take to load. Nothing can cut those short.
-_MODULES = {"exact": {"numba": 0.6, "lrpmodels.formulations.exact.tree": 0.3}, MODEL: {"pyomo.environ": 1.2}}
+_MODULES = {"exact": ("numba", "lrpmodels.formulations.exact.tree"), MODEL: ("pyomo.environ",)}
 
 
 class Prover(NamedTuple):
@@ -41,7 +40,7 @@ class Prover(NamedTuple):
         return modelling.run(MODEL, instance, options, budget)
 
     def loading_seconds(self) -> float:
-        return sum(seconds for module, seconds in _MODULES[self.name].items() if module not in sys.modules)
+        return seconds_to_load(*_MODULES[self.name])
 
 
 def is_tiny(instance: Instance) -> bool:

@@ -1,12 +1,10 @@
 """The answers of `bound`, `certify`, the what-if studies, `audit`, `bench` and `replicate`."""
 
-import math
-
 from lrpmodels.front.auditing.findings import Audit
 from lrpmodels.front.benchmarking.comparison import Comparison
 from lrpmodels.front.benchmarking.gaps import Grid
 from lrpmodels.front.benchmarking.summaries import main_tables
-from lrpmodels.front.bounding import Bound
+from lrpmodels.front.bounding import PART_HEADERS, Bound, part_rows
 from lrpmodels.front.certifying import Certificate
 from lrpmodels.front.replication import Replication
 from lrpmodels.front.showing.markup import bullets, heading, image, listing, preformatted, sentence, table
@@ -23,16 +21,11 @@ _VERDICTS = {
 
 
 def bound_html(found: Bound) -> str:
-    remarks = {None: "did not fit the time", math.inf: "there is no plan"}
-    rows = (
-        (method, None if value in remarks else value, round(seconds, 2), remarks.get(value, " "))
-        for method, value, seconds in found.parts
-    )
     if found.lower_bound is None:
         answer = f"There is no plan: {found.reason}"
     else:
         answer = f"No plan costs less than {figure(found.lower_bound)}"
-    return heading(answer) + _stopped(found.interrupted) + listing(["Method", "Bound", "Seconds", ""], rows)
+    return heading(answer) + _stopped(found.interrupted) + listing(PART_HEADERS, part_rows(found, " "))
 
 
 def certificate_html(certificate: Certificate) -> str:

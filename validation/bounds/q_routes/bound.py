@@ -1,11 +1,11 @@
 """The q-route bound, where it fits the time and the memory. numba is imported only once it runs."""
 
 import math
-import sys
 from contextlib import suppress
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
 from lrpmodels.validation.bounds.q_routes.loads import Loads, whole_loads
@@ -16,12 +16,10 @@ MOST_STOPS = 25_000_000  # in the walks of all pairs of a site and a customer
 # For each site, customer and load: the seconds of its listed edges, and of each other edge.
 STATE_SECONDS, EDGE_SECONDS = 3e-8, 1.5e-10
 LEAST_LOOKS = 3  # at all walks; one gives a bound, but it takes a few to give a good one
-# The modules that it needs, with the seconds that they take to load. Nothing can cut those short.
-_MODULES = {"numba": 0.6, "lrpmodels.validation.bounds.q_routes.kernels": 0.3}
 
 
 def loading_seconds() -> float:
-    return sum(seconds for module, seconds in _MODULES.items() if module not in sys.modules)
+    return seconds_to_load("numba", "lrpmodels.validation.bounds.q_routes.kernels")
 
 
 def q_route_bound(instance: Instance, budget: Budget) -> float | None:
