@@ -5,12 +5,14 @@ import math
 from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.formulations.data import Data, data_of
 from lrpmodels.formulations.parts import Paper, fleet_of
 
 NAMES = ("laporte", "perl-daskin", "prins", "guerra", "flow")
+SUPPORT = dict.fromkeys(NAMES, Support(EXTENDED))
 
 # Pyomo takes about this long and 400 bytes for each coefficient, until HiGHS has it.
 SECONDS_PER_COEFFICIENT = 4e-6

@@ -8,11 +8,11 @@ import pyomo.environ as pyo
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.formulations import flow
-from lrpmodels.formulations.cut_loop import CutLoop
 from lrpmodels.formulations.data import Data, data_of
-from lrpmodels.formulations.highs import Highs
+from lrpmodels.formulations.mip.cut_loop import CutLoop
+from lrpmodels.formulations.mip.highs import Highs
+from lrpmodels.formulations.mip.solvers import Held, OutOfTime
 from lrpmodels.formulations.parts import Model
-from lrpmodels.formulations.solvers import Held, OutOfTime
 
 # A bound this close to a cost, as a share of it, proves that nothing is cheaper.
 PROOF = 1e-9

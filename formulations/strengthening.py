@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.formulations import cuts
+from lrpmodels.formulations.mip import cuts
 from lrpmodels.formulations.parts import Family, Model, Row
 
 

@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.reading import read_instance, read_two_files
 
 FOLDER_VARIABLE = "LRP_BENCHMARKS"

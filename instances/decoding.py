@@ -4,8 +4,8 @@ import codecs
 import re
 from contextlib import suppress
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 
 # The marks of UTF-32 come first, as one of them starts like that of UTF-16.
 _MARKS = {

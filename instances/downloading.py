@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.benchmarks import FOLDER_VARIABLE, Origin, benchmark_set, folder, origins
 
 _HOST = "https://raw.githubusercontent.com"

@@ -9,7 +9,7 @@ from typing import Any
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.values import Check, amount, between, count, limit, settle
+from lrpmodels.core.values import Check, amount, between, count, limit, validate
 
 _MOST_PLACES = 1_000_000
 
@@ -77,7 +77,7 @@ class _Recipe:
     vehicle_capacity: float | None
 
     def __post_init__(self) -> None:
-        settle(
+        validate(
             self,
             "generate",
             customers=between(1, _MOST_PLACES, count),

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
+from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.files import PathLike, naming, write_atomically
 from lrpmodels.instances.layouts import native, prodhon
 
@@ -55,3 +56,15 @@ def _layout_of(path: Path) -> str:
         choices = "end the name in .json, .xlsx or .dat, or choose the layout json, xlsx or prodhon"
         raise InputError(f"the extension {path.suffix} names no layout that can be written; {choices}")
     return layout
+
+
+def convert(instance: GivenInstance, path: str | PathLike, *, layout: str | None = None) -> Instance:
+    """Write an instance in another layout, and return it.
+
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `path`: the file to write.
+    - `layout`: "json", "xlsx" or "prodhon". Unless it is given, the ending chooses: .json, .xlsx or .dat.
+    """
+    instance = instance_of(instance)
+    write_instance(instance, path, layout=layout)
+    return instance

@@ -2,8 +2,6 @@
 
 from pathlib import Path as _Path
 
-__version__ = "0.1.0"
-
 # A clone without symlinks finds the four top-level packages through the checkout's root.
 _root = _Path(__file__).parent.parent
 if (_root / "pyproject.toml").is_file() and not (_root / "lrpmodels" / "heuristics").is_dir():
@@ -15,23 +13,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
-from lrpmodels.front.auditing import audit
-from lrpmodels.front.benchmarking import bench
-from lrpmodels.front.bounding import Bound, bound
-from lrpmodels.front.certifying import Certificate, certify
-from lrpmodels.front.checking import check
-from lrpmodels.front.converting import convert
-from lrpmodels.front.course import course, grade
-from lrpmodels.front.keeping import keep_depots
-from lrpmodels.front.listing import list_benchmarks, list_instances, list_methods
-from lrpmodels.front.modelling import model, solve_model
-from lrpmodels.front.plotting import plot
-from lrpmodels.front.replication import replicate
-from lrpmodels.front.reporting import report
-from lrpmodels.front.results import write_result
-from lrpmodels.front.showing import show_in_notebooks as _show_in_notebooks
-from lrpmodels.front.solving import solve
-from lrpmodels.front.what_if import Study, what_if_demand, what_if_depots, what_if_keep, what_if_sequential
+from lrpmodels.core.version import __version__ as __version__
 from lrpmodels.instances import (
     download,
     generate,
@@ -41,6 +23,24 @@ from lrpmodels.instances import (
     read_two_files,
     write_instance,
 )
+from lrpmodels.instances.catalogue import list_benchmarks, list_instances
+from lrpmodels.instances.kept_depots import keep_depots
+from lrpmodels.instances.writing import convert
+from lrpmodels.lab.audit import audit
+from lrpmodels.lab.bench import bench
+from lrpmodels.lab.replication import replicate
+from lrpmodels.notebook import show_in_notebooks as _show_in_notebooks
+from lrpmodels.output.plots import plot
+from lrpmodels.output.report import report
+from lrpmodels.output.result_files import write_result
+from lrpmodels.solver.certify import Certificate, certify, check
+from lrpmodels.solver.lower_bound import Bound, bound
+from lrpmodels.solver.methods import list_methods
+from lrpmodels.solver.models import model, solve_model
+from lrpmodels.solver.solve import solve
+from lrpmodels.studies import Study, what_if_demand, what_if_depots, what_if_keep, what_if_sequential
+from lrpmodels.teaching.course import course
+from lrpmodels.teaching.grading import grade
 from lrpmodels.validation.checker import Check
 
 _show_in_notebooks()

@@ -8,8 +8,8 @@ import math
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.formulations.catalogue import NAMES as _FORMULATIONS
-from lrpmodels.front.bounding import bound
-from lrpmodels.front.given import GivenInstance, instance_of
+from lrpmodels.instances.arguments import GivenInstance, instance_of
+from lrpmodels.solver.lower_bound import bound
 from lrpmodels.validation.bounds.counts import Counts
 
 __all__ = [

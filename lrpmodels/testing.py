@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from lrpmodels.front.auditing import audit
-from lrpmodels.front.auditing.findings import Audit
-from lrpmodels.front.running.code import GivenFunction
+from lrpmodels.lab.audit import audit
+from lrpmodels.lab.audit.findings import Audit
+from lrpmodels.lab.workers.code import GivenFunction
 
 __all__ = ["assert_command_passes", "assert_formulation_passes", "assert_heuristic_passes"]
 

@@ -1,3 +1,4 @@
+import logging
 import os
 import signal
 from pathlib import Path
@@ -7,6 +8,9 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# pytest's own handlers would hide the notices from standard error, where a user sees them.
+logging.getLogger("lrpmodels").addHandler(logging.lastResort)
 
 # A background job ignores Ctrl-C and passes that on, so a test that sends one to a child would wait for ever.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:

@@ -16,18 +16,18 @@ import typer
 import lrpmodels
 from lrpmodels.cli.app import app
 from lrpmodels.formulations.catalogue import NAMES, module_of
-from lrpmodels.front.bounding import METHODS as BOUNDS
-from lrpmodels.front.course.exercises import EXERCISES
+from lrpmodels.solver.lower_bound import METHODS as BOUNDS
+from lrpmodels.teaching.exercises import EXERCISES
 
 PINNED = Path(__file__).parent / "data/public_api.txt"
-PRIVATE = ("cli", "core", "front", "__main__")
+PRIVATE = ("cli", "core", "lab", "notebook", "output", "solver", "studies", "__main__")
 # The records whose fields are the names for `--param`.
 KEYWORDS = (
     "heuristics.guerra.tsp_vrp:TspVrpParameters",
     "heuristics.jokar_sahraeian.parameters:Parameters",
     "heuristics.nagy_salhi.parameters:FormulaParameters",
     *(f"heuristics.tuzun_burke.parameters:{name}Parameters" for name in ("Tabu", "Sav", "Clust")),
-    "heuristics.search.running:Switches",
+    "heuristics.search.method:Switches",
 )
 
 

@@ -18,11 +18,14 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import IndexRoute, from_indices
 from lrpmodels.core.values import TOLERANCE
+
+SUPPORT = Support(EXTENDED)
 
 # The work triples with each customer.
 MAX_CUSTOMERS = 12

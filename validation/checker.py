@@ -11,12 +11,15 @@ from dataclasses import asdict, astuple, dataclass
 from itertools import pairwise
 from typing import Any
 
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.validation.ruler import arc_length
+
+SUPPORT = Support(EXTENDED)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from lrpmodels import Instance
 from lrpmodels.core.result import gap_of
 from lrpmodels.formulations.catalogue import NAMES, module_of
 from lrpmodels.formulations.fleet import enough_vehicles
-from lrpmodels.front.benchmarking import Run
+from lrpmodels.lab.bench import Run
 
 SIZES = (6, 8, 10, 12, 15)
 SECONDS = 60

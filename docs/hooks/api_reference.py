@@ -14,9 +14,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import lrpmodels
-from lrpmodels.front.given import GivenInstance, GivenSolution
+from lrpmodels.instances.arguments import GivenInstance, GivenSolution
 
-_PRIVATE = ("cli", "core", "front", "__main__")
+_PRIVATE = ("cli", "core", "lab", "notebook", "output", "solver", "studies", "__main__")
 _WIDTH = 88
 # The page's introduction explains these names.
 _UNIONS = {"SolutionLike": GivenSolution, "InstanceLike": GivenInstance, "ArrayLike": ArrayLike}

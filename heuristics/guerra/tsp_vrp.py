@@ -12,7 +12,7 @@ from lrpmodels.core.distance import Ints
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
-from lrpmodels.core.values import between, count, settle
+from lrpmodels.core.values import between, count, validate
 from lrpmodels.heuristics.common import (
     Network,
     Trip,
@@ -35,7 +35,7 @@ class TspVrpParameters:
     max_configurations: int = 1000  # rows of the matrix L that are tried for one number of depots
 
     def __post_init__(self) -> None:
-        settle(
+        validate(
             self,
             "tsp-vrp",
             exact_up_to=between(0, EXACT_AT_MOST, count),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.values import amount, between, count, optional, positive, settle
+from lrpmodels.core.values import amount, between, count, optional, positive, validate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class Parameters:
     cost_scale: float | None = None  # multiplies T0, TF and P; None is the `scale` of the distances
 
     def __post_init__(self) -> None:
-        settle(
+        validate(
             self,
             "annealing",
             initial_temperature=positive,

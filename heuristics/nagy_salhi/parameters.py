@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lrpmodels.core.values import amount, between, count, optional, settle
+from lrpmodels.core.values import amount, between, count, optional, validate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +17,7 @@ class Parameters:
     neighbours: int = 10  # the nearest customers with whom the routing tries to improve each one
 
     def __post_init__(self) -> None:
-        settle(
+        validate(
             self,
             "parameters",
             restarts=count,
@@ -40,4 +40,4 @@ class FormulaParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        settle(self, "parameters", a=amount, b=amount, alpha=amount, beta=amount)
+        validate(self, "parameters", a=amount, b=amount, alpha=amount, beta=amount)

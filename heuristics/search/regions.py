@@ -74,7 +74,7 @@ class WholePlan:
         """What is left of the limits. Depots that send routes or are `promised` are kept open."""
         arrays = self.arrays
         opened = arrays.kept_open | promised | (self.routes > 0)
-        return arrays._replace(
+        return arrays.replace(
             depot_capacity=np.maximum(arrays.depot_capacity - self.load, 0.0),
             max_routes=arrays.max_routes - self.routes,
             vehicle_count=arrays.vehicle_count - self.vehicles_used,

@@ -42,7 +42,7 @@ def _grouped(instance: Instance, arrays: Arrays, seed: int) -> tuple[Floats, Flo
         nearest = np.minimum(nearest, distance)
         local_arcs[index] = np.partition(distance, 1)[1]
     members, demand = np.bincount(group), np.bincount(group, arrays.demand)
-    typical = arrays._replace(demand=demand / members, service=np.bincount(group, arrays.service) / members)
+    typical = arrays.replace(demand=demand / members, service=np.bincount(group, arrays.service) / members)
     out, back = depots[:, np.newaxis], nodes[sample]
     round_trips = instance.arc_lengths(out, back) + instance.arc_lengths(back, out)
     return serving_costs(typical, round_trips, finite_mean(local_arcs)) * members, demand.astype(float)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.values import amount, between, count, optional, settle
+from lrpmodels.core.values import amount, between, count, optional, validate
 
 _at_least_one = between(1, 1e9, count)
 
@@ -25,7 +25,7 @@ class TabuParameters:
 
     def __post_init__(self) -> None:
         whole = dict.fromkeys(vars(self).keys() - {"delta_c_share"}, between(0, 1e9, count))
-        settle(self, "tabu", delta_c_share=amount, **dict(sorted(whole.items())))
+        validate(self, "tabu", delta_c_share=amount, **dict(sorted(whole.items())))
         for tenure in ("location_tenure", "routing_tenure"):
             low, high = getattr(self, f"min_{tenure}"), getattr(self, f"max_{tenure}")
             if low > high:
@@ -39,7 +39,7 @@ class SavParameters:
     depots: int | None = None  # go on until this many are open; None stops when a step no longer pays
 
     def __post_init__(self) -> None:
-        settle(self, "parameters", depots=optional(_at_least_one))
+        validate(self, "parameters", depots=optional(_at_least_one))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,4 +49,4 @@ class ClustParameters:
     clusters: int | None = None  # None tries every number up to that of the depots
 
     def __post_init__(self) -> None:
-        settle(self, "parameters", clusters=optional(_at_least_one))
+        validate(self, "parameters", clusters=optional(_at_least_one))

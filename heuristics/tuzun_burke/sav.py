@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import count, islice, takewhile
 from typing import NamedTuple
 
-from lrpmodels.core.budget import Budget, notice
+from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
 from lrpmodels.heuristics.common import Network, Trip, multi_depot_savings, network_of, plan_cost

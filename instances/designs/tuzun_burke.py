@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.values import between, checked, count, positive, settle
+from lrpmodels.core.values import between, checked, count, positive, validate
 
 __all__ = ["Cell", "full_design", "generate"]
 
@@ -28,7 +28,7 @@ class Cell:
 
     def __post_init__(self) -> None:
         some = between(1, 1e6, count)
-        settle(
+        validate(
             self,
             "cell",
             customers=some,

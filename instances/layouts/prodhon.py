@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC, features_of
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.values import amount, between, count
 from lrpmodels.instances.layouts.native import plain
 from lrpmodels.instances.layouts.rows import Cursor, Row, size

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Place
 from lrpmodels.core.result import RESULT_FORMAT
 from lrpmodels.core.solution import Route, Solution

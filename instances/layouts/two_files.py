@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Customer, Depot
 from lrpmodels.instances.layouts.rows import Row, is_number, records, rows_of
 from lrpmodels.instances.limits import MOST_RECORDS, within

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.mapping import column_flag

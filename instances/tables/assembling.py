@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.instances.files import naming
 from lrpmodels.instances.layouts import two_files

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.distance import Distance, Floats
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.tables.cells import BLANK
 from lrpmodels.instances.tables.mapping import advice
 from lrpmodels.instances.tables.parts import Part

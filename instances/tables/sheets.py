@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 
 HEADER_DEPTH = 100  # how many lines may stand above a header

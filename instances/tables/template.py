@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.fields import COORDINATES
 from lrpmodels.instances.tables.labels import qualified

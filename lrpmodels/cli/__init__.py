@@ -1,16 +1,19 @@
 """The command line: one verb a file, each a thin layer over a function of `lrpmodels`."""
 
+import logging
 import os
 import sys
 import threading
 
 from lrpmodels.cli.streams import harden_streams
+from lrpmodels.core.notices import LOGGER
 
 __all__ = ["main"]
 
 
 def main() -> None:
     harden_streams()
+    LOGGER.addHandler(logging.lastResort)  # type: ignore[arg-type]  # whatever a library does to the root logger
     try:
         from lrpmodels.cli.app import run
 

@@ -11,13 +11,13 @@ from lrpmodels.cli import options
 from lrpmodels.cli.bench import Layout
 from lrpmodels.cli.output import print_answer
 from lrpmodels.cli.progress import counting_bar
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC
-from lrpmodels.front.auditing.findings import Audit
-from lrpmodels.front.auditing.scope import FEATURES, spelled
-from lrpmodels.front.outputs import ensure_writable
-from lrpmodels.front.plotting import picture_format
+from lrpmodels.core.notices import notice
+from lrpmodels.instances.files import ensure_writable
+from lrpmodels.lab.audit.findings import Audit
+from lrpmodels.lab.audit.scope import FEATURES, spelled
+from lrpmodels.output.plots import picture_format
 
 _FURTHER = ", ".join(sorted(map(spelled, FEATURES - CLASSIC)))
 _FUNCTION = "FILE.py:FUNCTION"

@@ -10,9 +10,9 @@ import lrpmodels
 from lrpmodels.cli import options
 from lrpmodels.cli.output import print_answer
 from lrpmodels.cli.progress import counting_bar
-from lrpmodels.core.budget import notice
 from lrpmodels.core.errors import InputError
-from lrpmodels.front.benchmarking.comparison import files_for
+from lrpmodels.core.notices import notice
+from lrpmodels.lab.bench.comparison import files_for
 
 Texts = list[str] | None
 Layout = Annotated[str, Option(metavar="NAME", help="Of the file that a command gets: json or prodhon.")]

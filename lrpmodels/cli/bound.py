@@ -11,10 +11,10 @@ from lrpmodels.cli import options
 from lrpmodels.cli.output import print_json, print_table, printable, say
 from lrpmodels.cli.plan import heading
 from lrpmodels.cli.progress import progress_bar
-from lrpmodels.core.budget import notice
-from lrpmodels.front.bounding import METHODS, PART_HEADERS, part_rows
-from lrpmodels.front.solving import DEFAULT_SECONDS
-from lrpmodels.front.wording import figure
+from lrpmodels.core.notices import notice
+from lrpmodels.core.wording import figure
+from lrpmodels.solver.lower_bound import METHODS, PART_HEADERS, part_rows
+from lrpmodels.solver.solve import DEFAULT_SECONDS
 
 
 @options.takes_instance

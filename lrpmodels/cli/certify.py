@@ -13,9 +13,9 @@ from lrpmodels.cli.output import percent, print_facts, print_json, print_table, 
 from lrpmodels.cli.plan import heading, print_plan
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.cli.sources import SolutionFile
-from lrpmodels.front.results import result_format
-from lrpmodels.front.solving import DEFAULT_SECONDS
-from lrpmodels.front.wording import figure
+from lrpmodels.core.wording import figure
+from lrpmodels.output.result_files import result_format
+from lrpmodels.solver.solve import DEFAULT_SECONDS
 
 _MEANINGS = {
     "optimal": "optimal (proved)",

@@ -7,7 +7,7 @@ from lrpmodels.cli.options import Json, Plot, Report, Tiles, check_pictures, tak
 from lrpmodels.cli.output import print_json, say
 from lrpmodels.cli.plan import heading, print_plan
 from lrpmodels.cli.sources import SolutionFile
-from lrpmodels.front.wording import counted, figure
+from lrpmodels.core.wording import counted, figure
 
 
 @takes_instance

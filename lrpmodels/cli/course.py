@@ -7,7 +7,7 @@ from typer import Argument, Option
 import lrpmodels
 from lrpmodels.cli import options
 from lrpmodels.cli.output import print_json, printable, say
-from lrpmodels.core.budget import notice
+from lrpmodels.core.notices import notice
 
 
 def course(

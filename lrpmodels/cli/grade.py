@@ -8,8 +8,8 @@ import lrpmodels
 from lrpmodels.cli import options
 from lrpmodels.cli.output import print_json, print_table
 from lrpmodels.cli.progress import counting_bar
-from lrpmodels.core.budget import notice
-from lrpmodels.front.course.grading import DEFAULT_SECONDS
+from lrpmodels.core.notices import notice
+from lrpmodels.teaching.grading import DEFAULT_SECONDS
 
 
 def grade(

@@ -8,7 +8,7 @@ from lrpmodels.cli.options import Json, Variant, takes_instance
 from lrpmodels.cli.output import print_file, print_json
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.front import modelling
+from lrpmodels.solver import models as modelling
 
 
 @takes_instance

@@ -12,8 +12,8 @@ from typer.models import ArgumentInfo
 
 from lrpmodels.cli.sources import instance_from_flags
 from lrpmodels.core.errors import InputError
-from lrpmodels.front.plotting import picture_format
-from lrpmodels.front.reporting import check_report
+from lrpmodels.output.plots import picture_format
+from lrpmodels.output.report import check_report
 
 _SOURCES = ("instance", "customers", "depots", "vehicles", "matrix")
 

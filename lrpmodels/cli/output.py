@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lrpmodels.front.tables import aligned
-from lrpmodels.front.wording import figure
+from lrpmodels.core.wording import figure
+from lrpmodels.output.tables import aligned
 
 # A name in a file must not be able to steer the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from lrpmodels.cli.output import print_table, say
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Route
-from lrpmodels.front.wording import COST_TERMS, counted, label
+from lrpmodels.core.wording import COST_TERMS, counted, label
 from lrpmodels.validation.checker import Check
 
 

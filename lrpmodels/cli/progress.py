@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from lrpmodels.core.budget import Progress
-from lrpmodels.front.wording import figure
+from lrpmodels.core.wording import figure
 
 
 class _Bar:

@@ -9,7 +9,7 @@ from lrpmodels.cli.options import Json
 from lrpmodels.cli.output import print_answer, print_file
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.core.errors import InputError
-from lrpmodels.front.replication.papers import PAPERS
+from lrpmodels.lab.replication.papers import PAPERS
 
 
 def replicate(

@@ -12,11 +12,11 @@ from lrpmodels.cli import options
 from lrpmodels.cli.output import percent, print_facts, print_json, printable, say
 from lrpmodels.cli.plan import heading, print_plan
 from lrpmodels.cli.progress import progress_bar
-from lrpmodels.core.budget import notice
+from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
-from lrpmodels.front.methods import method_named
-from lrpmodels.front.results import result_format
-from lrpmodels.front.solving import DEFAULT_SECONDS
+from lrpmodels.output.result_files import result_format
+from lrpmodels.solver.methods import method_named
+from lrpmodels.solver.solve import DEFAULT_SECONDS
 
 _MEANINGS = {
     "optimal": "optimal (proved)",

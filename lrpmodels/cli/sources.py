@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.front.keeping import keep_depots
 from lrpmodels.instances import read_instance, read_tables
+from lrpmodels.instances.kept_depots import keep_depots
 
 SolutionFile = Annotated[
     str | None, Argument(metavar="SOLUTION", help="A saved result, or a published solution.")

@@ -15,8 +15,8 @@ from lrpmodels.cli import options
 from lrpmodels.cli.output import print_json, print_table, say
 from lrpmodels.cli.plan import heading
 from lrpmodels.cli.progress import counting_bar
-from lrpmodels.front.plotting import picture_format
-from lrpmodels.front.what_if.demand import LEVELS
+from lrpmodels.output.plots import picture_format
+from lrpmodels.studies.demand import LEVELS
 
 what_if = Typer(
     name="what-if",

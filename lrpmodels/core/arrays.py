@@ -1,59 +1,37 @@
 """An instance's numbers as arrays, for methods that compute with them."""
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lrpmodels.core.distance import Floats
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.fields import Unit
+from lrpmodels.core.instance import Instance, declared_fields, records_of
+
+_QUANTITIES = frozenset(get_args(Unit)) - {"text", "coordinate"}
 
 
-class Arrays(NamedTuple):
-    """One entry a depot, customer or vehicle type. No limit is infinity. There are no ids or names here."""
+class Arrays(SimpleNamespace):
+    """Each declared quantity under the name `Field.array`, and the masks `kept_open` and `kept_closed`.
 
-    opening_cost: Floats
-    depot_capacity: Floats
-    route_cost: Floats
-    unit_cost: Floats
-    max_routes: Floats
-    kept_open: NDArray[np.bool_]
-    kept_closed: NDArray[np.bool_]
-    demand: Floats
-    service: Floats
-    stop_cost: Floats
-    vehicle_capacity: Floats
-    vehicle_cost: Floats
-    vehicle_count: Floats
-    max_length: Floats
-    max_depots: float
-    cost_per_distance: float
+    An array has one entry a depot, customer or vehicle type, and a field of the instance itself is one
+    float. No limit is infinity. There are no ids or names here.
+    """
+
+    def replace(self, **changes: Any) -> "Arrays":
+        return Arrays(**(vars(self) | changes))
 
 
 def arrays_of(instance: Instance) -> Arrays:
-    depots, customers, vehicles = instance.depots, instance.customers, instance.vehicles
-    return Arrays(
-        opening_cost=_column(depots, "opening_cost"),
-        depot_capacity=_column(depots, "capacity"),
-        route_cost=_column(depots, "route_cost"),
-        unit_cost=_column(depots, "unit_cost"),
-        max_routes=_column(depots, "max_routes"),
-        kept_open=np.array([depot.status == "open" for depot in depots]),
-        kept_closed=np.array([depot.status == "closed" for depot in depots]),
-        demand=_column(customers, "demand"),
-        service=_column(customers, "service"),
-        stop_cost=_column(customers, "stop_cost"),
-        vehicle_capacity=_column(vehicles, "capacity"),
-        vehicle_cost=_column(vehicles, "cost"),
-        vehicle_count=_column(vehicles, "count"),
-        max_length=_column(vehicles, "max_length"),
-        max_depots=math.inf if instance.max_depots is None else float(instance.max_depots),
-        cost_per_distance=instance.cost_per_distance,
-    )
-
-
-def _column(records: Iterable[object], field: str) -> Floats:
-    values = (getattr(record, field) for record in records)
-    return np.array([math.inf if value is None else value for value in values], dtype=np.float64)
+    arrays: dict[str, Any] = {
+        f"kept_{status}": np.array([depot.status == status for depot in instance.depots])
+        for status in ("open", "closed")
+    }
+    for part, field in declared_fields():
+        if field.unit in _QUANTITIES:
+            assert field.array not in arrays, f"two fields have the array {field.array}"
+            values = (getattr(record, field.name) for record in records_of(instance, part))
+            column = np.array([math.inf if value is None else value for value in values], dtype=np.float64)
+            arrays[field.array] = float(column[0]) if part == "instance" else column
+    return Arrays(**arrays)

@@ -3,7 +3,6 @@
 import copy
 import math
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,11 +17,6 @@ class Progress(NamedTuple):
     seconds: float
     cost: float | None
     lower_bound: float | None
-
-
-def notice(message: str) -> None:
-    """Tell the user something that is no result and no error."""
-    print(f"note: {message}", file=sys.stderr, flush=True)
 
 
 @dataclass

@@ -13,7 +13,9 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from lrpmodels.core.budget import Budget, notice
+from lrpmodels.core import segments
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.notices import notice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,13 +40,18 @@ def hot(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
+for _function in segments.COMPILED:
+    hot(_function)
+
+
 def _cached(function: Function, **options: bool) -> Function:
     # numba notices a change to the function's own file only. The name goes into the cache's file name,
-    # so a checksum in it also covers the helpers in the same folder and in the package's `common`.
+    # so a checksum in it also covers the helpers in the same folder, the package's `common`, and `segments`.
     own_folder = Path(str(sys.modules[function.__module__].__file__)).parent
     package = sys.modules[".".join(function.__module__.split(".")[:2])]
     shared_parts = Path(str(package.__file__)).parent / "common"
-    function.__qualname__ += f"_{_checksum(own_folder) ^ _checksum(shared_parts) >> 1:08x}"
+    sources = [*own_folder.glob("*.py"), *shared_parts.glob("*.py"), Path(segments.__file__)]
+    function.__qualname__ += f"_{_checksum(*sorted(sources)):08x}"
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
     except RuntimeError:  # no folder is writable, not even the user's cache
@@ -52,8 +59,8 @@ def _cached(function: Function, **options: bool) -> Function:
 
 
 @cache
-def _checksum(folder: Path) -> int:
-    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+def _checksum(*files: Path) -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in files))
 
 
 class _Compilations(event.Listener):

@@ -18,7 +18,7 @@ from lrpmodels.core.values import (
     one_of,
     optional,
     positive,
-    settle,
+    validate,
 )
 
 Floats = NDArray[np.float64]
@@ -47,7 +47,7 @@ class Distance:
     matrix: Any = None
 
     def __post_init__(self) -> None:
-        settle(
+        validate(
             self,
             "distance",
             metric=one_of(METRICS),

@@ -1,14 +1,12 @@
-"""Which optional fields an instance uses, so that a method can refuse what it would otherwise ignore."""
+"""Which features an instance has, and which a method or bound supports. What is not said is refused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from lrpmodels.core.instance import Instance
-
-
-def _any(part: str, field: str, unused: object) -> Callable[[Instance], bool]:
-    return lambda instance: any(getattr(record, field) != unused for record in getattr(instance, part))
+from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.instance import Instance, declared_fields, records_of
 
 
 def _asymmetric(instance: Instance) -> bool:
@@ -26,28 +24,73 @@ def _missing_links(instance: Instance) -> bool:
     return bool(missing.any())
 
 
-_USES: dict[str, Callable[[Instance], bool]] = {
-    "depot capacity": _any("depots", "capacity", None),
-    "route_cost": _any("depots", "route_cost", 0),
-    "unit_cost": _any("depots", "unit_cost", 0),
-    "max_routes": _any("depots", "max_routes", None),
-    "status": _any("depots", "status", "candidate"),
-    "service": _any("customers", "service", 0),
-    "stop_cost": _any("customers", "stop_cost", 0),
-    "vehicle cost": _any("vehicles", "cost", 0),
-    "count": _any("vehicles", "count", None),
-    "max_length": _any("vehicles", "max_length", None),
+# The features that lie in no single field.
+_STRUCTURES: dict[str, Callable[[Instance], bool]] = {
     "several vehicles": lambda instance: len(instance.vehicles) > 1,
-    "max_depots": lambda instance: instance.max_depots is not None,
-    "cost_per_distance": lambda instance: instance.cost_per_distance != 1,
     "asymmetric matrix": _asymmetric,
     "missing links": _missing_links,
 }
 
-ALL_FEATURES = frozenset(_USES)
+# It grows with each field, so nothing may declare that it supports this set.
+ALL_FEATURES = frozenset(_STRUCTURES) | {field.feature for _, field in declared_fields() if field.feature}
 # With opening costs and vehicle capacity, which no method lacks, these make the classic problem.
 CLASSIC = frozenset({"depot capacity", "vehicle cost"})
+# The classic problem with further costs and limits, mixed fleets and road networks. It never grows.
+EXTENDED = CLASSIC | {
+    *("route_cost", "unit_cost", "max_routes", "status", "max_depots"),
+    *("service", "stop_cost"),
+    *("several vehicles", "count", "max_length"),
+    *("cost_per_distance", "asymmetric matrix", "missing links"),
+}
 
 
 def features_of(instance: Instance) -> frozenset[str]:
-    return frozenset(name for name, uses in _USES.items() if uses(instance))
+    in_fields = {
+        field.feature
+        for part, field in declared_fields()
+        if field.feature
+        and any(getattr(record, field.name) != field.neutral for record in records_of(instance, part))
+    }
+    return frozenset(in_fields | {name for name, is_used in _STRUCTURES.items() if is_used(instance)})
+
+
+@dataclass(frozen=True)
+class Support:
+    """What a method, a bound, an argument or a model does about each feature. It refuses all that it omits.
+
+    - `honours`: it keeps the feature's rule and counts its cost.
+    - `relaxes`: it leaves the feature out, wholly or in part, in a way that cannot raise the optimum. So
+      a lower bound or a proof of infeasibility still holds. What makes plans cannot do that.
+    """
+
+    honours: frozenset[str]
+    relaxes: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        for name in (self.honours | self.relaxes) - ALL_FEATURES:
+            raise ValueError(f"there is no feature {name!r}; {suggestion(name, sorted(ALL_FEATURES))}")
+        if both := self.honours & self.relaxes:
+            raise ValueError(f"{', '.join(sorted(both))} cannot be both honoured and relaxed")
+
+    @classmethod
+    def of(cls, features: Iterable[str], *, relaxing: Iterable[str] = ()) -> "Support":
+        """It honours `features`, but for those that it is `relaxing`."""
+        return cls(frozenset(features) - frozenset(relaxing), frozenset(relaxing))
+
+    @property
+    def refuses(self) -> frozenset[str]:
+        return ALL_FEATURES - self.honours - self.relaxes
+
+    def refused(self, instance: Instance) -> list[str]:
+        """The features of the instance that it would ignore."""
+        return sorted(self.refuses & features_of(instance)) if self.refuses else []
+
+    def takes(self, instance: Instance) -> bool:
+        return not self.refused(instance)
+
+    def require(self, instance: Instance, name: str, alternatives: Iterable[str] = ()) -> None:
+        """Raise `InputError` unless it takes the instance. `name` is its own, for the message."""
+        if refused := self.refused(instance):
+            able = ", ".join(alternatives)
+            advice = f"; these can: {able}" if able else ""
+            raise InputError(f"{name} cannot honour this instance's {', '.join(refused)}{advice}")

@@ -1,7 +1,7 @@
 """The problem to solve, shared by all methods."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from lrpmodels.core import building
 from lrpmodels.core.distance import Distance, Floats
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.fields import Field, declare, fields_of, validate_fields
+from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 from lrpmodels.core.showable import Showable
-from lrpmodels.core.values import amount, count, limit, settle, text
+from lrpmodels.core.values import amount, count, limit, text
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,14 +29,18 @@ class Instance(Showable):
     vehicles: Sequence[Vehicle]
     _: KW_ONLY
     distance: Distance = field(default_factory=Distance)
-    max_depots: int | None = None
-    cost_per_distance: float = 1.0
-    name: str = ""
+    max_depots: int | None = declare(
+        limit(count), None, unit="count", meaning="Most open depots, those kept open included"
+    )
+    cost_per_distance: float = declare(
+        amount, 1.0, unit="cost per length", meaning="Cost of one unit of distance"
+    )
+    name: str = declare(text, "", unit="text", feature=None, meaning="Shown in reports and plots")
 
     def __post_init__(self) -> None:
-        for part, kind in (("depots", Depot), ("customers", Customer), ("vehicles", Vehicle)):
+        for part, kind in PARTS.items():
             object.__setattr__(self, part, _records(part, getattr(self, part), kind))
-        settle(self, "instance", max_depots=limit(count), cost_per_distance=amount, name=text)
+        validate_fields(self, "instance")
         self._check_distance()
 
     @classmethod
@@ -167,6 +172,34 @@ class Instance(Showable):
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.customers)} customers, {len(self.depots)} depots>"
+
+
+def declared_fields() -> Iterator[tuple[str, Field]]:
+    """Every field of the problem, with its part: "instance", "depots", "customers" or "vehicles"."""
+    for part, kind in {"instance": Instance, **PARTS}.items():
+        yield from ((part, declared) for declared in fields_of(kind).values())
+
+
+def records_of(instance: Instance, part: str) -> Sequence[Any]:
+    """What holds the fields of a part."""
+    return [instance] if part == "instance" else getattr(instance, part)
+
+
+def sub_instance(
+    instance: Instance, depots: Sequence[int], customers: Sequence[int], vehicles: Sequence[int]
+) -> Instance:
+    """The records at these positions, in this order, with all their fields and the arcs between them."""
+    distance = instance.distance
+    if distance.matrix is not None:
+        nodes = [*depots, *(len(instance.depots) + customer for customer in customers)]
+        distance = replace(distance, matrix=distance.matrix[np.ix_(nodes, nodes)])
+    return replace(
+        instance,
+        depots=[instance.depots[at] for at in depots],
+        customers=[instance.customers[at] for at in customers],
+        vehicles=[instance.vehicles[at] for at in vehicles],
+        distance=distance,
+    )
 
 
 def _records(part: str, given: Any, kind: Any) -> tuple[Any, ...]:

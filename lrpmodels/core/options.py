@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.solution import Solution
-from lrpmodels.core.values import between, count, optional, settle, text
+from lrpmodels.core.values import between, count, optional, text, validate
 
 Record = TypeVar("Record")
 
@@ -26,7 +26,7 @@ class Options:
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        settle(
+        validate(
             self,
             "options",
             seed=count,
@@ -40,7 +40,7 @@ class Options:
 def parameters_of(kind: type[Record], given: Mapping[str, Any]) -> Record:
     """A method's record of parameters, with the user's values in place of the defaults.
 
-    The record checks its own fields, with `settle`.
+    The record checks its own fields, with `validate`.
     """
     known = [entry.name for entry in fields(kind)]  # type: ignore[arg-type]
     for name in given:

@@ -1,4 +1,4 @@
-"""What a method hands to the front, and what the front hands to the user once it is checked."""
+"""What a method claims, and what the user gets once it is checked."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 
 class Showable:
-    """Jupyter calls `_repr_html_`. `lrpmodels.front.showing` supplies the HTML, as the core cannot draw."""
+    """Jupyter calls `_repr_html_`. `lrpmodels.notebook` supplies the HTML, as the core cannot draw."""
 
     __slots__ = ()
     _html_of: ClassVar[Callable[[object], str]]

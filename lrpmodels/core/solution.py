@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.showable import Showable
-from lrpmodels.core.values import identifier, optional, settle
+from lrpmodels.core.values import identifier, optional, validate
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +19,7 @@ class Route:
     vehicle: str | None = None
 
     def __post_init__(self) -> None:
-        settle(self, "route", depot=identifier, customers=_identifiers, vehicle=optional(identifier))
+        validate(self, "route", depot=identifier, customers=_identifiers, vehicle=optional(identifier))
 
     def to_dict(self) -> dict[str, Any]:
         vehicle = {} if self.vehicle is None else {"vehicle": self.vehicle}

@@ -106,7 +106,7 @@ def checked(name: str, check: Check, value: Any) -> Any:
         raise InputError(f"{name} {error.cause}") from None
 
 
-def settle(record: object, subject: str, **checks: Check) -> None:
+def validate(record: object, subject: str, **checks: Check) -> None:
     """Check the named fields of a frozen record, and store each in its checked form."""
     for field, check in checks.items():
         try:

@@ -22,7 +22,7 @@ import typer
 
 import lrpmodels.heuristics
 from lrpmodels.cli.app import app, run
-from lrpmodels.front import methods
+from lrpmodels.solver import methods
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -107,7 +107,7 @@ class Reader:
             parse(shlex.split(re.sub(r"\$\w+", "1", command), comments=True))
 
     def carry_out(self, block):
-        if block.file == "lrpmodels/front/methods.py":
+        if block.file == "lrpmodels/solver/methods.py":
             return self.add_method(block.code)
         if block.file:
             Path(block.file).parent.mkdir(parents=True, exist_ok=True)

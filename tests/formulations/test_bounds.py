@@ -9,11 +9,12 @@ from pyomo.core.expr import replace_expressions
 
 from lrpmodels import Instance, generate, model, solve, solve_model
 from lrpmodels.core.budget import Budget
-from lrpmodels.formulations import cut_loop, flow
+from lrpmodels.formulations import flow
 from lrpmodels.formulations.catalogue import module_of
 from lrpmodels.formulations.data import data_of
-from lrpmodels.formulations.describing import lp_bound
+from lrpmodels.formulations.mip import cut_loop
 from lrpmodels.formulations.subtours import cut_off_sets
+from lrpmodels.formulations.summary import lp_bound
 
 SIX = generate(6, 3, seed=1, vehicle_capacity=45)
 # Textbook with its subtour rows, and strong before any cut. Both are the optimum of one LP.

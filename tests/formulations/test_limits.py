@@ -7,9 +7,11 @@ import pytest
 from lrpmodels import InputError, Route, Solution, generate, model, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
-from lrpmodels.formulations import catalogue, describing, solving
-from lrpmodels.front import pipelines
+from lrpmodels.formulations import catalogue
+from lrpmodels.formulations import method as solving
+from lrpmodels.formulations import summary as describing
 from lrpmodels.instances import random_tiny_instance
+from lrpmodels.solver import pipelines
 
 
 def one_route_each(instance):

@@ -10,9 +10,9 @@ from lrpmodels import Instance, Route, Solution, generate, read_two_files, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.features import ALL_FEATURES, features_of
 from lrpmodels.core.options import Options
-from lrpmodels.formulations import solving
-from lrpmodels.front.verdict import checked_result
+from lrpmodels.formulations import method as solving
 from lrpmodels.instances import random_tiny_instance
+from lrpmodels.solver.status import checked_result
 
 TABLE = Path(__file__).parents[1] / "data" / "cases" / "expected.csv"
 EXPECTED = {row["case"]: row["optimum"] for row in csv.DictReader(TABLE.read_text().splitlines())}

@@ -7,7 +7,8 @@ import pytest
 
 from lrpmodels import InputError, generate, solve, solve_model
 from lrpmodels.core.budget import Budget
-from lrpmodels.formulations import flow, other_solvers, prins
+from lrpmodels.formulations import flow, prins
+from lrpmodels.formulations.mip import other_solvers
 
 
 @pytest.fixture(params=["appsi_highs", "cbc", "glpk"])

@@ -10,9 +10,9 @@ from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
-from lrpmodels.front.methods import METHODS
-from lrpmodels.front.solving import solve
 from lrpmodels.instances import random_tiny_instance
+from lrpmodels.solver.methods import METHODS
+from lrpmodels.solver.solve import solve
 from lrpmodels.validation.checker import check
 
 BRIEF = {"annealing": {"moves_per_number": 10, "cooling": 0.7}} | {
@@ -38,7 +38,7 @@ def tiny(seed, features):
 def test_no_plan_is_infeasible_or_below_the_optimum(name):
     method, solvable, solved = METHODS[name], 0, 0
     for seed in range(120):
-        instance = tiny(seed, method.features)
+        instance = tiny(seed, method.support.honours)
         optimum = solve(instance, "brute-force").cost
         outcome = method.load()(instance, Options(seed=seed, parameters=BRIEF[name]), Budget())
         solvable += optimum is not None

@@ -10,7 +10,6 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.solution import Route, Solution
-from lrpmodels.front.solving import solve
 from lrpmodels.heuristics.common import network_of
 from lrpmodels.heuristics.jokar_sahraeian import decode, encode
 from lrpmodels.heuristics.jokar_sahraeian.annealing import run
@@ -27,6 +26,7 @@ from lrpmodels.heuristics.jokar_sahraeian.objective import problem_of, read, rea
 from lrpmodels.heuristics.jokar_sahraeian.records import BEST, records_of
 from lrpmodels.heuristics.jokar_sahraeian.start import greedy_start
 from lrpmodels.instances import benchmark_set, generate, read_instance
+from lrpmodels.solver.solve import solve
 from lrpmodels.validation.checker import check
 
 WORKED = [12, 10, 9, 4, 3, 15, 1, 2, 5, 0, 11, 6, 7, 8, 13, 14]

@@ -9,7 +9,6 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
-from lrpmodels.front.solving import solve
 from lrpmodels.heuristics.common import assign_to_depots, network_of, plan_cost
 from lrpmodels.heuristics.nagy_salhi import (
     route_length_from_limits,
@@ -24,6 +23,7 @@ from lrpmodels.heuristics.nagy_salhi.regions import NO_SITE, regions_of, trials_
 from lrpmodels.heuristics.nagy_salhi.routing import Router
 from lrpmodels.instances import benchmark, benchmark_set
 from lrpmodels.instances.designs.nagy_salhi import PROBLEMS, generate
+from lrpmodels.solver.solve import solve
 from lrpmodels.validation.checker import check
 
 NESTED = ["regional", *(f"estimate{version}" for version in range(1, 6))]

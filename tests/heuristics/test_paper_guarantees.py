@@ -8,8 +8,8 @@ import pytest
 from lrpmodels import Distance, Instance, generate, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
-from lrpmodels.front.methods import METHODS
 from lrpmodels.instances import benchmark_set, random_tiny_instance
+from lrpmodels.solver.methods import METHODS
 
 pytestmark = pytest.mark.parametrize("method", ["tabu", "sav1", "sav2", "clust", "tsp-vrp"])
 
@@ -23,7 +23,7 @@ def with_any_symmetric_matrix(instance, seed):
 def test_tiny_plans_are_feasible_and_never_below_the_optimum(method):
     # `solve` raises if a plan is infeasible.
     for seed in range(150):
-        instance = random_tiny_instance(seed, features=METHODS[method].features)
+        instance = random_tiny_instance(seed, features=METHODS[method].support.honours)
         if seed % 3 == 0:
             instance = with_any_symmetric_matrix(instance, seed)
         optimum, result = solve(instance, "brute-force").cost, solve(instance, method, seed=seed)

@@ -9,9 +9,9 @@ from lrpmodels import Distance, InputError, Instance, Vehicle, check, generate, 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
 from lrpmodels.heuristics.search.kernels.plan import Plan
+from lrpmodels.heuristics.search.method import run
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.referee import Referee
-from lrpmodels.heuristics.search.running import run
 from lrpmodels.instances import benchmark, random_tiny_instance
 
 BY_REGIONS = Parameters(most_nodes=0, region_size=25)

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from lrpmodels.front.auditing import auditor
-from lrpmodels.front.running.worker import Worker
+from lrpmodels.lab.audit import auditor
+from lrpmodels.lab.workers.worker import Worker
 
 
 @pytest.fixture(scope="session")

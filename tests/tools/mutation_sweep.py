@@ -15,9 +15,9 @@ import pyomo.environ as pyo
 
 from lrpmodels import audit
 from lrpmodels.formulations.catalogue import NAMES, module_of
-from lrpmodels.front.auditing import auditor
-from lrpmodels.front.auditing.scope import FEATURES, Scope
-from lrpmodels.front.running.worker import Worker
+from lrpmodels.lab.audit import auditor
+from lrpmodels.lab.audit.scope import FEATURES, Scope
+from lrpmodels.lab.workers.worker import Worker
 
 MAX_CUSTOMERS = 4
 SECONDS = 60

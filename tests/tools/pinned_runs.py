@@ -17,10 +17,12 @@ from pathlib import Path
 import lrpmodels
 from lrpmodels.instances import random_tiny_instance
 
-FEATURES = (
-    "asymmetric matrix, cost_per_distance, count, depot capacity, max_depots, max_length, max_routes, "
-    "missing links, route_cost, service, several vehicles, status, stop_cost, unit_cost, vehicle cost"
-).split(", ")
+# Spelled out, so that a new feature does not change the instances.
+FEATURES = [
+    *("asymmetric matrix", "cost_per_distance", "count", "depot capacity", "max_depots", "max_length"),
+    *("max_routes", "missing links", "route_cost", "service", "several vehicles", "status", "stop_cost"),
+    *("unit_cost", "vehicle cost"),
+]
 MODELS = ("laporte", "perl-daskin", "prins", "guerra", "flow")
 BOUNDS = ("counting", "radial", "location", "degree", "forest", "q-route", *MODELS, "exact")
 NO_LIMIT = {"time_limit": math.inf}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.depots import counting_bound
@@ -22,6 +23,7 @@ _STEPS: dict[str, Callable[[Counts, Lengths], Iterable[float]]] = {
     "forest": lambda counts, lengths: [forest_bound(counts, lengths)],
 }
 NAMES = ("counting", *_STEPS)
+SUPPORT = dict.fromkeys(NAMES, Support(EXTENDED))
 
 
 def simple_bounds(

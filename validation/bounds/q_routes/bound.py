@@ -4,11 +4,14 @@ import math
 from contextlib import suppress
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
 from lrpmodels.validation.bounds.q_routes.loads import Loads, whole_loads
+
+SUPPORT = Support(EXTENDED)
 
 NAME = "q-route"
 MOST_CUSTOMERS = 3000  # it keeps a matrix of all edges

@@ -1,0 +1,68 @@
+"""Branch-cut-and-price as a method and as a bound. numba and HiGHS are imported only once it runs."""
+
+import contextlib
+import math
+
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.options import Options
+from lrpmodels.core.result import Outcome
+from lrpmodels.core.solution import Solution
+from lrpmodels.formulations.exact.settings import Settings
+from lrpmodels.formulations.exact.stopping import OutOfTime
+
+SUPPORT = Support(EXTENDED)
+
+MOST_CUSTOMERS = 1000
+MOST_ARCS = 50_000_000  # over all pairs of a depot and a vehicle type
+MOST_TO_DIVE = 60  # customers; a plan helps a bound only where a proof is near
+
+
+def obstacle(instance: Instance) -> str | None:
+    """Why the method cannot take this instance, or None if it can. It takes every field."""
+    customers, fleets = len(instance.customers), len(instance.depots) * len(instance.vehicles)
+    if customers > MOST_CUSTOMERS:
+        return f"exact takes at most {MOST_CUSTOMERS:,} customers, and this instance has {customers:,}"
+    if (arcs := fleets * (customers + 1) ** 2) > MOST_ARCS:
+        return f"exact takes at most {MOST_ARCS:,} arcs over all depots and vehicle types, not {arcs:,}"
+    return None
+
+
+def run(instance: Instance, options: Options, budget: Budget, settings: Settings | None = None) -> Outcome:
+    """`options.start` is the plan to beat. The bound is valid however early the budget ends."""
+    if reason := obstacle(instance):
+        raise InputError(reason)
+    if budget.expired():
+        return Outcome(solution=options.start, lower_bound=0.0, details={"nodes": 0})
+    from lrpmodels.formulations.exact.context import Context
+    from lrpmodels.formulations.exact.incumbent import Incumbent
+    from lrpmodels.formulations.exact.problem import Problem
+    from lrpmodels.formulations.exact.simplex import reset_threads
+    from lrpmodels.formulations.exact.tree import Tree
+
+    reset_threads()
+    problem = Problem(instance)
+    incumbent = Incumbent(problem, options.start, budget)
+    bound, nodes = 0.0, 0
+    while True:
+        tree = Tree(Context(problem, incumbent, budget, settings or Settings()))
+        with contextlib.suppress(OutOfTime):
+            tree.search()
+        bound, nodes = max(bound, tree.lower_bound()), nodes + tree.nodes
+        if budget.expired() or not tree.needs_new_units():
+            break
+    return Outcome(
+        solution=incumbent.solution(),
+        lower_bound=bound if bound < math.inf else None,
+        proved=tree.is_exhausted(),
+        details={"nodes": nodes},
+    )
+
+
+def column_generation_bound(instance: Instance, budget: Budget, start: Solution | None = None) -> float:
+    """The best bound within the budget: infinite if there is no plan, and 0 if the time was too short."""
+    settings = Settings(dives=len(instance.customers) <= MOST_TO_DIVE)
+    bound = run(instance, Options(start=start), budget, settings).lower_bound
+    return math.inf if bound is None else bound

@@ -1,0 +1,52 @@
+"""What there is to say of a model without solving it: size and LP bound; and its files."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from lrpmodels.core.budget import Budget
+from lrpmodels.formulations.fleet import Cutoff
+from lrpmodels.formulations.mip.cut_loop import CutLoop
+from lrpmodels.formulations.mip.highs import Highs
+from lrpmodels.formulations.mip.solvers import OutOfTime
+from lrpmodels.formulations.parts import Model
+from lrpmodels.formulations.subtours import order_customers
+
+
+class Size(NamedTuple):
+    variables: int
+    integer_variables: int
+    constraints: int
+    nonzeros: int
+
+
+def size_of(model: Model) -> Size:
+    variables = list(model.component_data_objects(pyo.Var))
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    nonzeros = sum(len(generate_standard_repn(row.body, quadratic=False).linear_vars) for row in rows)
+    return Size(len(variables), sum(variable.is_integer() for variable in variables), len(rows), nonzeros)
+
+
+def lp_bound(model: Model, budget: Budget) -> float | None:
+    """With the rows of the cut loop, which stay in the model. Infinite if infeasible; None if out of time."""
+    try:
+        answer = CutLoop(model, Highs(model, budget), Cutoff(), budget).tighten(share=1.0)
+    except OutOfTime:
+        return None
+    is_final = answer.status == "finished" and (math.isinf(answer.bound) or not budget.expired())
+    return answer.bound if is_final else None
+
+
+def file_text(model: Model, extension: str) -> str:
+    """The model in the LP or MPS format. No cut loop will run on a file, so it gets rows against subtours."""
+    needs_the_loop = isinstance(model.component("no_subtour"), pyo.ConstraintList)
+    if needs_the_loop and model.parts.variant != "strong" and model.component("position") is None:
+        order_customers(model, model.parts.data.customers, "(E)")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model{extension}"
+        model.write(str(path), io_options={"symbolic_solver_labels": True})
+        return path.read_text()

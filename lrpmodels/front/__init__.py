@@ -1,1 +1,0 @@
-"""Joins the parts: the method table and the function behind each verb."""

@@ -1,5 +1,0 @@
-"""`report`: a plan as one HTML file that needs no network."""
-
-from lrpmodels.front.reporting.page import check_report, report
-
-__all__ = ["check_report", "report"]

@@ -1,0 +1,1 @@
+"""For judging methods, ours and anyone else's: audits, benchmarks, and the papers' experiments."""

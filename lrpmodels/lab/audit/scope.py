@@ -1,0 +1,118 @@
+"""Which instances an audit uses: the known traps and random ones, within a size and a set of features."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, cycle
+from random import Random
+
+import numpy as np
+
+from lrpmodels.core.distance import Distance
+from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.features import ALL_FEATURES, CLASSIC, features_of
+from lrpmodels.core.instance import Instance
+from lrpmodels.instances import random_tiny_instance
+from lrpmodels.instances.traps import traps
+from lrpmodels.validation.audit.shrinking import with_all
+
+# No method of ours may refuse these, but a user's code for the classic problem need not know them.
+_FORMS: dict[str, Callable[[Instance], bool]] = {
+    "matrix": lambda instance: instance.distance.matrix is not None,
+    "metric": lambda instance: instance.distance.metric != "euclidean",
+    "rounding": lambda instance: (instance.distance.scale, instance.distance.rounding) != (1, "none"),
+    "decimal demands": lambda instance: any(customer.demand % 1 for customer in instance.customers),
+}
+UNLIMITED = "unlimited capacity"
+FORMS = frozenset({*_FORMS, UNLIMITED})
+FEATURES = ALL_FEATURES | FORMS
+_SYNONYMS = {
+    **{"all": FEATURES, "classic": CLASSIC, "asymmetric": {"asymmetric matrix"}, "scale": {"rounding"}},
+    **{"manhattan": {"metric"}, "haversine": {"metric"}, "mixed_fleet": {"several vehicles"}},
+}
+
+
+def spelled(feature: str) -> str:
+    return feature.replace(" ", "_")
+
+
+def features_from(given: str | Iterable[str]) -> frozenset[str]:
+    """The classic problem and these. Names may share one text, with commas between them."""
+    known = {spelled(feature): {feature} for feature in sorted(FEATURES)} | _SYNONYMS
+    features = set(CLASSIC)
+    for name in ",".join([given] if isinstance(given, str) else map(str, given)).split(","):
+        if word := spelled(name.strip().lower().replace("-", " ")):
+            if word not in known:
+                raise InputError(f"there is no feature {name.strip()!r}; {suggestion(word, known)}")
+            features.update(known[word])
+    return frozenset(features | ({"matrix"} if features & {"asymmetric matrix", "missing links"} else set()))
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The `Source` of a hunt."""
+
+    features: frozenset[str]
+    max_customers: int
+    seed: int = 0
+    with_traps: bool = True
+    small_sizes: tuple[int, ...] = (3, 4)  # drawn in turn with the largest
+
+    def holds(self, instance: Instance) -> bool:
+        used = features_of(instance) | {form for form, is_used in _FORMS.items() if is_used(instance)}
+        return used <= self.features and len(instance.customers) <= self.max_customers
+
+    def instances(self, most_customers: int | None = None) -> Iterator[Instance]:
+        """Without end. Small ones come first and often, as they are quick and show most faults."""
+        most = most_customers or self.max_customers
+        known = traps() if self.with_traps and most_customers is None else ()
+        yield from filter(self.holds, map(self._limited, known))
+        draws = Random(f"{self.seed} {most}")
+        sizes = [most] if most_customers else [min(most, size) for size in (*self.small_sizes, most)]
+        for size in chain([min(most, 2)] * 5, cycle(sizes)):
+            while not self.holds(instance := self._drawn(draws.randrange(10**9), size)):
+                pass
+            yield instance
+
+    def _drawn(self, seed: int, size: int) -> Instance:
+        """The seed also picks the form: of four, two may get a matrix, and one of those is a ring."""
+        features = self.features & ALL_FEATURES
+        wants_matrix = "matrix" in self.features and seed % 2
+        instance = random_tiny_instance(
+            seed, size, features | {"asymmetric matrix"} if wants_matrix else features
+        )
+        matrix, one_way = instance.distance.matrix, "asymmetric matrix" in features
+        if matrix is not None and seed % 4 == 1:
+            instance = _on_a_ring(instance, seed, one_way)
+        elif matrix is not None and not one_way:
+            instance = replace(instance, distance=Distance(matrix=np.triu(matrix) + np.triu(matrix, 1).T))
+        if "count" in features and seed % 32 == 0:  # only an empty fleet tests how some models count vehicles
+            instance = with_all(instance, "vehicles", count=0)
+        return self._limited(instance)
+
+    def _limited(self, instance: Instance) -> Instance:
+        """In the classic problem every depot has a capacity, even if it never binds."""
+        if UNLIMITED in self.features or "depot capacity" not in self.features:
+            return instance
+        roomy = with_all(instance, "depots", capacity=_enough(instance)).depots
+        pairs = zip(instance.depots, roomy, strict=True)
+        return replace(instance, depots=[other if own.capacity is None else own for own, other in pairs])
+
+
+def _on_a_ring(instance: Instance, seed: int, one_way: bool) -> Instance:
+    """Short arcs along one ring of all places, long arcs elsewhere, free depots and room for everything.
+
+    Then it pays to break the rules: to drive through another depot, or to end at one.
+    """
+    draws, matrix = np.random.default_rng(seed), instance.distance.matrix
+    ring = draws.permutation(len(matrix))
+    lengths = np.where(np.isinf(matrix), matrix, draws.integers(10, 30, matrix.shape))
+    lengths[ring, np.roll(ring, 1)] = draws.integers(1, 4, len(ring))
+    np.fill_diagonal(lengths, 0)
+    instance = with_all(instance, "depots", opening_cost=0, capacity=None)
+    instance = with_all(instance, "vehicles", cost=0, capacity=_enough(instance))
+    return replace(instance, distance=Distance(matrix=lengths if one_way else np.minimum(lengths, lengths.T)))
+
+
+def _enough(instance: Instance) -> int:
+    return max(1, math.ceil(sum(customer.demand for customer in instance.customers)))

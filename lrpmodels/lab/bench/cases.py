@@ -1,0 +1,108 @@
+"""The instances of a benchmark. A published one is known by its content, whatever its file is called."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
+from lrpmodels.instances import Benchmark, benchmark, benchmark_names, benchmark_set, instance_to_dict
+from lrpmodels.instances.arguments import GivenInstance, instance_of
+from lrpmodels.instances.benchmarks import folder, origins
+
+
+@dataclass(frozen=True)
+class Case:
+    """`name` is unique within a benchmark."""
+
+    name: str
+    instance: Instance
+    checksum: str
+    best_known: float | None = None
+    set: str | None = None
+
+
+def checksum_of(instance: Instance) -> str:
+    """The SHA-256 of all but its name, and so the same in every layout."""
+    content = {**instance_to_dict(instance), "name": ""}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def cases_of(instances: Iterable[GivenInstance], sets: Iterable[str]) -> list[Case]:
+    """Each of `sets` is `SET`, or `SET:NAME,NAME`."""
+    found = [_published(entry) for name in sets for entry in _entries(name)]
+    found += [_recognised(given) for given in _files(instances)]
+    cases: dict[str, Case] = {}
+    for case in found:
+        if twin := cases.get(case.checksum):
+            notice(f"{case.name} is the same instance as {twin.name}, so it is run once")
+        cases.setdefault(case.checksum, case)
+    return named_apart(cases.values())
+
+
+def named_apart(cases: Iterable[Case]) -> list[Case]:
+    named: dict[str, Case] = {}
+    for case in cases:
+        name = f"{case.name} ({case.checksum[:8]})" if case.name in named else case.name
+        named[name] = replace(case, name=name)
+    return list(named.values())
+
+
+def _entries(given: str) -> list[Benchmark]:
+    set_name, _, names = str(given).partition(":")
+    if names:
+        return [benchmark(set_name, name.strip()) for name in names.split(",")]
+    entries = benchmark_set(set_name)
+    if lacking := [entry.name for entry in entries if not _is_complete(entry)]:
+        notice(f"left out, as no vehicle capacity is published: {', '.join(lacking)}")
+    return list(filter(_is_complete, entries))
+
+
+def _is_complete(entry: Benchmark) -> bool:
+    return entry.depot_file is None or entry.vehicle_capacity is not None
+
+
+def _files(instances: Iterable[GivenInstance]) -> Iterator[GivenInstance]:
+    for given in instances:
+        if isinstance(given, str | PathLike) and str(given) and Path(given).is_dir():
+            yield from sorted(filter(Path.is_file, Path(given).glob("[!.]*"))) or [Path(given)]
+        else:
+            yield given
+
+
+def _is_as_published(entry: Benchmark) -> bool:
+    return all(_file_checksum(folder() / file) == origins()[file].sha256 for file in entry.files)
+
+
+def _published(entry: Benchmark) -> Case:
+    instance = entry.load()
+    best_known = entry.best_known if _is_as_published(entry) else None
+    return Case(entry.name, instance, checksum_of(instance), best_known, entry.set)
+
+
+def _recognised(given: GivenInstance) -> Case:
+    instance = instance_of(given)
+    case = Case(instance.name or "unnamed", instance, checksum_of(instance))
+    of_file = None if isinstance(given, Instance) else _file_checksum(Path(given))
+    for set_name in benchmark_names():
+        for entry in benchmark_set(set_name, present_only=False):
+            if (entry.customers, entry.depots) == (len(instance.customers), len(instance.depots)) and (
+                of_file == origins()[entry.file].sha256 or _has_content(entry, case.checksum)
+            ):
+                return Case(entry.name, instance, case.checksum, entry.best_known, entry.set)
+    return case
+
+
+def _has_content(entry: Benchmark, checksum: str) -> bool:
+    return _is_complete(entry) and _is_as_published(entry) and checksum_of(entry.load()) == checksum
+
+
+def _file_checksum(path: Path) -> str | None:
+    with suppress(OSError):
+        if path.is_file():
+            return hashlib.sha256(path.read_bytes()).hexdigest()
+    return None

@@ -1,0 +1,133 @@
+"""The answer of `bench`, and the files that it can be saved as."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.showable import Showable
+from lrpmodels.core.wording import counted
+from lrpmodels.instances import write_atomically
+from lrpmodels.instances.files import ensure_writable
+from lrpmodels.lab.bench.charts import CHARTS, picture
+from lrpmodels.lab.bench.gaps import Grid
+from lrpmodels.lab.bench.page import page
+from lrpmodels.lab.bench.runs import Run
+from lrpmodels.lab.bench.summaries import further_tables, main_tables
+from lrpmodels.output import latex
+from lrpmodels.output.plots import save_picture
+from lrpmodels.output.tables import Table, paragraphs
+
+_ENDINGS = (".csv", ".md", ".tex", ".html", ".json", ".png", ".svg")
+_IN_A_FOLDER = ("runs.csv", "report.md", "report.tex", "report.html")
+_FIELDS = ("method", "instance", "set", "seed", "status", "cost", "lower_bound", "best_known")
+_MORE_FIELDS = ("seconds", "cpu_seconds", "time_limit", "iterations", "message", "checksum", "finished")
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Showable):
+    """The answer of `bench`: its `runs`, and the `tables` made of them. Printing it shows the main ones."""
+
+    runs: Sequence[Run]
+    interrupted: bool = False
+
+    @cached_property
+    def tables(self) -> Sequence[Table]:
+        """All tables of the reports. Each has `to_text`, `to_markdown`, `to_latex` and `to_dict`."""
+        return (*self._main, *further_tables(self._grid))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a report: .csv, .md, .tex, .html or .json, or .png or .svg for the charts.
+
+        A `path` with no ending is a folder, which gets runs.csv, report.md, report.tex and report.html.
+        """
+        for file in files_for(path):
+            if file.suffix.lower() in (".png", ".svg"):
+                save_picture(picture(self._grid, *CHARTS), file)
+            else:
+                write_atomically(file, self._text(file.suffix.lower()))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "lrpmodels-bench/1",
+            **({"interrupted": True} if self.interrupted else {}),
+            "runs": [{**self._row(run), "routes": run.routes} for run in self.runs],
+            "tables": [table.to_dict() for table in self.tables],
+        }
+
+    def __str__(self) -> str:
+        return paragraphs(self._heading, *(table.to_text() for table in self._main))
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self._heading}>"
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid(self.runs)
+
+    @cached_property
+    def _main(self) -> list[Table]:
+        return [table for table in main_tables(self._grid) if table.rows]
+
+    @property
+    def _heading(self) -> str:
+        sizes = {"method": self._grid.methods, "instance": self._grid.on, "seed": self._grid.seeds}
+        shape = ", ".join(counted(len(things), noun) for noun, things in sizes.items())
+        return f"{counted(len(self.runs), 'run')}: {shape}" + (
+            "; stopped by Ctrl-C" if self.interrupted else ""
+        )
+
+    def _text(self, ending: str) -> str:
+        if ending == ".csv":
+            return self._csv()
+        if ending == ".json":
+            return json.dumps(self.to_dict()) + "\n"
+        if ending == ".html":
+            return page(self._heading, self._grid, self.tables)
+        if ending == ".md":
+            return paragraphs(f"## {self._heading}", *(table.to_markdown() for table in self.tables)) + "\n"
+        return latex.document(self._heading, [table.to_latex() for table in self.tables])
+
+    def _row(self, run: Run) -> dict[str, Any]:
+        stick = self._grid.yardsticks[run.instance]
+        return {
+            **{name: getattr(run, name) for name in _FIELDS},
+            "reference": stick.reference,
+            "gap_percent": stick.gap(run.cost),
+            "gap_to_optimum_percent": stick.gap_to_optimum(run.cost),
+            "gap_to_bound_percent": stick.gap_to_bound(run.cost),
+            **{name: getattr(run, name) for name in _MORE_FIELDS},
+        }
+
+    def _csv(self) -> str:
+        rows, text = [self._row(run) for run in self.runs], io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(rows[0])
+        writer.writerows(map(_no_formula, row.values()) for row in rows)
+        return text.getvalue()
+
+
+def files_for(path: str | os.PathLike[str]) -> list[Path]:
+    """What `save` would write. A folder is made; a file that cannot be written raises `InputError`."""
+    target = Path(path)
+    if str(path) and (target.is_dir() or str(path).endswith(("/", os.sep)) or not target.suffix):
+        target.mkdir(parents=True, exist_ok=True)
+        files = [target / name for name in _IN_A_FOLDER]
+    elif target.suffix.lower() in _ENDINGS:
+        files = [target]
+    else:
+        raise InputError(f"a report is a folder, or ends in {', '.join(_ENDINGS)}", file=str(path))
+    for file in files:
+        ensure_writable(file)
+    return files
+
+
+def _no_formula(cell: object) -> object:
+    """A spreadsheet would run a name such as `=A1`."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

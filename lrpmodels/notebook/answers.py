@@ -1,0 +1,70 @@
+"""The answers of `bound`, `certify`, the what-if studies, `audit`, `bench` and `replicate`."""
+
+from lrpmodels.core.wording import figure
+from lrpmodels.lab.audit.findings import Audit
+from lrpmodels.lab.bench.comparison import Comparison
+from lrpmodels.lab.bench.gaps import Grid
+from lrpmodels.lab.bench.summaries import main_tables
+from lrpmodels.lab.replication import Replication
+from lrpmodels.notebook.markup import bullets, heading, image, listing, preformatted, sentence, table
+from lrpmodels.notebook.plans import result_html
+from lrpmodels.solver.certify import Certificate
+from lrpmodels.solver.lower_bound import PART_HEADERS, Bound, part_rows
+from lrpmodels.studies import Study
+
+_VERDICTS = {
+    "optimal": "The plan is optimal (proved)",
+    "improvable": "The plan can be improved",
+    "bounded": "No cheaper plan was found, but there may be one",
+    "infeasible": "The plan is infeasible",
+}
+
+
+def bound_html(found: Bound) -> str:
+    if found.lower_bound is None:
+        answer = f"There is no plan: {found.reason}"
+    else:
+        answer = f"No plan costs less than {figure(found.lower_bound)}"
+    return heading(answer) + _stopped(found.interrupted) + listing(PART_HEADERS, part_rows(found, " "))
+
+
+def certificate_html(certificate: Certificate) -> str:
+    gap = None if certificate.gap is None else 100 * certificate.gap
+    pieces = [
+        heading(_VERDICTS[certificate.verdict]),
+        _stopped(certificate.interrupted),
+        bullets(certificate.violations),
+        listing(["Cost", "Lower bound", "Gap %"], [(certificate.cost, certificate.lower_bound, gap)]),
+    ]
+    if certificate.loss:
+        pieces.append(listing(["Loss in", "Amount"], certificate.loss._asdict().items()))
+    if certificate.better:
+        pieces += [sentence("A better plan:"), result_html(certificate.better)]
+    return "".join(pieces)
+
+
+def study_html(study: Study) -> str:
+    rows = ((it.label, it.result.status, it.result.cost, ", ".join(it.depots)) for it in study.scenarios)
+    picture = image(study.plot(), study.answer) if study.scenarios else sentence(study.answer)
+    return (
+        picture + _stopped(study.interrupted) + listing(["Scenario", "Status", "Cost", "Open depots"], rows)
+    )
+
+
+def audit_html(audit: Audit) -> str:
+    verdict, _, findings = str(audit).partition("\n")
+    picture = image(audit.plot(), "The wrong plan beside the right one") if audit.counterexample else ""
+    return heading(verdict) + picture + preformatted(findings.strip("\n"))
+
+
+def comparison_html(comparison: Comparison) -> str:
+    title = str(comparison).partition("\n")[0]
+    return heading(title) + "".join(map(table, main_tables(Grid(comparison.runs))))
+
+
+def replication_html(replication: Replication) -> str:
+    return heading(str(replication).partition("\n")[0]) + "".join(map(table, replication.tables))
+
+
+def _stopped(interrupted: bool) -> str:
+    return sentence("Stopped by Ctrl-C." if interrupted else "")

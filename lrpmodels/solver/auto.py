@@ -1,0 +1,159 @@
+"""The method `auto`: simple bounds, the search and an exact method share the time, until one has a proof."""
+
+import math
+from dataclasses import replace
+
+from lrpmodels.core.budget import Budget, Watched
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
+from lrpmodels.core.options import Options
+from lrpmodels.core.result import Outcome
+from lrpmodels.solver import pipelines
+from lrpmodels.solver.incumbent import PROOF_GAP, Incumbent
+from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
+from lrpmodels.solver.provers import Prover, is_tiny, prover_for
+from lrpmodels.validation import brute_force
+from lrpmodels.validation.bounds.q_routes import bound as q_routes
+from lrpmodels.validation.bounds.simple import simple_bounds
+
+# Shares of the time, each at most.
+SIMPLE_SHARE = 0.06
+Q_ROUTE_SHARE = 0.12
+FIRST_SEARCH_SHARE = 0.3  # before a try at a proof
+BOUND_SHARE = 0.15  # for an exact method that has no proof in sight
+WIDER_BOUND_SHARE = 0.25  # likewise, if it needs that much and the search does not
+PROOF_SHARE = 0.75  # of the rest, with a proof in sight
+
+SIMPLE_SECONDS = 20.0
+Q_ROUTE_SECONDS = 60.0
+BRUTE_FORCE_SECONDS = 2.0
+STEPS_A_SECOND = 200_000  # of the search, roughly
+ALWAYS_IN_SIGHT = 30  # customers
+GAP_IN_SIGHT = 50.0  # divided by the square of the customers: 2% at 50, and 0.5% at 100
+SOON_SEARCHED = 150  # customers
+MOST_TO_REPEAT = 40  # customers; beyond this, a proof would seldom end before the clock does
+MOST_WITHOUT_LIMIT = 60  # customers, for a proof that may take for ever
+
+
+def run_auto(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    _refuse_what_cannot_run(options)
+    run = _Run(instance, options, budget)
+    if is_tiny(instance) and options.solver == "highs":
+        portion = budget.portion(min(BRUTE_FORCE_SECONDS, budget.remaining() / 2))
+        run.incumbent.add("brute-force", brute_force.run(instance, options, portion))
+    if not run.incumbent.is_settled:
+        run.bound_simply()
+    if not run.incumbent.is_settled:
+        from lrpmodels.core.compiling import compilation_off_the_clock
+
+        with compilation_off_the_clock(budget):
+            run.search_and_prove()
+    return run.incumbent.outcome()
+
+
+def _refuse_what_cannot_run(options: Options) -> None:
+    """Now, as the part that reads an option may run late or never."""
+    if options.parameters:
+        pipelines.check_search_parameters(options)
+    if options.solver != "highs":
+        from lrpmodels.formulations.mip.other_solvers import installed_solver
+
+        installed_solver(options.solver)
+
+
+class _Run:
+    def __init__(self, instance: Instance, options: Options, budget: Budget) -> None:
+        self._instance, self._options, self._budget = instance, options, budget
+        self._size, self._seconds = len(instance.customers), budget.remaining()
+        self.incumbent = Incumbent(instance, budget, options.start)
+
+    def bound_simply(self) -> None:
+        portion = self._budget.portion(min(SIMPLE_SHARE * self._seconds, SIMPLE_SECONDS))
+        for name, bound in simple_bounds(self._instance, portion):
+            self.incumbent.add_bound(name, bound)
+
+    def search_and_prove(self) -> None:
+        prover = prover_for(self._instance, self._options.solver)
+        if prover is None and self._options.solver != "highs":
+            notice(f"the {MODEL} model of this instance is too large, so {self._options.solver} is not used")
+        if self._options.iterations is not None:
+            self._repeatably(prover)
+        elif self._seconds == math.inf and self._size > MOST_WITHOUT_LIMIT:
+            self._without_limit(prover)
+        elif prover and self._is_proof_worth_a_try(prover):
+            self._proof_first(prover)
+        else:
+            self._search_first(prover)
+
+    def _repeatably(self, prover: Prover | None) -> None:
+        """The search makes the user's iterations. What follows must not depend on the clock."""
+        self._search(self._budget, self._options.iterations)
+        if prover and (self._size <= MOST_TO_REPEAT or self._options.solver != "highs"):
+            self._prove(prover, self._budget)
+        self._bound_by_q_routes()
+
+    def _without_limit(self, prover: Prover | None) -> None:
+        """The search ends by itself, and the bound gets as long again."""
+        self._bound_by_q_routes()
+        self._search(self._budget)
+        if prover and prover.seconds <= self._budget.elapsed():
+            self._prove(prover, self._budget.portion(self._budget.elapsed()))
+
+    def _is_proof_worth_a_try(self, prover: Prover) -> bool:
+        is_search_short = (
+            steps_before_a_proof(self._instance) / STEPS_A_SECOND <= FIRST_SEARCH_SHARE * self._seconds
+        )
+        is_small = self._size <= ALWAYS_IN_SIGHT
+        return is_small or (is_search_short and prover.seconds <= BOUND_SHARE * self._seconds)
+
+    def _proof_first(self, prover: Prover) -> None:
+        budget = self._budget
+        self._search(budget.portion(FIRST_SEARCH_SHARE * self._seconds), steps_before_a_proof(self._instance))
+        patience = budget.elapsed() + BOUND_SHARE * self._seconds + prover.loading_seconds()
+        has_plan = self.incumbent.solution is not None
+
+        def is_hopeless(gap: float) -> bool:
+            is_wide = self._size > ALWAYS_IN_SIGHT and gap > GAP_IN_SIGHT / self._size**2
+            return is_wide and has_plan and budget.elapsed() > patience
+
+        self._prove(prover, Watched(budget.portion(PROOF_SHARE * budget.remaining()), is_hopeless))
+        self._bound_by_q_routes()
+        self._search(budget)
+
+    def _search_first(self, prover: Prover | None) -> None:
+        """The search paces itself, so what the bound needs is set aside before."""
+        self._bound_by_q_routes()
+        most = (WIDER_BOUND_SHARE if self._size <= SOON_SEARCHED else BOUND_SHARE) * self._seconds
+        needed = prover.seconds + prover.loading_seconds() if prover else math.inf
+        if prover is None or (needed > most and self._options.solver == "highs"):
+            self._search(self._budget)
+            return
+        set_aside = min(max(2 * needed, BOUND_SHARE / 2 * self._seconds), most)
+        self._search(self._budget.portion(self._budget.remaining() - set_aside))
+        self._prove(prover, self._budget)
+        self._search(self._budget)
+
+    def _bound_by_q_routes(self) -> None:
+        if not self.incumbent.is_settled:
+            seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS) + q_routes.loading_seconds()
+            portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
+            self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
+
+    def _search(self, budget: Budget, iterations: int | None = None) -> None:
+        """Even with no time left, the first search makes a plan."""
+        incumbent = self.incumbent
+        if incumbent.is_settled or (budget.expired() and (incumbent.solution or incumbent.iterations)):
+            return
+        options = replace(self._options, start=incumbent.solution, iterations=iterations)
+        until_proved = Watched(budget, lambda gap: gap <= PROOF_GAP / 2)
+        incumbent.add("search", pipelines.search(self._instance, options, until_proved))
+        if not incumbent.is_settled:
+            pipelines.note_missed_iterations(self._options, incumbent.iterations, budget)
+
+    def _prove(self, prover: Prover, budget: Budget) -> None:
+        if self.incumbent.is_settled or budget.remaining() <= prover.loading_seconds() / 2:
+            return
+        start = self.incumbent.solution if self._options.warm_start else self._options.start
+        self.incumbent.add(
+            prover.name, prover.run(self._instance, replace(self._options, start=start), budget)
+        )

@@ -1,0 +1,211 @@
+"""`certify`: check a plan, then prove it optimal, improve it, or bound its gap."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from lrpmodels.core.budget import Aside, Budget, Progress
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.options import Options
+from lrpmodels.core.result import Result, gap_of
+from lrpmodels.core.showable import Showable
+from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
+from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
+from lrpmodels.instances.kept_depots import with_only
+from lrpmodels.solver import pipelines
+from lrpmodels.solver.auto import run_auto
+from lrpmodels.solver.incumbent import Incumbent
+from lrpmodels.solver.solve import budget_of
+from lrpmodels.solver.status import checked_result
+from lrpmodels.validation import brute_force, checker
+from lrpmodels.validation.checker import Check
+
+ORDER_SHARE = 0.1  # of the time, at most
+SOLVING_SHARE = 0.8  # of the rest; what remains tells a loss in the depots from one in the assignment
+# The same lengths in another order may add up to this much less, as a share.
+ROUNDING = 1e-12
+
+
+class Loss(NamedTuple):
+    """What a plan costs more than the better one: by its `depots`, `assignment` and visiting `order`."""
+
+    depots: float
+    assignment: float
+    order: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate(Showable):
+    """The answer of `certify`.
+
+    - `verdict`: "optimal" (proved), "improvable", "bounded" (neither was shown in the time), or "infeasible"
+      (the plan breaks the rules in `violations`).
+    - `cost`, `gap`: of the given plan.
+    - `lower_bound`: no plan costs less.
+    - `better`, `loss`: only if improvable: the cheaper plan as a `Result`, and where the given plan loses.
+    """
+
+    verdict: Literal["optimal", "improvable", "bounded", "infeasible"]
+    cost: float | None
+    lower_bound: float | None
+    seconds: float
+    violations: Sequence[str] = ()
+    better: Result | None = None
+    loss: Loss | None = None
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """How far above the optimum the cost can be, as a share of the cost."""
+        return gap_of(self.cost, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "violations": list(self.violations),
+            **({"interrupted": True} if self.interrupted else {}),
+            **({"loss": self.loss._asdict()} if self.loss else {}),
+            **({"better": self.better.to_dict()} if self.better else {}),
+        }
+
+
+def certify(
+    instance: GivenInstance,
+    solution: GivenSolution,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Certificate:
+    """Check a plan, and then prove it optimal, improve it, or bound its gap. The `Certificate` says which.
+
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `solution`: the plan, in any form that `check` takes.
+    - `time_limit`: wall seconds, 30 unless given. `math.inf` is no limit.
+    - `seed`, `workers`, `on_progress`: as for `solve`.
+
+    Ctrl-C returns what is known by then, with `interrupted` set.
+    """
+    instance = instance_of(instance)
+    plan = solution_of(solution, instance)
+    options, budget = Options(seed=seed, workers=workers), budget_of(time_limit, on_progress)
+    checked = checker.check(instance, plan)
+    if not checked.feasible or checked.cost is None:
+        return Certificate(
+            verdict="infeasible",
+            cost=checked.cost,
+            lower_bound=None,
+            seconds=budget.elapsed(),
+            violations=checked.violations,
+        )
+    with budget.stopping_on_ctrl_c():
+        best, loss = _best_and_loss(instance, plan, checked.cost, options, budget)
+    known = Certificate(
+        verdict="bounded",
+        cost=checked.cost,
+        lower_bound=best.lower_bound,
+        seconds=best.seconds,
+        interrupted=best.interrupted,
+    )
+    if sum(loss) > ROUNDING * checked.cost:
+        return replace(known, verdict="improvable", better=best, loss=loss)
+    return replace(known, verdict="optimal", lower_bound=checked.cost) if best.status == "optimal" else known
+
+
+def _best_and_loss(
+    instance: Instance, plan: Solution, cost: float, options: Options, budget: Budget
+) -> tuple[Result, Loss]:
+    """Free the order, then everything. If that moves a depot, a third solve frees all but the depots."""
+    incumbent = Incumbent(instance, budget, plan)
+    ordered = with_best_order(instance, plan, options.seed, budget.portion(ORDER_SHARE * budget.remaining()))
+    incumbent.add_plan("reordering", ordered)
+    with_order = incumbent.cost
+    solving = budget.portion(SOLVING_SHARE * budget.remaining())
+    outcome = run_auto(instance, replace(options, start=incumbent.solution), solving)
+    incumbent.add(outcome.details["bounded_by"], outcome)
+    with_assignment = incumbent.cost
+    has_other_depots = open_depots(instance, outcome.solution or plan) != open_depots(instance, plan)
+    if incumbent.cost < with_order and has_other_depots:
+        assigned, with_assignment = with_same_depots(instance, ordered, options, Aside(budget))
+        incumbent.add_plan("auto", assigned)
+    steps = with_assignment - incumbent.cost, with_order - with_assignment, cost - with_order
+    loss = Loss(*(step if step > ROUNDING * cost else 0.0 for step in steps))
+    return checked_result(instance, incumbent.outcome(), budget, method="auto", seed=options.seed), loss
+
+
+MOST_FOR_BRUTE_FORCE = 9  # stops
+
+
+def open_depots(instance: Instance, plan: Solution) -> set[str]:
+    return set(checker.check(instance, plan).depot_loads)
+
+
+def with_best_order(instance: Instance, plan: Solution, seed: int, budget: Budget) -> Solution:
+    """Each route keeps its depot, vehicle and customers. Short routes come first, as they are quick."""
+    routes = to_indices(instance, plan)
+    waiting = [at for at, route in enumerate(routes) if len(route.customers) > 1]
+    waiting.sort(key=lambda at: len(routes[at].customers), reverse=True)
+    while waiting and not budget.expired():
+        at = waiting.pop()
+        routes[at] = _reordered(instance, routes[at], seed, Aside(budget), len(waiting) + 1)
+    return from_indices(instance, routes)
+
+
+def with_same_depots(
+    instance: Instance, plan: Solution, options: Options, budget: Budget
+) -> tuple[Solution, float]:
+    """The best plan found with exactly these depots open, and its cost if all of them are paid for."""
+    fixed = with_only(instance, open_depots(instance, plan))
+    best = run_auto(fixed, replace(options, start=plan), budget).solution or plan
+    return best, checker.check(fixed, best).cost or 0.0
+
+
+def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget, left: int) -> IndexRoute:
+    """`left` routes, this one among them, share the budget."""
+    alone, stops = _alone(instance, route), len(route.customers)
+    start = from_indices(alone, [IndexRoute(0, range(stops))])
+    if stops <= MOST_FOR_BRUTE_FORCE:
+        found = brute_force.run(alone, Options(), budget).solution
+    else:
+        from lrpmodels.core.compiling import compilation_off_the_clock
+
+        options = Options(seed=seed, start=start, iterations=20 * stops**2)
+        share = budget.portion(budget.remaining() / left)
+        with compilation_off_the_clock(budget):
+            found = pipelines.search(alone, options, share, recombine=False).solution
+    best = min(start, found or start, key=lambda plan: checker.check(alone, plan).cost or 0.0)
+    order = to_indices(alone, best)[0].customers
+    return route._replace(customers=[route.customers[at] for at in order])
+
+
+def _alone(instance: Instance, route: IndexRoute) -> Instance:
+    """The route as a travelling salesman's problem."""
+    distance = instance.distance
+    if distance.matrix is not None:
+        nodes = [route.depot, *(len(instance.depots) + customer for customer in route.customers)]
+        distance = replace(distance, matrix=distance.matrix[np.ix_(nodes, nodes)])
+    return replace(
+        instance,
+        depots=[instance.depots[route.depot]],
+        customers=[instance.customers[customer] for customer in route.customers],
+        vehicles=[replace(instance.vehicles[route.vehicle], count=1)],
+        distance=distance,
+    )
+
+
+def check(instance: GivenInstance, solution: GivenSolution) -> Check:
+    """Recompute the cost of a plan. The `Check` also lists every rule that the plan breaks.
+
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `solution`: a `Solution`, a `Result`, the path of a file, `{"routes": [...]}`, or a list of routes such
+      as `[("D1", ["C1", "C2"])]`.
+    """
+    instance = instance_of(instance)
+    return checker.check(instance, solution_of(solution, instance))

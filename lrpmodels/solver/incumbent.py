@@ -1,0 +1,65 @@
+"""The best plan and the best bound of a run in which several methods take part."""
+
+import math
+
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.result import Outcome
+from lrpmodels.core.solution import Solution
+from lrpmodels.solver.status import PROOF_TOLERANCE
+from lrpmodels.validation.checker import check
+
+PROOF_GAP = PROOF_TOLERANCE / 2
+
+
+class Incumbent:
+    """Without a plan the cost is infinite, and so is the bound once it is proved that there is none."""
+
+    def __init__(self, instance: Instance, budget: Budget, start: Solution | None = None) -> None:
+        self._instance, self._budget = instance, budget
+        self.solution: Solution | None = None
+        self.cost, self.bound, self.iterations = math.inf, 0.0, 0
+        self._bounded_by: str | None = None
+        self.add_plan("start", start)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.bound >= self.cost * (1 - PROOF_GAP)
+
+    def add(self, method: str, outcome: Outcome) -> None:
+        self.add_plan(method, outcome.solution)
+        self.iterations += outcome.details.get("iterations", 0)
+        self.add_bound(method, bound_of(outcome))
+
+    def add_plan(self, method: str, plan: Solution | None) -> None:
+        if plan is None:
+            return
+        verdict = check(self._instance, plan)
+        if not verdict.feasible or verdict.cost is None:
+            violations = list(verdict.violations)
+            raise RuntimeError(f"{method} made an infeasible plan, which is a bug in lrpmodels: {violations}")
+        if verdict.cost < self.cost:
+            self.solution, self.cost = plan, verdict.cost
+            self._budget.report(cost=verdict.cost)
+
+    def add_bound(self, method: str, bound: float | None) -> None:
+        if bound is not None and bound > self.bound:
+            self.bound, self._bounded_by = bound, method
+
+    def outcome(self) -> Outcome:
+        is_infeasible = self.is_settled and self.solution is None
+        return Outcome(
+            solution=self.solution,
+            lower_bound=self.bound,
+            proved=self.is_settled,
+            reason=no_plan(self._bounded_by) if is_infeasible else None,
+            details={"iterations": self.iterations, "bounded_by": self._bounded_by},
+        )
+
+
+def bound_of(outcome: Outcome) -> float | None:
+    return math.inf if outcome.proved and outcome.solution is None else outcome.lower_bound
+
+
+def no_plan(method: str | None) -> str:
+    return f"no plan keeps all the limits at once (proved by {method})"

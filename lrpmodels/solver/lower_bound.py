@@ -1,0 +1,182 @@
+"""`bound`: the best lower bound that fits the time, and what each method reached."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from lrpmodels.core.budget import Budget, Progress
+from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.options import Options
+from lrpmodels.core.showable import Showable
+from lrpmodels.formulations import catalogue
+from lrpmodels.formulations.exact import method as exact
+from lrpmodels.instances.arguments import GivenInstance, instance_of
+from lrpmodels.solver import pipelines
+from lrpmodels.solver.incumbent import bound_of, no_plan
+from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
+from lrpmodels.solver.provers import Prover, is_tiny, prover_for
+from lrpmodels.solver.solve import budget_of
+from lrpmodels.validation import brute_force
+from lrpmodels.validation.bounds import simple
+from lrpmodels.validation.bounds.q_routes import bound as q_routes
+from lrpmodels.validation.infeasibility import simple_reason
+
+METHODS = (*simple.NAMES, q_routes.NAME, *catalogue.NAMES, "exact")
+SEARCH_SHARE = 0.05  # of the time, for a plan with which an exact method can drop branches
+# An exact method is tried if its estimate is within this many times what is left. It may well be wrong.
+OPTIMISM = 4.0
+LP_TOLERANCE = 1e-7  # a share of an LP's value, by which it may be too high
+PART_HEADERS = ["Method", "Bound", "Seconds", ""]
+
+Values = Iterator[tuple[str, float | None]]
+
+
+class Part(NamedTuple):
+    """One method's bound: None if it did not fit the time, and infinite if it shows that there is no plan."""
+
+    method: str
+    lower_bound: float | None
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bound(Showable):
+    """The answer of `bound`. `lower_bound` is None only if there is no plan, and `reason` then says why."""
+
+    lower_bound: float | None
+    parts: Sequence[Part]
+    seconds: float
+    reason: str | None = None
+    interrupted: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "lower_bound": self.lower_bound,
+            "seconds": self.seconds,
+            **({"reason": self.reason} if self.reason else {}),
+            **({"interrupted": True} if self.interrupted else {}),
+            "parts": [
+                part._asdict() | ({"lower_bound": None} if part.lower_bound == math.inf else {})
+                for part in self.parts
+            ],
+        }
+
+
+def bound(
+    instance: GivenInstance,
+    *,
+    time_limit: float | None = None,
+    methods: Iterable[str] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Bound:
+    """A cost that no plan is below, within `time_limit` (30 s unless given). Ctrl-C returns the best so far.
+
+    `methods` names the bounds to compute, in place of those that suit the instance and the time.
+    """
+    names = None if methods is None else _known(methods)
+    instance = instance_of(instance)
+    budget = budget_of(time_limit, on_progress)
+    parts: list[Part] = []
+    with budget.stopping_on_ctrl_c():
+        if not (reason := simple_reason(instance)):
+            parts = _timed(_named(instance, names, budget) if names else _suitable(instance, budget), budget)
+    best = max((part.lower_bound or 0.0 for part in parts), default=math.inf)
+    return Bound(
+        lower_bound=best if best < math.inf else None,
+        parts=tuple(parts),
+        seconds=budget.elapsed(),
+        reason=None if best < math.inf else reason or no_plan(parts[-1].method),
+        interrupted=budget.interrupted,
+    )
+
+
+def part_rows(found: Bound, no_remark: str = "") -> Iterator[tuple[str, float | None, float, str]]:
+    """Each part as a table shows it, under `PART_HEADERS`."""
+    remarks = {None: "did not fit the time", math.inf: "there is no plan"}
+    for method, value, seconds in found.parts:
+        yield method, None if value in remarks else value, round(seconds, 2), remarks.get(value, no_remark)
+
+
+def _known(methods: Iterable[str]) -> list[str]:
+    names = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    for name in names:
+        if name not in METHODS:
+            raise InputError(f"there is no bound {name!r}; {suggestion(name, METHODS)}")
+    if not names:
+        raise InputError(f"methods is empty; choose from {', '.join(METHODS)}")
+    return names
+
+
+def _timed(values: Values, budget: Budget) -> list[Part]:
+    parts, started = [], budget.elapsed()
+    for name, value in values:
+        parts.append(Part(name, value, budget.elapsed() - started))
+        started = budget.elapsed()
+        if value == math.inf:
+            break
+        budget.report(lower_bound=value)
+    return parts
+
+
+def _suitable(instance: Instance, budget: Budget) -> Values:
+    yield from simple.simple_bounds(instance, budget)
+    if is_tiny(instance):
+        outcome = brute_force.run(instance, Options(), budget.portion(budget.remaining() / 2))
+        yield "brute-force", bound_of(outcome)
+        if outcome.proved:
+            return
+    yield q_routes.NAME, q_routes.q_route_bound(instance, budget)
+    if prover := prover_for(instance):
+        spare = budget.remaining() - prover.loading_seconds()
+        yield prover.name, _proved(instance, prover, budget) if prover.seconds < OPTIMISM * spare else None
+
+
+def _proved(instance: Instance, prover: Prover, budget: Budget) -> float | None:
+    from lrpmodels.core.compiling import compilation_off_the_clock
+
+    with compilation_off_the_clock(budget):
+        start = None
+        if SEARCH_SHARE * budget.remaining() > pipelines.LOADING_SECONDS:
+            options = Options(iterations=steps_before_a_proof(instance) // 3)
+            portion = budget.portion(SEARCH_SHARE * budget.remaining())
+            start = pipelines.search(instance, options, portion).solution
+        if prover.name == "exact":
+            return exact.column_generation_bound(instance, budget, start) or None
+        return bound_of(prover.run(instance, Options(start=start), budget)) or None
+
+
+def _named(instance: Instance, names: Sequence[str], budget: Budget) -> Values:
+    """The simple ones come first. The others share the rest of the time."""
+    solved = [name for name in names if name not in simple.NAMES]
+    for name in solved:
+        _refuse_if_too_large(name, instance)
+    yield from simple.simple_bounds(instance, budget, [name for name in names if name not in solved])
+    for done, name in enumerate(solved):
+        portion = budget.portion(budget.remaining() / (len(solved) - done))
+        solver = {q_routes.NAME: q_routes.q_route_bound, "exact": _exact_bound}.get(name)
+        yield name, solver(instance, portion) if solver else _lp_bound(name, instance, portion)
+
+
+def _refuse_if_too_large(name: str, instance: Instance) -> None:
+    if name in catalogue.NAMES:
+        catalogue.refuse_if_too_large(name, instance, len(instance.customers))
+    elif name == "exact" and (reason := exact.obstacle(instance)):
+        raise InputError(reason)
+
+
+def _exact_bound(instance: Instance, budget: Budget) -> float | None:
+    prover = Prover("exact", 0.0)
+    return _proved(instance, prover, budget) if budget.remaining() > prover.loading_seconds() else None
+
+
+def _lp_bound(name: str, instance: Instance, budget: Budget) -> float | None:
+    """Of the strong variant with its cuts, and with a vehicle for each customer, which is always enough."""
+    spare = budget.remaining() - Prover(MODEL, 0.0).loading_seconds()
+    if spare <= 0 or not catalogue.fits(name, instance, spare, len(instance.customers)):
+        return None
+    from lrpmodels.formulations.summary import lp_bound
+
+    value = lp_bound(catalogue.module_of(name).build(instance), budget)
+    return None if value is None else max(0.0, value * (1 - LP_TOLERANCE))

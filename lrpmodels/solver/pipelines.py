@@ -1,0 +1,111 @@
+"""The methods that join several parts: the search with HiGHS, and a formulation with the search."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lrpmodels.core.arrays import Arrays
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.distance import Floats
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
+from lrpmodels.core.options import Options, parameters_of
+from lrpmodels.core.result import Outcome
+from lrpmodels.core.solution import IndexRoute, Solution
+from lrpmodels.formulations import catalogue
+from lrpmodels.formulations.exact import method as solving
+from lrpmodels.validation.checker import check
+
+LOADING_SECONDS = 0.5  # for the compiled search
+
+
+def run_search(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    outcome = search(instance, options, budget)
+    note_missed_iterations(options, outcome.details["iterations"], budget)
+    return outcome
+
+
+def run_formulation(name: str, instance: Instance, options: Options, budget: Budget) -> Outcome:
+    from lrpmodels.formulations import method as solving
+
+    solving.refuse_what_cannot_run(name, instance, options, budget.remaining())
+    if options.warm_start and options.variant != "printed":
+        options = replace(options, start=_warm_start(instance, options, budget))
+    return solving.run(name, instance, options, budget)
+
+
+def _warm_start(instance: Instance, options: Options, budget: Budget) -> Solution | None:
+    """A search just long enough to find the optimum of an instance that a model can prove."""
+    customers = len(instance.customers)
+    steps = 2000 + 400 * customers**2 if options.iterations is None else options.iterations
+    portion = budget.portion(0.4 * budget.remaining())
+    return search(instance, replace(options, iterations=steps), portion, recombine=False).solution
+
+
+def search(instance: Instance, options: Options, budget: Budget, recombine: bool = True) -> Outcome:
+    """The search, with the checker and, to `recombine` its routes, with HiGHS."""
+    from lrpmodels.heuristics.search.method import run
+
+    return run(instance, options, budget, check, _partition if recombine else None)
+
+
+def check_search_parameters(options: Options) -> None:
+    from lrpmodels.heuristics.search.method import Switches
+
+    parameters_of(Switches, options.parameters)
+
+
+def note_missed_iterations(options: Options, made: int, budget: Budget) -> None:
+    if options.iterations is not None and made < options.iterations and not budget.interrupted:
+        notice("the time limit came before the iterations, so this run may not repeat exactly")
+
+
+def _partition(
+    arrays: Arrays, routes: Sequence[IndexRoute], costs: Floats, held: int, budget: Budget
+) -> list[int]:
+    from lrpmodels.formulations.mip.route_pool import cheapest_partition
+
+    return cheapest_partition(arrays, routes, costs, held, budget)
+
+
+SEARCH_SHARE = 0.3  # of the time, at most
+MODEL = "flow"  # the formulation that stands in where pricing is no good
+
+
+def run_exact(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    if reason := solving.obstacle(instance):
+        raise InputError(f"{reason}; use the method auto or search")
+    if options.warm_start:
+        options = replace(options, start=_plan_to_beat(instance, options, budget))
+    outcome = solving.run(instance, options, budget)
+    return outcome if outcome.proved or budget.expired() else _handed_over(instance, options, budget, outcome)
+
+
+def steps_before_a_proof(instance: Instance) -> int:
+    """Proofs grow harder much faster than the instance, and so does the worth of a good plan."""
+    return 2000 + 6 * len(instance.customers) ** 3
+
+
+def _plan_to_beat(instance: Instance, options: Options, budget: Budget) -> Solution | None:
+    steps = steps_before_a_proof(instance) if options.iterations is None else options.iterations
+    searching = replace(options, iterations=steps, workers=1)
+    portion = budget.portion(SEARCH_SHARE * budget.remaining())
+    return search(instance, searching, portion).solution
+
+
+def _handed_over(instance: Instance, options: Options, budget: Budget, so_far: Outcome) -> Outcome:
+    """A formulation gets the time that is left when the proof has given up on a part of its tree."""
+    from lrpmodels.formulations import method as modelling
+
+    cause = "exact has reached the limits of its memory or precision on this instance"
+    if not catalogue.fits(MODEL, instance, budget.remaining()):
+        notice(cause)
+        return so_far
+    notice(f"{cause}, and hands over to {MODEL}")
+    outcome = modelling.run(MODEL, instance, replace(options, start=so_far.solution, workers=1), budget)
+    return replace(
+        outcome,
+        solution=outcome.solution or so_far.solution,
+        lower_bound=max(outcome.lower_bound or 0.0, so_far.lower_bound or 0.0),
+        details={**so_far.details, "handed_over_to": MODEL},
+    )

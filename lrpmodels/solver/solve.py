@@ -1,0 +1,113 @@
+"""`solve`: run one method on one instance, and check what it returns."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from os import PathLike
+from typing import Any
+
+from lrpmodels.core.budget import Budget, Progress
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
+from lrpmodels.core.options import Options
+from lrpmodels.core.result import Outcome, Result
+from lrpmodels.core.solution import Solution
+from lrpmodels.core.values import amount, checked, limit
+from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
+from lrpmodels.solver.methods import (
+    DEFAULT_SECONDS,
+    Method,
+    method_named,
+    refuse_ignored_fields,
+    refuse_ignored_options,
+)
+from lrpmodels.solver.status import checked_result
+from lrpmodels.validation.checker import check
+from lrpmodels.validation.infeasibility import simple_reason
+
+
+def solve(
+    instance: GivenInstance,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    start: GivenSolution | None = None,
+    warm_start: bool = True,
+    variant: str | None = None,
+    solver: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Choose depots and routes. The `Result` has the plan, its checked cost, and what was proved.
+
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `method`: one of the names in `list_methods()`.
+    - `time_limit`: wall seconds. It is 30 unless given, but a paper's heuristic then runs to its own end.
+      `math.inf` is no limit.
+    - `iterations`: stop a heuristic after this many. If they end before the time does, the run repeats.
+    - `seed`: of all random choices.
+    - `workers`: how many cores to use, where the method can.
+    - `start`: a feasible plan to continue from, in any form that `check` takes.
+    - `warm_start`: False gives a formulation or `exact` no help from a heuristic.
+    - `variant`: of a formulation: "printed", "textbook", or "strong" unless given.
+    - `solver`: for a formulation or `auto`: "highs" unless given, or any other that Pyomo knows.
+    - `parameters`: a heuristic's own settings, by name.
+    - `on_progress`: is called with a `Progress` at each better cost or bound.
+
+    Ctrl-C returns the best plan so far, with `interrupted` set. `InputError` is raised for bad input, and for
+    a field or option that the method would ignore.
+    """
+    row = method_named(method)
+    instance = instance_of(instance)
+    refuse_ignored_fields(row, instance)
+    refuse_ignored_options(row, variant=variant, solver=solver, parameters=parameters or None, start=start)
+    options = Options(
+        seed=seed,
+        iterations=iterations,
+        workers=workers,
+        start=_feasible_start(instance, start),
+        warm_start=warm_start,
+        variant="strong" if variant is None else variant,
+        solver="highs" if solver is None else solver,
+        parameters=dict(parameters or {}),
+    )
+    if options.workers > 1 and "workers" not in row.options:
+        notice(f"{row.name} uses one core")
+    budget = budget_of(row.time_limit if time_limit is None else time_limit, on_progress)
+    as_printed = options.variant == "printed"
+    with budget.stopping_on_ctrl_c(), _compilation(row, options, budget):
+        reason = None if as_printed else simple_reason(instance)
+        outcome = Outcome(proved=True, reason=reason) if reason else row.load()(instance, options, budget)
+        return checked_result(
+            instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed
+        )
+
+
+def budget_of(time_limit: float | None, on_progress: Callable[[Progress], None] | None = None) -> Budget:
+    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    return Budget(checked("the time limit", limit(amount), seconds), on_progress)
+
+
+def _feasible_start(instance: Instance, start: GivenSolution | None) -> Solution | None:
+    if start is None:
+        return None
+    file = str(start) if isinstance(start, str | PathLike) else None
+    start = solution_of(start, instance)
+    verdict = check(instance, start)
+    if not verdict.feasible:
+        first, more = verdict.violations[0], len(verdict.violations) - 1
+        rest = f" (and {more} more; `check` lists them)" if more else ""
+        raise InputError(f"the start is not a feasible plan: {first}{rest}", file=file)
+    return start
+
+
+def _compilation(method: Method, options: Options, budget: Budget) -> AbstractContextManager[None]:
+    """Importing numba takes a while, so only the methods that need it do."""
+    if not method.compiles(options):
+        return nullcontext()
+    from lrpmodels.core.compiling import compilation_off_the_clock
+
+    return compilation_off_the_clock(budget)

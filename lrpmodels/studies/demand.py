@@ -1,0 +1,131 @@
+"""How a chosen set of depots holds up when demand varies: an open question in Nagy and Salhi (1996)."""
+
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.values import between, checked, count
+from lrpmodels.core.wording import counted, figure
+from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
+from lrpmodels.instances.kept_depots import depot_ids, with_only
+from lrpmodels.studies.runner import OnScenario, Runner, improved, running
+from lrpmodels.studies.study import Scenario, Study, caveat
+
+LEVELS = (0.8, 1.0, 1.2)
+
+
+def what_if_demand(
+    instance: GivenInstance,
+    *,
+    depots: Iterable[str] | None = None,
+    plan: GivenSolution | None = None,
+    levels: Iterable[float] = LEVELS,
+    spread: float = 0.2,
+    samples: int = 3,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    on_scenario: OnScenario | None = None,
+) -> Study:
+    """How do some depots hold up when demand varies? The `Study` compares them with depots chosen anew.
+
+    - `depots`, `plan`: the depots to test, by id or name, or a plan that opens them. With neither, they are
+      the best for today's demand.
+    - `levels`: the factors by which all demand is multiplied.
+    - `spread`: each customer's demand is also multiplied by a uniform draw from 1 ± `spread`.
+    - `samples`: how many such draws are made at each level.
+
+    The other arguments are those of `what_if_keep`.
+    """
+    instance = instance_of(instance)
+    levels, spread, samples = _checked(levels, spread, samples)
+    chosen = _chosen(instance, depots, plan)
+    total = len(levels) * samples
+    with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
+        if chosen is None:
+            today = Scenario("Today's demand", instance, runner.solve(instance, runner.share(5)))
+            if not (chosen := today.depots):
+                answer = "There is no plan for today's demand, so there are no depots to test."
+                return Study("demand", answer, [today], runner.budget.interrupted)
+        scenarios: list[Scenario] = []
+        for label, level, varied in _variations(instance, levels, spread, samples, runner.seed):
+            scenarios.append(_scenario(label, level, varied, chosen, runner, total - len(scenarios)))
+            runner.done(len(scenarios), total)
+            if runner.budget.interrupted:
+                break
+    return Study(
+        "demand", f"{_answer(chosen, scenarios)} {caveat(scenarios)}", scenarios, runner.budget.interrupted
+    )
+
+
+def _checked(levels: Iterable[float], spread: float, samples: int) -> tuple[list[float], float, int]:
+    if not (levels := sorted({checked("a level", between(0.001, 1000), level) for level in levels})):
+        raise InputError("there must be at least one level")
+    spread = checked("spread", between(0, 1), spread)
+    samples = checked("samples", between(1, 1000, count), samples)
+    return levels, spread, samples if spread else 1
+
+
+def _chosen(instance: Instance, depots: Iterable[str] | None, plan: GivenSolution | None) -> list[str] | None:
+    if depots is not None and plan is not None:
+        raise InputError("give either the depots or a plan, not both")
+    if plan is not None:
+        depots = [route.depot for route in solution_of(plan, instance).routes]
+    if depots is None:
+        return None
+    if not (ids := depot_ids(instance, depots)):
+        raise InputError("there are no depots to test")
+    return [depot.id for depot in instance.depots if depot.id in ids or depot.status == "open"]
+
+
+def _variations(
+    instance: Instance, levels: Sequence[float], spread: float, samples: int, seed: int
+) -> Iterator[tuple[str, float, Instance]]:
+    """Each level has the same draws, so that levels differ by nothing else."""
+    for level in levels:
+        for sample in range(samples):
+            draws = np.random.default_rng([seed, sample])
+            factors = level * draws.uniform(1 - spread, 1 + spread, len(instance.customers))
+            customers = [
+                replace(it, demand=it.demand * factor)
+                for it, factor in zip(instance.customers, factors.tolist(), strict=True)
+            ]
+            label = f"Demand × {figure(level)}" + (f", draw {sample + 1}" if samples > 1 else "")
+            yield label, level, replace(instance, customers=customers)
+
+
+def _scenario(
+    label: str, level: float, varied: Instance, chosen: list[str], runner: Runner, left: int
+) -> Scenario:
+    """`left` scenarios, this one among them, share the time. Each has two solves."""
+    fixed = with_only(varied, chosen)
+    stay = runner.solve(fixed, runner.share(2 * left))
+    move = improved(runner.solve(varied, runner.share(2 * left - 1)), varied, stay.solution)
+    return Scenario(label, fixed, improved(stay, fixed, move.solution), level, Scenario(label, varied, move))
+
+
+def regret(scenario: Scenario) -> float | None:
+    """What the fixed depots cost beyond depots chosen anew, as a share of the latter."""
+    stay, move = scenario.result.cost, scenario.relocated and scenario.relocated.result.cost
+    return None if stay is None or move is None else stay / move - 1 if move else 0.0
+
+
+def _answer(chosen: list[str], scenarios: list[Scenario]) -> str:
+    statuses = [scenario.result.status for scenario in scenarios]
+    served = len(scenarios) - statuses.count("infeasible") - statuses.count("unknown")
+    answer = f"With {', '.join(chosen)} open, {served} of {counted(len(scenarios), 'scenario')} had a plan."
+    for status, words in (("infeasible", "there is none"), ("unknown", "none was found in the time")):
+        failed = [it for it in scenarios if it.result.status == status]
+        if failed:
+            others = sum(bool(it.relocated and it.relocated.result.solution) for it in failed)
+            answer += f" In {len(failed)} {words}; other depots serve {others} of those."
+    if regrets := [share for share in map(regret, scenarios) if share is not None]:
+        mean, worst = (figure(round(100 * pick(regrets), 2)) for pick in (statistics.fmean, max))
+        answer += f" Keeping them cost {mean}% more than choosing anew on average, and {worst}% at worst."
+    return answer

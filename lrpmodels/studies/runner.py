@@ -1,0 +1,103 @@
+"""The solves of one study, on one clock."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.result import Result
+from lrpmodels.core.solution import Solution
+from lrpmodels.core.values import checked, count
+from lrpmodels.instances import read_instance
+from lrpmodels.solver.methods import method_named
+from lrpmodels.solver.solve import budget_of, solve
+from lrpmodels.validation.checker import check
+
+# It is called with how many scenarios are done, and how many there are.
+OnScenario = Callable[[int, int], None]
+
+
+@dataclass
+class Runner:
+    budget: Budget
+    method: str = "auto"
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+    on_scenario: OnScenario | None = None
+
+    def share(self, solves_left: float) -> float:
+        """Time that a solve leaves over goes to those after it."""
+        return self.budget.remaining() / solves_left
+
+    def solve(self, instance: Instance, seconds: float, start: Solution | None = None) -> Result:
+        """`start` is used if it is a feasible plan."""
+        started = time.monotonic()
+        result = solve(
+            instance,
+            self.method,
+            time_limit=seconds,
+            iterations=self.iterations,
+            seed=self.seed,
+            workers=self.workers,
+            start=start if start and check(instance, start).feasible else None,
+        )
+        self.budget.refund(max(0.0, time.monotonic() - started - result.seconds))  # a first compilation
+        if result.interrupted:
+            self.budget.interrupt()
+        return result
+
+    def done(self, scenarios: int, of: int) -> None:
+        if self.on_scenario:
+            self.on_scenario(scenarios, of)
+
+
+@contextmanager
+def running(
+    method: str,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    workers: int,
+    on_scenario: OnScenario | None,
+) -> Iterator[Runner]:
+    """The first Ctrl-C ends the study with what it has."""
+    budget = budget_of(time_limit)
+    runner = Runner(budget, method, iterations, checked("seed", count, seed), workers, on_scenario)
+    if "status" not in method_named(runner.method).support.honours:
+        raise InputError(
+            f"{runner.method} cannot keep depots open or closed; use auto, search or an exact method"
+        )
+    with budget.stopping_on_ctrl_c():
+        _warm_up(runner)
+        yield runner
+
+
+def _warm_up(runner: Runner) -> None:
+    """Loading the compiled search takes a second, which must not come out of the first scenario alone."""
+    if runner.method != "brute-force":
+        replace(runner, method="search", iterations=2000, workers=1).solve(read_instance("tiny"), math.inf)
+
+
+def improved(result: Result, instance: Instance, plan: Solution | None) -> Result:
+    """The result with a plan from another scenario, if that is feasible here and cheaper.
+
+    Without this, the luck of two searches would pass for a difference between their scenarios.
+    """
+    if plan is None or result.status in ("optimal", "infeasible"):
+        return result
+    verdict = check(instance, plan)
+    if (
+        not verdict.feasible
+        or verdict.cost is None
+        or (result.cost is not None and verdict.cost >= result.cost)
+    ):
+        return result
+    bound = None if result.lower_bound is None else min(result.lower_bound, verdict.cost)
+    return replace(
+        result, status="feasible", solution=plan, cost=verdict.cost, lower_bound=bound, reason=None
+    )

@@ -1,0 +1,130 @@
+"""The exercises on lower bounds: separation, the radial bound and pricing."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations, pairwise, permutations
+from typing import Any
+
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.wording import figure
+from lrpmodels.teaching.drawing import Arcs
+from lrpmodels.teaching.exercises.exercise import (
+    NO_DEPOT_CAPACITY,
+    Exercise,
+    capacity,
+    demands,
+    draws_for,
+    least_routes,
+    length,
+    nodes,
+    number,
+    plain_instances,
+    plan_of,
+    wrong,
+)
+from lrpmodels.validation.audit.claims import Claim, same_cost
+from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
+
+Function = Callable[..., Any]
+
+
+def _fractional_point(instance: Instance) -> dict[tuple[int, int], float]:
+    """A mixture of two solutions of the degree constraints, each of which may have a subtour."""
+    draws, J = draws_for(instance), list(demands(instance))
+    order, share = draws.sample(J, len(J)), draws.choice([0.25, 0.5])
+    x: Counter[tuple[int, int]] = Counter()
+    for weight in (share, 1 - share):
+        cut = draws.choice([0, *range(2, len(J))])
+        for cycle in (order[:cut], [0, *order[cut:]]):
+            x.update(dict.fromkeys(pairwise(cycle + cycle[:1]), weight))
+    return dict(x)
+
+
+def _separated(violated_set: Function, instance: Instance) -> Claim:
+    x, J = _fractional_point(instance), list(demands(instance))
+    answer = violated_set(dict(x), list(J))
+    is_empty = answer is None or (hasattr(answer, "__len__") and not len(answer))
+    return Claim(details={"arcs": Arcs(x), "set": [] if is_empty else nodes(answer, J)})
+
+
+def _judge_set(trial: Trial) -> Fault | None:
+    x, J = _fractional_point(trial.instance), list(demands(trial.instance))
+
+    def entering(S: Sequence[int]) -> float:
+        return sum(value for (i, j), value in x.items() if i not in S and j in S)
+
+    def described(S: Sequence[int]) -> str:
+        ids = ", ".join(trial.instance.customers[j - 1].id for j in sorted(S))
+        return f"the arcs into {{{ids}}} add up to {entering(S):g}"
+
+    if given := trial.claim.details["set"]:
+        return None if entering(given) < 1 else wrong(f"your set is not violated: {described(given)}", trial)
+    worst = min((S for size in J for S in combinations(J, size)), key=entering)
+    return wrong(f"it finds no set, but {described(worst)}", trial) if entering(worst) < 1 else None
+
+
+def _judge_bound(trial: Trial) -> Fault | None:
+    instance, bound = trial.instance, trial.claim.lower_bound or 0.0
+    radius = instance.distance_matrix()[: len(instance.depots)].min(axis=0)
+    radial = (
+        min(depot.opening_cost for depot in instance.depots)
+        + instance.vehicles[0].cost * least_routes(instance)
+        + sum(2 * radius[j] * demand / capacity(instance) for j, demand in demands(instance).items())
+    )
+    if bound < radial and not same_cost(bound, radial):
+        return wrong(f"your bound {figure(bound)} is valid, but the radial bound is {figure(radial)}", trial)
+    return fault_of_heuristic(trial)
+
+
+def _prizes(instance: Instance) -> dict[int, float]:
+    draws, c = draws_for(instance), instance.distance_matrix()
+    return {j: round(draws.uniform(-0.2, 2) * float(c[0].max()), 1) for j in demands(instance)}
+
+
+def _priced(cheapest_route: Function, instance: Instance) -> Claim:
+    return Claim(details={"stops": nodes(cheapest_route(instance, 0, _prizes(instance)), demands(instance))})
+
+
+def _judge_route(trial: Trial) -> Fault | None:
+    instance, stops = trial.instance, trial.claim.details["stops"]
+    c, d, prize = instance.distance_matrix(), demands(instance), _prizes(instance)
+
+    def fits(route: Sequence[int]) -> bool:
+        return sum(d[j] for j in route) <= capacity(instance)
+
+    def reduced_cost(route: Sequence[int]) -> float:
+        return instance.vehicles[0].cost + length(c, [0, *route]) - sum(prize[j] for j in route)
+
+    best = min(filter(fits, (route for size in d for route in permutations(d, size))), key=reduced_cost)
+    if fits(stops) and same_cost(reduced_cost(stops), reduced_cost(best)):
+        return None
+    message = "your route overloads the vehicle"
+    if fits(stops):
+        prizes = ", ".join(f"{it.id}: {prize[j]:g}" for j, it in enumerate(instance.customers, 1))
+        costs = f"{figure(reduced_cost(stops))}, but {figure(reduced_cost(best))} is possible"
+        message = f"with the prizes {prizes}, your route's reduced cost is {costs}"
+    arcs = Arcs(dict.fromkeys(pairwise([0, *stops, 0]), 1))
+    return wrong(
+        message, replace(trial, claim=Claim(details={"arcs": arcs}), best=plan_of(instance, [[0, *best]]))
+    )
+
+
+SEPARATION = Exercise(
+    ask=_separated,
+    judge=_judge_set,
+    titles=("The values of x", None),
+    features=NO_DEPOT_CAPACITY,
+    source=partial(plain_instances, 1, (3, 4, 5), limited=False),
+    suits=lambda instance: len(instance.customers) >= 3,
+    instances=60,
+)
+RADIAL = Exercise(ask=lambda bound, instance: Claim(lower_bound=number(bound(instance))), judge=_judge_bound)
+PRICING = Exercise(
+    ask=_priced,
+    judge=_judge_route,
+    titles=("Your route", "The cheapest route"),
+    features=NO_DEPOT_CAPACITY,
+    source=partial(plain_instances, 1, (3, 4, 5)),
+)

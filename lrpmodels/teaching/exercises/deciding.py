@@ -1,0 +1,178 @@
+"""The exercises on what a plan costs, and on which depots to open."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.solution import Solution
+from lrpmodels.core.wording import figure
+from lrpmodels.instances.kept_depots import keep_depots
+from lrpmodels.lab.workers.answers import claim_of
+from lrpmodels.teaching.drawing import Arcs
+from lrpmodels.teaching.exercises.exercise import (
+    NO_DEPOT_CAPACITY,
+    Exercise,
+    capacity,
+    demands,
+    nodes,
+    nodes_of,
+    number,
+    plain_instances,
+    wrong,
+)
+from lrpmodels.teaching.students import located_first, routed_from
+from lrpmodels.validation.audit.claims import Claim, is_reported_as, same_cost
+from lrpmodels.validation.audit.faults import Fault, Trial, best_plan, fault_of_heuristic
+from lrpmodels.validation.checker import check
+
+Function = Callable[..., Any]
+
+_A = _B = 1.8  # of Nagy and Salhi's formula (11)
+
+
+def _costed(total_cost: Function, instance: Instance) -> Claim:
+    plan = best_plan(instance) or Solution([])
+    return Claim(solution=plan, cost=number(total_cost(instance, nodes_of(instance, plan))))
+
+
+def _judge_own_plan(trial: Trial) -> Fault | None:
+    apart = located_first(trial.instance)
+    trial = replace(trial, best=apart.solution)
+    if trial.cost is None or trial.violations:
+        return wrong("your plan is infeasible" if trial.violations else "your plan has no routes", trial)
+    if apart.cost and (trial.cost > apart.cost or same_cost(trial.cost, apart.cost)):
+        return wrong(f"your plan costs {figure(trial.cost)}, and locating first {figure(apart.cost)}", trial)
+    return None
+
+
+def _depot_sets(instance: Instance) -> list[tuple[int, ...]]:
+    sites = range(len(instance.depots))
+    return [opened for size in sites for opened in combinations(sites, size + 1)]
+
+
+def _homes(instance: Instance, opened: Collection[int]) -> dict[int, int]:
+    c = instance.distance_matrix()
+    return {j: min((c[i, j], i) for i in opened)[1] for j in demands(instance)}
+
+
+def _estimate(instance: Instance, opened: Collection[int]) -> float:
+    c, d, homes = instance.distance_matrix(), demands(instance), _homes(instance, opened)
+    cost = sum(instance.depots[i].opening_cost for i in opened)
+    for i in set(homes.values()):
+        served = [j for j in d if homes[j] == i]
+        D, n = sum(c[i, j] for j in served), len(served)
+        routes = math.ceil(sum(d[j] for j in served) / capacity(instance))
+        cost += instance.vehicles[0].cost * routes + _A * D * routes / n + _B * D / math.sqrt(n)
+    return float(cost)
+
+
+def _suits_estimates(instance: Instance) -> bool:
+    """No customer is equally far from two depots."""
+    distances = instance.distance_matrix()[: len(instance.depots), len(instance.depots) :].round(6)
+    return all(len(set(it)) == len(it) for it in distances.T)
+
+
+def _with_spokes(trial: Trial, opened: Collection[int]) -> Trial:
+    spokes = {(i, j, i): 1 for j, i in _homes(trial.instance, opened).items()}
+    return replace(trial, claim=Claim(details={"arcs": Arcs(spokes, dict.fromkeys(opened, 1))}))
+
+
+def _named(instance: Instance, opened: Collection[int]) -> str:
+    return "{" + ", ".join(instance.depots[i].id for i in sorted(opened)) + "}"
+
+
+def _estimated(estimated_cost: Function, instance: Instance) -> Claim:
+    return Claim(
+        details={"costs": [number(estimated_cost(instance, set(it))) for it in _depot_sets(instance)]}
+    )
+
+
+def _judge_estimates(trial: Trial) -> Fault | None:
+    for opened, cost in zip(_depot_sets(trial.instance), trial.claim.details["costs"], strict=True):
+        if not is_reported_as(right := _estimate(trial.instance, opened), cost):
+            message = f"for {_named(trial.instance, opened)} it gives {figure(cost)}, not {figure(right)}"
+            return wrong(message, _with_spokes(trial, opened))
+    return None
+
+
+def _searched(nested_search: Function, instance: Instance) -> Claim:
+    sites = range(len(instance.depots))
+    return Claim(details={"opened": nodes(nested_search(set(sites), partial(_estimate, instance)), sites)})
+
+
+def _judge_depots(trial: Trial) -> Fault | None:
+    instance, opened = trial.instance, set(trial.claim.details["opened"])
+    near = [it for it in map(set, _depot_sets(instance)) if max(len(it - opened), len(opened - it)) <= 1]
+    best = min(near, key=partial(_estimate, instance))
+    if same_cost(cost := _estimate(instance, opened), less := _estimate(instance, best)):
+        return None
+    message = f"it ends at {_named(instance, opened)}, which costs {figure(cost)}, but one move leads to"
+    return wrong(f"{message} {_named(instance, best)} at {figure(less)}", _with_spokes(trial, opened))
+
+
+def _rented(highest_rent: Function, instance: Instance) -> Claim:
+    plan = best_plan(instance) or Solution([])
+    return Claim(solution=plan, details={"rent": number(highest_rent(instance, plan.routes[0].depot))})
+
+
+def _judge_rent(trial: Trial) -> Fault | None:
+    assert trial.best and trial.optimum is not None
+    instance, given, id = trial.instance, trial.claim.details["rent"], trial.best.routes[0].depot
+    other = best_plan(keep_depots(instance, closed=[id]))
+    if other is None:
+        message = f"it gives {figure(given)} for {id}, but there is no plan without that depot"
+        return None if given == math.inf else wrong(message, replace(trial, best=None))
+    rest = trial.optimum - next(depot.opening_cost for depot in instance.depots if depot.id == id)
+    without = check(instance, other).cost or 0.0
+    if is_reported_as(without - rest, given):
+        return None
+    message = f"at your rent of {figure(given)} for {id}, the plan with it costs {figure(rest + given)}"
+    return wrong(f"{message} and the best without it {figure(without)}", replace(trial, best=other))
+
+
+def _judge_spare(trial: Trial) -> Fault | None:
+    assert trial.best and trial.optimum is not None
+    instance, given = trial.instance, trial.claim.details["price"]
+    size = len({route.depot for route in trial.best.routes}) + 1
+    least = min(routed_from(instance, it).cost or math.inf for it in _depot_sets(instance) if len(it) == size)
+    if abs(given - (least - trial.optimum)) <= 0.01:
+        return None
+    return wrong(f"{figure(given)} is not what one depot more adds to the cost of this plan", trial)
+
+
+TOTAL_COST = Exercise(ask=_costed, judge=fault_of_heuristic, titles=("The plan", None))
+MY_PLAN = Exercise(
+    ask=lambda plan, _: claim_of(plan),
+    judge=_judge_own_plan,
+    titles=("Your plan", "Locating first"),
+    is_own=True,
+)
+ESTIMATE = Exercise(
+    ask=_estimated,
+    judge=_judge_estimates,
+    titles=("Each customer at its nearest open depot", None),
+    features=NO_DEPOT_CAPACITY,
+    source=partial(plain_instances, 3, (3, 4, 5)),
+    suits=_suits_estimates,
+    instances=30,
+)
+NESTED_SEARCH = replace(
+    ESTIMATE,
+    ask=_searched,
+    judge=_judge_depots,
+    source=partial(plain_instances, 4, (3, 4)),
+    instances=100,
+)
+RENT = Exercise(
+    ask=_rented, judge=_judge_rent, titles=("With the depot", "Without it"), max_customers=4, instances=40
+)
+SPARE = Exercise(
+    ask=lambda price, _: Claim(details={"price": number(price)}),
+    judge=_judge_spare,
+    titles=("", "The optimal plan of your instance"),
+    is_own=True,
+)

@@ -1,0 +1,120 @@
+"""Students' names, and the instance that each name stands for."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from itertools import combinations
+from math import dist
+from os import PathLike
+from random import Random
+
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.result import Result
+from lrpmodels.core.values import checked, text
+from lrpmodels.instances import generate
+from lrpmodels.instances.files import text_of
+from lrpmodels.instances.kept_depots import keep_depots
+from lrpmodels.solver.solve import solve
+
+GivenStudents = str | PathLike[str] | Iterable[str]
+
+GUEST = "guest"
+_LONGEST_FOLDER_NAME = 200  # bytes
+_LEAST_LOSS = 1.05
+_LEAST_SPACING = 5  # so that the names on the map can be read
+
+
+def plain_name(name: str) -> str:
+    """The words of a name in lower case, with dashes between. It names a folder, and seeds the instance."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    kept = "".join(sign if unicodedata.category(sign)[0] in "LMN" else " " for sign in folded)
+    return "-".join(kept.split())
+
+
+def checked_name(name: object) -> str:
+    given = checked("a student's name", text, name).strip()
+    if not 0 < len(plain_name(given).encode()) <= _LONGEST_FOLDER_NAME:
+        raise InputError(f"a student's name needs a letter or a digit, and must fit a folder's: {given!r}")
+    return given
+
+
+def roster_of(students: GivenStudents) -> list[str]:
+    """From a file with one name a line, or from the names themselves."""
+    if not isinstance(students, str | PathLike):
+        return _names((f"name {number}", name) for number, name in enumerate(students, 1))
+    with text_of(students) as content:
+        lines = enumerate(re.split(r"\r\n?|\n", content), 1)
+        return _names((f"line {number}", line) for number, line in lines if line.strip())
+
+
+def _names(entries: Iterable[tuple[str, str]]) -> list[str]:
+    names: dict[str, str] = {}
+    for place, entry in entries:
+        try:
+            name = checked_name(entry)
+        except InputError as error:
+            raise InputError(error.cause, place=place) from None
+        if other := names.get(plain_name(name)):
+            raise InputError(f"{name!r} would share a folder and an instance with {other!r}", place=place)
+        names[plain_name(name)] = name
+    if not names:
+        raise InputError("there are no students' names")
+    return list(names.values())
+
+
+def own_instance(student: str) -> Instance:
+    """The instance of a student's name: 8 customers and 4 sites, on which locating first loses 5% or more.
+
+    Case, spaces and punctuation in the name do not matter.
+    """
+    name = checked_name(student)
+    seeds = Random(plain_name(name))
+    while not _is_telling(instance := _drawn(seeds.randrange(10**9), name)):
+        pass
+    return instance
+
+
+def _drawn(seed: int, name: str) -> Instance:
+    return generate(
+        customers=8,
+        depots=4,
+        seed=seed,
+        demand=(2, 6),
+        vehicle_capacity=15,
+        vehicle_cost=20,
+        opening_cost=(40, 80),
+        tightness=0,
+        scale=1,
+        rounding="none",
+        name=name,
+    )
+
+
+def _is_telling(instance: Instance) -> bool:
+    assert instance.coordinates is not None
+    if min(dist(*pair) for pair in combinations(instance.coordinates, 2)) < _LEAST_SPACING:
+        return False
+    best, apart = solve(instance, "brute-force"), located_first(instance)
+    assert best.cost and apart.cost
+    has_a_spare = len({route.depot for route in best.routes}) < len(instance.depots)
+    return has_a_spare and apart.cost >= _LEAST_LOSS * best.cost
+
+
+def located_first(instance: Instance) -> Result:
+    """The best routes from the depots that are best for direct trips. Depots must have no capacity."""
+    sites = range(len(instance.depots))
+    trips = 2 * instance.distance_matrix()[: len(sites), len(sites) :]
+
+    def estimate(opened: tuple[int, ...]) -> float:
+        return sum(instance.depots[i].opening_cost for i in opened) + trips[list(opened)].min(axis=0).sum()
+
+    choices = (opened for size in sites for opened in combinations(sites, size + 1))
+    return routed_from(instance, min(choices, key=estimate))
+
+
+def routed_from(instance: Instance, opened: Collection[int]) -> Result:
+    """The optimum with exactly these depots open and paid for."""
+    ids = [depot.id for depot in instance.depots]
+    closed = [id for i, id in enumerate(ids) if i not in opened]
+    return solve(keep_depots(instance, open=[ids[i] for i in opened], closed=closed), "brute-force")

@@ -1,0 +1,91 @@
+import math
+
+import pytest
+
+import lrpmodels
+from lrpmodels import InputError
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.options import Options
+from lrpmodels.formulations.exact import labeller
+from lrpmodels.formulations.exact import method as solving
+from lrpmodels.formulations.exact.stopping import TooHard
+from lrpmodels.instances import generate
+
+
+class Countdown(Budget):
+    """Ctrl-C at the so-manieth look at the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def expired(self):
+        self.looks -= 1
+        if self.looks < 0:
+            self.interrupt()
+        return super().expired()
+
+
+def test_the_bound_is_valid_wherever_the_run_is_cut_short(optimum):
+    instance = generate(8, 3, 4, vehicle_capacity=50)
+    best, whole = optimum(instance), Countdown(10**6)
+    assert solving.run(instance, Options(), whole).proved
+    looks = 10**6 - whole.looks
+    outcomes = [solving.run(instance, Options(), Countdown(at)) for at in range(0, looks - 3, looks // 20)]
+    assert all(outcome.lower_bound <= best for outcome in outcomes)
+    assert not any(outcome.proved and outcome.lower_bound < best for outcome in outcomes)
+    assert any(0.9 * best < outcome.lower_bound < best for outcome in outcomes)
+
+
+def test_pricing_that_runs_out_of_memory_proves_nothing(monkeypatch):
+    monkeypatch.setattr(labeller, "MOST_BYTES", 0)
+    outcome = solving.run(generate(25, 2, 0, vehicle_capacity=200), Options(), Budget())
+    assert not outcome.proved
+    assert outcome.lower_bound is not None
+
+
+def test_the_start_is_kept_when_there_is_no_time():
+    start = lrpmodels.solve("small", "search", iterations=100)
+    result = lrpmodels.solve("small", "exact", start=start.solution, time_limit=0)
+    assert (result.status, result.cost) == ("feasible", start.cost)
+
+
+def test_with_and_without_the_search_the_optimum_is_the_same():
+    instance = generate(15, 3, 0)
+    results = [
+        lrpmodels.solve(instance, "exact", warm_start=warm, iterations=50, time_limit=math.inf)
+        for warm in (True, False)
+    ]
+    assert [result.status for result in results] == ["optimal", "optimal"]
+    assert results[0].cost == results[1].cost
+
+
+def test_an_instance_that_is_too_large_is_refused_with_the_reason():
+    assert solving.obstacle(generate(600, 30, 0)) is None
+    with pytest.raises(InputError, match=r"at most 1,000 customers.*auto or search"):
+        lrpmodels.solve(generate(1001, 3, 0), "exact")
+
+
+@pytest.mark.parametrize(
+    "file, cost",
+    [
+        ("prins/coord20-5-1.dat", 54793),
+        ("barreto/coordGaspelle.dat", 424.90),
+        ("prins/coord50-5-1.dat", 90111),
+    ],
+)
+def test_published_optima(benchmarks, file, cost):
+    result = lrpmodels.solve(benchmarks / file, "exact", warm_start=False, time_limit=math.inf)
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(cost, abs=0.005)
+
+
+def test_a_proof_that_gives_up_hands_over_to_flow(monkeypatch, capsys, optimum):
+    def give_up(*_):
+        raise TooHard
+
+    monkeypatch.setattr(labeller.Labeller, "cheapest", give_up)
+    instance = generate(4, 2, 0)
+    result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
+    assert (result.status, result.cost) == ("optimal", optimum(instance))
+    assert "hands over to flow" in capsys.readouterr().err

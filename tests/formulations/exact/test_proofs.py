@@ -1,0 +1,138 @@
+"""Whole proofs against brute force. A good start hides a wrong proof, so there is none, or a poor one."""
+
+import csv
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import lrpmodels
+from lrpmodels import Customer, Depot, Instance, Vehicle, check
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.options import Options
+from lrpmodels.formulations.exact import method as solving
+from lrpmodels.formulations.exact.settings import Settings
+from lrpmodels.instances import generate
+from lrpmodels.instances.tiny import random_tiny_instance
+from lrpmodels.validation import brute_force
+
+CASES = Path(__file__).parents[2] / "data" / "cases"
+SEEDS = int(os.environ.get("LRP_EXACT_SEEDS", "100"))
+
+# Each leaves the work to a few rules, which the other rules would spare on a tiny instance.
+BARE = Settings(
+    first_neighbours=1,
+    most_neighbours=1,
+    capacity_cuts_per_round=0,
+    subset_rows_per_round=0,
+    fixing_reach=0,
+    branching_candidates=0,
+    dives=False,
+)
+PARTS = {
+    "branching": BARE,
+    "depth first": replace(BARE, most_bytes=0),
+    "cuts": replace(BARE, capacity_cuts_per_round=30, subset_rows_per_round=30),
+    "arc fixing": replace(BARE, subset_rows_per_round=30, fixing_reach=math.inf, most_paths=0),
+    "enumeration": replace(BARE, fixing_reach=math.inf),
+}
+
+
+def poor_start(instance):
+    """The optimum under other costs."""
+    depots = [replace(depot, opening_cost=at, unit_cost=0) for at, depot in enumerate(instance.depots)]
+    other = replace(instance, depots=depots, cost_per_distance=0 if instance.cost_per_distance else 5)
+    return brute_force.run(other, Options(), Budget()).solution
+
+
+def assert_proves(instance, best, start=None, settings=None):
+    budget = Budget()
+    outcome = solving.run(instance, Options(start=start), budget, settings)
+    assert outcome.proved, instance
+    if best == math.inf:
+        assert outcome.solution is None, instance
+    else:
+        verdict = check(instance, outcome.solution)
+        assert verdict.feasible, instance
+        assert [verdict.cost, outcome.lower_bound] == pytest.approx([best, best], rel=1e-7, abs=0), instance
+        assert all((step.lower_bound or 0) <= best * (1 + 1e-7) for step in budget.history), instance
+    return outcome.details["nodes"]
+
+
+def test_tiny_instances_with_every_field(optimum):
+    for seed in range(SEEDS):
+        instance = random_tiny_instance(seed, 7)
+        best = optimum(instance)
+        assert_proves(instance, best)
+        assert_proves(instance, best, poor_start(instance))
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_each_part_by_itself(part, optimum):
+    nodes = []
+    for seed in range(max(25, SEEDS // 4)):
+        instance = random_tiny_instance(1000 + seed, 5)
+        start = poor_start(instance) if seed % 2 else None
+        nodes.append(assert_proves(instance, optimum(instance), start, PARTS[part]))
+    assert max(nodes) > 2
+
+
+@pytest.mark.parametrize(
+    "case",
+    list(csv.DictReader((CASES / "expected.csv").read_text().splitlines())),
+    ids=lambda case: case["case"],
+)
+def test_known_traps(case):
+    instance = lrpmodels.read_instance(CASES / f"{case['case']}.json")
+    result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
+    if case["optimum"] == "infeasible":
+        assert result.status == "infeasible"
+        assert solving.column_generation_bound(instance, Budget()) == math.inf
+    else:
+        assert result.status == "optimal"
+        assert result.cost == pytest.approx(float(case["optimum"]), rel=1e-6)
+
+
+@pytest.mark.parametrize("cost_unit, load_unit", [(1e-9, 1e-4), (1e9, 1e11), (1 / 3, 1 / 7)])
+def test_the_units_do_not_matter(cost_unit, load_unit, optimum):
+    plain = generate(6, 3, 1, vehicle_capacity=45)
+    instance = Instance(
+        [
+            replace(at, opening_cost=at.opening_cost * cost_unit, capacity=at.capacity * load_unit)
+            for at in plain.depots
+        ],
+        [replace(at, demand=at.demand * load_unit) for at in plain.customers],
+        [Vehicle("V", capacity=45 * load_unit, cost=1000 * cost_unit)],
+        distance=plain.distance,
+        cost_per_distance=cost_unit,
+    )
+    assert_proves(instance, optimum(instance))
+
+
+def test_a_start_that_is_dearer_by_many_orders_does_not_blur_the_proof(optimum):
+    plain = generate(6, 3, 2, tightness=0)
+    instance = replace(plain, depots=[replace(plain.depots[0], opening_cost=1e15), *plain.depots[1:]])
+    start = lrpmodels.Solution([lrpmodels.Route("D1", [customer.id]) for customer in instance.customers])
+    assert_proves(instance, optimum(instance), start)
+
+
+@pytest.mark.parametrize("demand, excess", [(1, 1e-8), (1e9, 1), (1e13, 1)])
+@pytest.mark.parametrize("limited", ["depot", "vehicle"])
+def test_a_limit_that_is_missed_by_less_than_the_lp_can_see(limited, demand, excess, optimum):
+    room = 2 * demand - excess
+    instance = Instance(
+        [Depot("Near", x=0, y=0, capacity=room if limited == "depot" else None), Depot("Far", x=90, y=0)],
+        [Customer(name, x=1, y=y, demand=demand) for y, name in enumerate("AB")],
+        [Vehicle("V", capacity=room if limited == "vehicle" else 1.5 * demand)],
+    )
+    assert_proves(instance, optimum(instance))
+
+
+def test_depots_that_cannot_pack_the_demand_are_proved_infeasible():
+    # The LP splits a customer between the depots. Only branching shows that no plan can.
+    instance = Instance.from_coordinates(
+        [(0, 0), (9, 9)], [(at, 4) for at in range(5)], demand=[2] * 5, vehicle_capacity=4, depot_capacity=5
+    )
+    assert_proves(instance, math.inf)

@@ -1,0 +1,134 @@
+"""What is wrong with a claim about a tiny instance, given the truth."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.options import Options
+from lrpmodels.core.solution import Solution
+from lrpmodels.validation import brute_force
+from lrpmodels.validation.audit.claims import Claim, is_reported_as, same_cost
+from lrpmodels.validation.checker import Check, check
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run. `best` is an optimal plan, and None if the instance has no plan."""
+
+    instance: Instance
+    seed: int
+    claim: Claim
+    best: Solution | None
+
+    @cached_property
+    def optimum(self) -> float | None:
+        return check(self.instance, self.best).cost if self.best else None
+
+    @cached_property
+    def verdict(self) -> Check | None:
+        return check(self.instance, self.claim.solution) if self.claim.solution else None
+
+    @property
+    def violations(self) -> tuple[str, ...]:
+        return self.verdict.violations if self.verdict else ()
+
+    @property
+    def cost(self) -> float | None:
+        """Of the claimed plan, by the checker."""
+        return self.verdict.cost if self.verdict else None
+
+
+@dataclass(frozen=True)
+class Fault:
+    """What a trial shows to be wrong.
+
+    It is `convincing` unless the instance has no right plan to show, or a model has erred only in its plan
+    and not in its value. The hunt then looks a little further, for a better example.
+    """
+
+    kind: str
+    message: str
+    trial: Trial
+    convincing: bool = True
+
+
+def best_plan(instance: Instance) -> Solution | None:
+    return brute_force.run(instance, Options(), Budget()).solution
+
+
+def fault_of_heuristic(trial: Trial) -> Fault | None:
+    claim, cost, optimum = trial.claim, trial.cost, trial.optimum
+    if claim.mishap:
+        return _mishap(trial)
+    if trial.violations:
+        return Fault(
+            "infeasible-plan", "it returns an infeasible plan", trial, convincing=optimum is not None
+        )
+    if cost is not None and (optimum is None or _is_below(cost, optimum)):
+        raise RuntimeError(f"a plan beats brute force on {trial.instance.name}, which is a bug in lrpmodels")
+    if cost is not None and claim.cost is not None and not is_reported_as(cost, claim.cost):
+        return Fault(
+            "wrong-cost", f"it reports the cost {claim.cost:.10g}, but its plan costs {cost:.10g}", trial
+        )
+    if claim.status == "optimal" and cost is None:
+        return Fault(
+            "false-optimal", "it says optimal, but returns no plan", trial, convincing=optimum is not None
+        )
+    if optimum is None:
+        return None
+    truth = f"but the optimum is {optimum:.10g}"
+    if claim.status == "optimal" and cost is not None and not same_cost(cost, optimum):
+        return Fault("false-optimal", f"it says optimal at {cost:.10g}, {truth}", trial)
+    if claim.status == "infeasible":
+        return Fault("false-infeasible", f"it says infeasible, {truth}", trial)
+    bound = claim.lower_bound
+    if bound is not None and bound > optimum and not is_reported_as(optimum, bound):
+        return Fault("invalid-bound", f"it gives the lower bound {bound:.10g}, {truth}", trial)
+    return None
+
+
+def fault_of_model(trial: Trial) -> Fault | None:
+    """The claim's cost is the model's objective. A solve that ran out of time may still show a fault."""
+    claim = trial.claim
+    if claim.mishap:
+        return _mishap(trial)
+    optimum = math.inf if trial.optimum is None else trial.optimum
+    value = -math.inf if claim.status == "unbounded" else claim.cost
+    bound = math.inf if claim.status == "infeasible" else claim.lower_bound
+    truth = "the instance has no plan" if trial.optimum is None else f"the optimum is {optimum:.10g}"
+    why = _mispricing(trial) or (f". {claim.message}" if claim.message else "")
+    if value is not None and _is_below(value, optimum):
+        said = "it is unbounded" if value == -math.inf else f"it has a solution of value {value:.10g}"
+        message = f"the model admits what is infeasible: {said}, but {truth}{why}"
+        return Fault("admits-infeasible", message, trial, convincing=trial.optimum is not None)
+    if bound is not None and _is_below(optimum, bound):
+        said = "it has no solution" if bound == math.inf else f"it has no solution below {bound:.10g}"
+        return Fault("cuts-off-optimum", f"the model cuts off the optimum: {said}, but {truth}{why}", trial)
+    if claim.status == "optimal" and (trial.violations or _mispricing(trial)):
+        message = f"the model admits what is infeasible, though at the right value{why}"
+        return Fault("admits-infeasible", message, trial, convincing=False)
+    return None
+
+
+def _mispricing(trial: Trial) -> str:
+    value, cost = trial.claim.cost, trial.cost
+    if trial.violations or value is None or cost is None or not _is_below(min(value, cost), max(value, cost)):
+        return ""
+    error = "leaves out a cost" if value < cost else "charges too much"
+    return f". Its plan is feasible, and costs {cost:.10g}: the objective {error}"
+
+
+def _mishap(trial: Trial) -> Fault | None:
+    claim = trial.claim
+    if claim.mishap == "refused":
+        return None
+    if claim.mishap == "hung":
+        return Fault("hang", claim.message, trial)
+    return Fault("crash", f"it crashes: {claim.message}", trial)
+
+
+def _is_below(low: float, high: float) -> bool:
+    """By more than a solver's tolerances can explain."""
+    return low < high and not math.isclose(low, high, rel_tol=1e-7, abs_tol=1e-4)
