@@ -67,7 +67,7 @@ class Decomposition:
                 nearest = plan.by_distance(centre)
                 customers = nearest[waiting[nearest]][: size if waiting.sum() > 1.3 * size else None]
                 spare = plan.spare(promised)
-                spare = spare._replace(unit_cost=spare.unit_cost + prices)
+                spare = spare.replace(unit_cost=spare.unit_cost + prices)
                 if not self._serve(customers, spare, len(customers) / waiting.sum()):
                     return False
                 waiting[customers] = False
@@ -82,7 +82,7 @@ class Decomposition:
         depots = self._depots_near(customers, spare, plan.arrays.demand[customers - plan.depots].sum())
         if not len(depots):  # earlier regions have used up every depot's routes
             return False
-        fair = spare._replace(vehicle_count=np.ceil(spare.vehicle_count * share_of_rest))
+        fair = spare.replace(vehicle_count=np.ceil(spare.vehicle_count * share_of_rest))
         seconds = self._pace.effort(0.2 * len(customers) / len(plan.customers)).seconds
         steps = FIRST_STEPS * len(customers)
         for limits, effort in (
@@ -188,7 +188,7 @@ class Decomposition:
 
 def _without(spare: Arrays, claimed: Mask) -> Arrays:
     """What is still spare once a region has the `claimed` depots, and all of each limit that is shared."""
-    return spare._replace(
+    return spare.replace(
         depot_capacity=np.where(claimed & np.isfinite(spare.depot_capacity), 0.0, spare.depot_capacity),
         max_routes=np.where(claimed & np.isfinite(spare.max_routes), 0.0, spare.max_routes),
         kept_closed=spare.kept_closed | (claimed & ~spare.kept_open),

@@ -98,14 +98,14 @@ class WholePlan:
             routes[tour.depot] += 1
             vehicles[tour.vehicle] += 1
         ours_alone = (routes > 0) & (routes == self.routes) & ~self.arrays.kept_open
-        whole = spare._replace(
+        whole = spare.replace(
             depot_capacity=spare.depot_capacity + load,
             max_routes=spare.max_routes + routes,
             vehicle_count=spare.vehicle_count + vehicles,
             max_depots=spare.max_depots + spare.kept_open[depots].sum(),
             kept_open=spare.kept_open & ~ours_alone,
         )
-        arrays = whole._replace(
+        arrays = whole.replace(
             **{name: getattr(whole, name)[depots] for name in _BY_DEPOT},
             **{name: getattr(whole, name)[customers - self.depots] for name in _BY_CUSTOMER},
         )
