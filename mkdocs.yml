@@ -70,6 +70,8 @@ nav:
       - Running a benchmark: benchmarking.md
       - The papers replicated: replication.md
   - The course: course.md
+  - Glossary: glossary.md
   - API: api.md
   - Architecture: architecture.md
   - Adding a method: adding-a-method.md
+  - Adding a field: adding-a-field.md

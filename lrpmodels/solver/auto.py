@@ -14,6 +14,7 @@ from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
 from lrpmodels.solver.provers import Prover, is_tiny, prover_for
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
+from lrpmodels.validation.bounds.simple import SUPPORT as SIMPLE_SUPPORT
 from lrpmodels.validation.bounds.simple import simple_bounds
 
 # Shares of the time, each at most.
@@ -41,9 +42,9 @@ def run_auto(instance: Instance, options: Options, budget: Budget) -> Outcome:
     if is_tiny(instance) and options.solver == "highs":
         portion = budget.portion(min(BRUTE_FORCE_SECONDS, budget.remaining() / 2))
         run.incumbent.add("brute-force", brute_force.run(instance, options, portion))
-    if not run.incumbent.is_settled:
+    if not run.incumbent.is_proved:
         run.bound_simply()
-    if not run.incumbent.is_settled:
+    if not run.incumbent.is_proved:
         from lrpmodels.core.compiling import compilation_off_the_clock
 
         with compilation_off_the_clock(budget):
@@ -69,13 +70,14 @@ class _Run:
 
     def bound_simply(self) -> None:
         portion = self._budget.portion(min(SIMPLE_SHARE * self._seconds, SIMPLE_SECONDS))
-        for name, bound in simple_bounds(self._instance, portion):
+        names = [name for name, support in SIMPLE_SUPPORT.items() if support.takes(self._instance)]
+        for name, bound in simple_bounds(self._instance, portion, names):
             self.incumbent.add_bound(name, bound)
 
     def search_and_prove(self) -> None:
         prover = prover_for(self._instance, self._options.solver)
         if prover is None and self._options.solver != "highs":
-            notice(f"the {MODEL} model of this instance is too large, so {self._options.solver} is not used")
+            notice(f"the {MODEL} model cannot take this instance, so {self._options.solver} is not used")
         if self._options.iterations is not None:
             self._repeatably(prover)
         elif self._seconds == math.inf and self._size > MOST_WITHOUT_LIMIT:
@@ -134,7 +136,7 @@ class _Run:
         self._search(self._budget)
 
     def _bound_by_q_routes(self) -> None:
-        if not self.incumbent.is_settled:
+        if not self.incumbent.is_proved and q_routes.SUPPORT.takes(self._instance):
             seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS) + q_routes.loading_seconds()
             portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
             self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
@@ -142,16 +144,16 @@ class _Run:
     def _search(self, budget: Budget, iterations: int | None = None) -> None:
         """Even with no time left, the first search makes a plan."""
         incumbent = self.incumbent
-        if incumbent.is_settled or (budget.expired() and (incumbent.solution or incumbent.iterations)):
+        if incumbent.is_proved or (budget.expired() and (incumbent.solution or incumbent.iterations)):
             return
         options = replace(self._options, start=incumbent.solution, iterations=iterations)
         until_proved = Watched(budget, lambda gap: gap <= PROOF_GAP / 2)
         incumbent.add("search", pipelines.search(self._instance, options, until_proved))
-        if not incumbent.is_settled:
+        if not incumbent.is_proved:
             pipelines.note_missed_iterations(self._options, incumbent.iterations, budget)
 
     def _prove(self, prover: Prover, budget: Budget) -> None:
-        if self.incumbent.is_settled or budget.remaining() <= prover.loading_seconds() / 2:
+        if self.incumbent.is_proved or budget.remaining() <= prover.loading_seconds() / 2:
             return
         start = self.incumbent.solution if self._options.warm_start else self._options.start
         self.incumbent.add(

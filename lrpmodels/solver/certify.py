@@ -1,13 +1,12 @@
-"""`certify`: check a plan, then prove it optimal, improve it, or bound its gap."""
+"""`check` judges a given plan. `certify` goes on to prove it optimal, improve it, or bound its gap."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from lrpmodels.core.budget import Aside, Budget, Progress
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.instance import Instance, sub_instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result, gap_of
 from lrpmodels.core.showable import Showable
@@ -17,11 +16,15 @@ from lrpmodels.instances.kept_depots import with_only
 from lrpmodels.solver import pipelines
 from lrpmodels.solver.auto import run_auto
 from lrpmodels.solver.incumbent import Incumbent
+from lrpmodels.solver.methods import METHODS
 from lrpmodels.solver.solve import budget_of
 from lrpmodels.solver.status import checked_result
 from lrpmodels.validation import brute_force, checker
 from lrpmodels.validation.checker import Check
 
+# It reorders each route as an instance of its own, which is right only for these features.
+SUPPORT = Support(EXTENDED)
+MOST_FOR_BRUTE_FORCE = 9  # stops
 ORDER_SHARE = 0.1  # of the time, at most
 SOLVING_SHARE = 0.8  # of the rest; what remains tells a loss in the depots from one in the assignment
 # The same lengths in another order may add up to this much less, as a share.
@@ -75,6 +78,17 @@ class Certificate(Showable):
         }
 
 
+def check(instance: GivenInstance, solution: GivenSolution) -> Check:
+    """Recompute the cost of a plan. The `Check` also lists every rule that the plan breaks.
+
+    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
+    - `solution`: a `Solution`, a `Result`, the path of a file, `{"routes": [...]}`, or a list of routes such
+      as `[("D1", ["C1", "C2"])]`.
+    """
+    instance = instance_of(instance)
+    return checker.check(instance, solution_of(solution, instance))
+
+
 def certify(
     instance: GivenInstance,
     solution: GivenSolution,
@@ -94,6 +108,8 @@ def certify(
     Ctrl-C returns what is known by then, with `interrupted` set.
     """
     instance = instance_of(instance)
+    SUPPORT.require(instance, "certify")
+    METHODS["auto"].support.require(instance, "certify")
     plan = solution_of(solution, instance)
     options, budget = Options(seed=seed, workers=workers), budget_of(time_limit, on_progress)
     checked = checker.check(instance, plan)
@@ -124,30 +140,27 @@ def _best_and_loss(
 ) -> tuple[Result, Loss]:
     """Free the order, then everything. If that moves a depot, a third solve frees all but the depots."""
     incumbent = Incumbent(instance, budget, plan)
-    ordered = with_best_order(instance, plan, options.seed, budget.portion(ORDER_SHARE * budget.remaining()))
+    ordered = _with_best_order(instance, plan, options.seed, budget.portion(ORDER_SHARE * budget.remaining()))
     incumbent.add_plan("reordering", ordered)
     with_order = incumbent.cost
     solving = budget.portion(SOLVING_SHARE * budget.remaining())
     outcome = run_auto(instance, replace(options, start=incumbent.solution), solving)
     incumbent.add(outcome.details["bounded_by"], outcome)
     with_assignment = incumbent.cost
-    has_other_depots = open_depots(instance, outcome.solution or plan) != open_depots(instance, plan)
+    has_other_depots = _open_depots(instance, outcome.solution or plan) != _open_depots(instance, plan)
     if incumbent.cost < with_order and has_other_depots:
-        assigned, with_assignment = with_same_depots(instance, ordered, options, Aside(budget))
+        assigned, with_assignment = _with_same_depots(instance, ordered, options, Aside(budget))
         incumbent.add_plan("auto", assigned)
     steps = with_assignment - incumbent.cost, with_order - with_assignment, cost - with_order
     loss = Loss(*(step if step > ROUNDING * cost else 0.0 for step in steps))
     return checked_result(instance, incumbent.outcome(), budget, method="auto", seed=options.seed), loss
 
 
-MOST_FOR_BRUTE_FORCE = 9  # stops
-
-
-def open_depots(instance: Instance, plan: Solution) -> set[str]:
+def _open_depots(instance: Instance, plan: Solution) -> set[str]:
     return set(checker.check(instance, plan).depot_loads)
 
 
-def with_best_order(instance: Instance, plan: Solution, seed: int, budget: Budget) -> Solution:
+def _with_best_order(instance: Instance, plan: Solution, seed: int, budget: Budget) -> Solution:
     """Each route keeps its depot, vehicle and customers. Short routes come first, as they are quick."""
     routes = to_indices(instance, plan)
     waiting = [at for at, route in enumerate(routes) if len(route.customers) > 1]
@@ -158,11 +171,11 @@ def with_best_order(instance: Instance, plan: Solution, seed: int, budget: Budge
     return from_indices(instance, routes)
 
 
-def with_same_depots(
+def _with_same_depots(
     instance: Instance, plan: Solution, options: Options, budget: Budget
 ) -> tuple[Solution, float]:
     """The best plan found with exactly these depots open, and its cost if all of them are paid for."""
-    fixed = with_only(instance, open_depots(instance, plan))
+    fixed = with_only(instance, _open_depots(instance, plan))
     best = run_auto(fixed, replace(options, start=plan), budget).solution or plan
     return best, checker.check(fixed, best).cost or 0.0
 
@@ -187,25 +200,5 @@ def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget,
 
 def _alone(instance: Instance, route: IndexRoute) -> Instance:
     """The route as a travelling salesman's problem."""
-    distance = instance.distance
-    if distance.matrix is not None:
-        nodes = [route.depot, *(len(instance.depots) + customer for customer in route.customers)]
-        distance = replace(distance, matrix=distance.matrix[np.ix_(nodes, nodes)])
-    return replace(
-        instance,
-        depots=[instance.depots[route.depot]],
-        customers=[instance.customers[customer] for customer in route.customers],
-        vehicles=[replace(instance.vehicles[route.vehicle], count=1)],
-        distance=distance,
-    )
-
-
-def check(instance: GivenInstance, solution: GivenSolution) -> Check:
-    """Recompute the cost of a plan. The `Check` also lists every rule that the plan breaks.
-
-    - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
-    - `solution`: a `Solution`, a `Result`, the path of a file, `{"routes": [...]}`, or a list of routes such
-      as `[("D1", ["C1", "C2"])]`.
-    """
-    instance = instance_of(instance)
-    return checker.check(instance, solution_of(solution, instance))
+    alone = sub_instance(instance, [route.depot], route.customers, [route.vehicle])
+    return replace(alone, vehicles=[replace(alone.vehicles[0], count=1)])

@@ -23,7 +23,7 @@ class Incumbent:
         self.add_plan("start", start)
 
     @property
-    def is_settled(self) -> bool:
+    def is_proved(self) -> bool:
         return self.bound >= self.cost * (1 - PROOF_GAP)
 
     def add(self, method: str, outcome: Outcome) -> None:
@@ -47,11 +47,11 @@ class Incumbent:
             self.bound, self._bounded_by = bound, method
 
     def outcome(self) -> Outcome:
-        is_infeasible = self.is_settled and self.solution is None
+        is_infeasible = self.is_proved and self.solution is None
         return Outcome(
             solution=self.solution,
             lower_bound=self.bound,
-            proved=self.is_settled,
+            proved=self.is_proved,
             reason=no_plan(self._bounded_by) if is_infeasible else None,
             details={"iterations": self.iterations, "bounded_by": self._bounded_by},
         )

@@ -3,27 +3,29 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from lrpmodels.core.budget import Budget, Progress
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.features import Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.showable import Showable
 from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import method as exact
+from lrpmodels.heuristics import search
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.solver import pipelines
 from lrpmodels.solver.incumbent import bound_of, no_plan
-from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
-from lrpmodels.solver.provers import Prover, is_tiny, prover_for
+from lrpmodels.solver.pipelines import steps_before_a_proof
+from lrpmodels.solver.provers import FORMULATION, PRICING, Prover, is_tiny, prover_for
 from lrpmodels.solver.solve import budget_of
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds import simple
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.infeasibility import simple_reason
 
-METHODS = (*simple.NAMES, q_routes.NAME, *catalogue.NAMES, "exact")
 SEARCH_SHARE = 0.05  # of the time, for a plan with which an exact method can drop branches
 # An exact method is tried if its estimate is within this many times what is left. It may well be wrong.
 OPTIMISM = 4.0
@@ -39,6 +41,14 @@ class Part(NamedTuple):
     method: str
     lower_bound: float | None
     seconds: float
+
+
+class BoundMethod(NamedTuple):
+    """A row of `METHODS`. The simple bounds share their work, and so have no `compute` of their own."""
+
+    support: Support
+    compute: Callable[[Instance, Budget], float | None] | None = None
+    refuse_if_too_large: Callable[[Instance], None] = lambda instance: None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,12 +87,13 @@ def bound(
     """
     names = None if methods is None else _known(methods)
     instance = instance_of(instance)
+    _refuse_ignored_fields(instance, names)
     budget = budget_of(time_limit, on_progress)
     parts: list[Part] = []
     with budget.stopping_on_ctrl_c():
         if not (reason := simple_reason(instance)):
             parts = _timed(_named(instance, names, budget) if names else _suitable(instance, budget), budget)
-    best = max((part.lower_bound or 0.0 for part in parts), default=math.inf)
+    best = math.inf if reason else max((part.lower_bound or 0.0 for part in parts), default=0.0)
     return Bound(
         lower_bound=best if best < math.inf else None,
         parts=tuple(parts),
@@ -109,6 +120,15 @@ def _known(methods: Iterable[str]) -> list[str]:
     return names
 
 
+def _refuse_ignored_fields(instance: Instance, names: Sequence[str] | None) -> None:
+    able = [name for name, method in METHODS.items() if method.support.takes(instance)]
+    for name in names or ():
+        METHODS[name].support.require(instance, f"the bound {name}", able)
+    if not able:
+        refused = min((method.support.refused(instance) for method in METHODS.values()), key=len)
+        raise InputError(f"no bound can honour this instance's {', '.join(refused)}")
+
+
 def _timed(values: Values, budget: Budget) -> list[Part]:
     parts, started = [], budget.elapsed()
     for name, value in values:
@@ -121,13 +141,15 @@ def _timed(values: Values, budget: Budget) -> list[Part]:
 
 
 def _suitable(instance: Instance, budget: Budget) -> Values:
-    yield from simple.simple_bounds(instance, budget)
+    quick = [name for name, support in simple.SUPPORT.items() if support.takes(instance)]
+    yield from simple.simple_bounds(instance, budget, quick)
     if is_tiny(instance):
         outcome = brute_force.run(instance, Options(), budget.portion(budget.remaining() / 2))
         yield "brute-force", bound_of(outcome)
         if outcome.proved:
             return
-    yield q_routes.NAME, q_routes.q_route_bound(instance, budget)
+    if q_routes.SUPPORT.takes(instance):
+        yield q_routes.NAME, q_routes.q_route_bound(instance, budget)
     if prover := prover_for(instance):
         spare = budget.remaining() - prover.loading_seconds()
         yield prover.name, _proved(instance, prover, budget) if prover.seconds < OPTIMISM * spare else None
@@ -138,45 +160,53 @@ def _proved(instance: Instance, prover: Prover, budget: Budget) -> float | None:
 
     with compilation_off_the_clock(budget):
         start = None
-        if SEARCH_SHARE * budget.remaining() > pipelines.LOADING_SECONDS:
+        if SEARCH_SHARE * budget.remaining() > pipelines.LOADING_SECONDS and search.SUPPORT.takes(instance):
             options = Options(iterations=steps_before_a_proof(instance) // 3)
             portion = budget.portion(SEARCH_SHARE * budget.remaining())
             start = pipelines.search(instance, options, portion).solution
-        if prover.name == "exact":
-            return exact.column_generation_bound(instance, budget, start) or None
-        return bound_of(prover.run(instance, Options(start=start), budget)) or None
+        return prover.bound(instance, budget, start) or None
 
 
 def _named(instance: Instance, names: Sequence[str], budget: Budget) -> Values:
     """The simple ones come first. The others share the rest of the time."""
-    solved = [name for name in names if name not in simple.NAMES]
-    for name in solved:
-        _refuse_if_too_large(name, instance)
-    yield from simple.simple_bounds(instance, budget, [name for name in names if name not in solved])
-    for done, name in enumerate(solved):
-        portion = budget.portion(budget.remaining() / (len(solved) - done))
-        solver = {q_routes.NAME: q_routes.q_route_bound, "exact": _exact_bound}.get(name)
-        yield name, solver(instance, portion) if solver else _lp_bound(name, instance, portion)
+    slow = {name: compute for name in names if (compute := METHODS[name].compute)}
+    for name in names:
+        METHODS[name].refuse_if_too_large(instance)
+    yield from simple.simple_bounds(instance, budget, [name for name in names if name not in slow])
+    for done, (name, compute) in enumerate(slow.items()):
+        yield name, compute(instance, budget.portion(budget.remaining() / (len(slow) - done)))
 
 
-def _refuse_if_too_large(name: str, instance: Instance) -> None:
-    if name in catalogue.NAMES:
-        catalogue.refuse_if_too_large(name, instance, len(instance.customers))
-    elif name == "exact" and (reason := exact.obstacle(instance)):
+def _pricing_bound(instance: Instance, budget: Budget) -> float | None:
+    return _proved(instance, PRICING, budget) if budget.remaining() > PRICING.loading_seconds() else None
+
+
+def _refuse_large_pricing(instance: Instance) -> None:
+    if reason := exact.obstacle(instance):
         raise InputError(reason)
 
 
-def _exact_bound(instance: Instance, budget: Budget) -> float | None:
-    prover = Prover("exact", 0.0)
-    return _proved(instance, prover, budget) if budget.remaining() > prover.loading_seconds() else None
+def _refuse_large_model(name: str, instance: Instance) -> None:
+    catalogue.refuse_if_too_large(name, instance, len(instance.customers))
 
 
 def _lp_bound(name: str, instance: Instance, budget: Budget) -> float | None:
     """Of the strong variant with its cuts, and with a vehicle for each customer, which is always enough."""
-    spare = budget.remaining() - Prover(MODEL, 0.0).loading_seconds()
+    spare = budget.remaining() - FORMULATION.loading_seconds()
     if spare <= 0 or not catalogue.fits(name, instance, spare, len(instance.customers)):
         return None
     from lrpmodels.formulations.summary import lp_bound
 
     value = lp_bound(catalogue.module_of(name).build(instance), budget)
     return None if value is None else max(0.0, value * (1 - LP_TOLERANCE))
+
+
+METHODS = {
+    **{name: BoundMethod(support) for name, support in simple.SUPPORT.items()},
+    q_routes.NAME: BoundMethod(q_routes.SUPPORT, q_routes.q_route_bound),
+    **{
+        name: BoundMethod(support, partial(_lp_bound, name), partial(_refuse_large_model, name))
+        for name, support in catalogue.SUPPORT.items()
+    },
+    PRICING.name: BoundMethod(exact.SUPPORT, _pricing_bound, _refuse_large_pricing),
+}

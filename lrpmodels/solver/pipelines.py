@@ -1,4 +1,4 @@
-"""The methods that join several parts: the search with HiGHS, and a formulation with the search."""
+"""The methods that join several parts: the search with HiGHS, and an exact method with the search."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,10 +13,14 @@ from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import IndexRoute, Solution
 from lrpmodels.formulations import catalogue
-from lrpmodels.formulations.exact import method as solving
+from lrpmodels.formulations import method as formulations
+from lrpmodels.formulations.exact import method as exact
+from lrpmodels.heuristics.search import SUPPORT as SEARCH_SUPPORT
 from lrpmodels.validation.checker import check
 
 LOADING_SECONDS = 0.5  # for the compiled search
+SEARCH_SHARE = 0.3  # of the time of exact, at most
+MODEL = "flow"  # the formulation that stands in where pricing is no good
 
 
 def run_search(instance: Instance, options: Options, budget: Budget) -> Outcome:
@@ -26,16 +30,16 @@ def run_search(instance: Instance, options: Options, budget: Budget) -> Outcome:
 
 
 def run_formulation(name: str, instance: Instance, options: Options, budget: Budget) -> Outcome:
-    from lrpmodels.formulations import method as solving
-
-    solving.refuse_what_cannot_run(name, instance, options, budget.remaining())
+    formulations.refuse_what_cannot_run(name, instance, options, budget.remaining())
     if options.warm_start and options.variant != "printed":
         options = replace(options, start=_warm_start(instance, options, budget))
-    return solving.run(name, instance, options, budget)
+    return formulations.run(name, instance, options, budget)
 
 
 def _warm_start(instance: Instance, options: Options, budget: Budget) -> Solution | None:
     """A search just long enough to find the optimum of an instance that a model can prove."""
+    if not SEARCH_SUPPORT.takes(instance):
+        return options.start
     customers = len(instance.customers)
     steps = 2000 + 400 * customers**2 if options.iterations is None else options.iterations
     portion = budget.portion(0.4 * budget.remaining())
@@ -68,16 +72,12 @@ def _partition(
     return cheapest_partition(arrays, routes, costs, held, budget)
 
 
-SEARCH_SHARE = 0.3  # of the time, at most
-MODEL = "flow"  # the formulation that stands in where pricing is no good
-
-
 def run_exact(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    if reason := solving.obstacle(instance):
+    if reason := exact.obstacle(instance):
         raise InputError(f"{reason}; use the method auto or search")
     if options.warm_start:
         options = replace(options, start=_plan_to_beat(instance, options, budget))
-    outcome = solving.run(instance, options, budget)
+    outcome = exact.run(instance, options, budget)
     return outcome if outcome.proved or budget.expired() else _handed_over(instance, options, budget, outcome)
 
 
@@ -87,6 +87,8 @@ def steps_before_a_proof(instance: Instance) -> int:
 
 
 def _plan_to_beat(instance: Instance, options: Options, budget: Budget) -> Solution | None:
+    if not SEARCH_SUPPORT.takes(instance):
+        return options.start
     steps = steps_before_a_proof(instance) if options.iterations is None else options.iterations
     searching = replace(options, iterations=steps, workers=1)
     portion = budget.portion(SEARCH_SHARE * budget.remaining())
@@ -95,14 +97,12 @@ def _plan_to_beat(instance: Instance, options: Options, budget: Budget) -> Solut
 
 def _handed_over(instance: Instance, options: Options, budget: Budget, so_far: Outcome) -> Outcome:
     """A formulation gets the time that is left when the proof has given up on a part of its tree."""
-    from lrpmodels.formulations import method as modelling
-
     cause = "exact has reached the limits of its memory or precision on this instance"
-    if not catalogue.fits(MODEL, instance, budget.remaining()):
+    if not (catalogue.SUPPORT[MODEL].takes(instance) and catalogue.fits(MODEL, instance, budget.remaining())):
         notice(cause)
         return so_far
     notice(f"{cause}, and hands over to {MODEL}")
-    outcome = modelling.run(MODEL, instance, replace(options, start=so_far.solution, workers=1), budget)
+    outcome = formulations.run(MODEL, instance, replace(options, start=so_far.solution, workers=1), budget)
     return replace(
         outcome,
         solution=outcome.solution or so_far.solution,

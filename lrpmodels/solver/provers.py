@@ -1,6 +1,7 @@
 """Which exact method suits an instance, and what time it needs. Only speed is at stake here."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
+from lrpmodels.core.solution import Solution
 from lrpmodels.formulations import catalogue
-from lrpmodels.formulations import method as modelling
-from lrpmodels.formulations.exact.method import obstacle
+from lrpmodels.formulations import method as formulations
+from lrpmodels.formulations.exact import method as exact
+from lrpmodels.solver.incumbent import bound_of
+from lrpmodels.solver.methods import Runner
 from lrpmodels.solver.pipelines import MODEL, run_exact
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.counts import Counts
@@ -21,45 +25,63 @@ LONG_ROUTE = 25  # stops; pricing such routes is slower than the model
 STOPS_UNDER_A_LIMIT = 10  # a guess, where routes have a max_length
 PRICING_SECONDS = 6e-7  # until a useful bound, for each arc and each square of the stops on a route
 MODEL_SECONDS = 8e-5  # likewise, for each arc
-_MODULES = {"exact": ("numba", "lrpmodels.formulations.exact.tree"), MODEL: ("pyomo.environ",)}
 
 
 class Prover(NamedTuple):
-    """`seconds` is about how long it takes to reach a bound that is worth having."""
+    """An exact method, as `auto` and `bound` use it.
+
+    `modules` are what it loads. `seconds` is about how long it takes to reach a bound that is worth having.
+    """
 
     name: str
-    seconds: float
+    modules: tuple[str, ...]
+    prove: Runner
+    bound: Callable[[Instance, Budget, Solution | None], float | None]
+    seconds: float = 0.0
 
     def run(self, instance: Instance, options: Options, budget: Budget) -> Outcome:
         """`options.start` is the plan to beat. No search runs."""
-        options = replace(options, warm_start=False, parameters={})
-        if self.name == "exact":
-            return run_exact(instance, options, budget)
-        if not catalogue.fits(MODEL, instance, budget.remaining()):
-            return Outcome()
-        return modelling.run(MODEL, instance, options, budget)
+        return self.prove(instance, replace(options, warm_start=False, parameters={}), budget)
 
     def loading_seconds(self) -> float:
-        return seconds_to_load(*_MODULES[self.name])
+        return seconds_to_load(*self.modules)
+
+
+def _run_model(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    fits = catalogue.fits(MODEL, instance, budget.remaining())
+    return formulations.run(MODEL, instance, options, budget) if fits else Outcome()
+
+
+def _model_bound(instance: Instance, budget: Budget, start: Solution | None) -> float | None:
+    return bound_of(FORMULATION.run(instance, Options(start=start), budget))
+
+
+PRICING = Prover(
+    "exact", ("numba", "lrpmodels.formulations.exact.tree"), run_exact, exact.column_generation_bound
+)
+FORMULATION = Prover(MODEL, ("pyomo.environ",), _run_model, _model_bound)
 
 
 def is_tiny(instance: Instance) -> bool:
-    """Whether brute force is done before a solver would have been loaded."""
+    """Whether brute force takes it, and is done before a solver would have been loaded."""
     customers = len(instance.customers)
-    return customers <= brute_force.MAX_CUSTOMERS and 3**customers * len(instance.depots) <= MOST_SUBSET_PAIRS
+    is_small = (
+        customers <= brute_force.MAX_CUSTOMERS and 3**customers * len(instance.depots) <= MOST_SUBSET_PAIRS
+    )
+    return is_small and brute_force.SUPPORT.takes(instance)
 
 
 def prover_for(instance: Instance, solver: str = "highs") -> Prover | None:
     """Only the model can use another solver than HiGHS."""
-    customers, types = len(instance.customers), len(instance.vehicles)
-    arcs = (customers + 1) ** 2 * types
-    stops = _stops_on_a_route(instance)
-    wants_model = solver != "highs" or stops >= LONG_ROUTE
-    if wants_model and catalogue.fits(MODEL, instance):
-        return Prover(MODEL, MODEL_SECONDS * arcs * (4 + len(instance.depots)))
-    if solver != "highs" or obstacle(instance):
+    can_price = solver == "highs" and exact.SUPPORT.takes(instance)
+    can_model = catalogue.SUPPORT[MODEL].takes(instance) and catalogue.fits(MODEL, instance)
+    arcs = (len(instance.customers) + 1) ** 2 * len(instance.vehicles)
+    stops = _stops_on_a_route(instance) if can_price else math.inf
+    if can_model and stops >= LONG_ROUTE:
+        return FORMULATION._replace(seconds=MODEL_SECONDS * arcs * (4 + len(instance.depots)))
+    if not can_price or exact.obstacle(instance):
         return None
-    return Prover("exact", PRICING_SECONDS * arcs * len(instance.depots) * stops**2)
+    return PRICING._replace(seconds=PRICING_SECONDS * arcs * len(instance.depots) * stops**2)
 
 
 def _stops_on_a_route(instance: Instance) -> float:
