@@ -8,23 +8,20 @@ from itertools import islice
 import numpy as np
 
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.context import Context
-from lrpmodels.formulations.exact.master import Master
-from lrpmodels.formulations.exact.model import route_count
-from lrpmodels.formulations.exact.node import Node
-from lrpmodels.formulations.exact.point import WHOLE, Point, fractionality
+from lrpmodels.formulations.exact.master import INTEGRALITY, Master, Point, fractionality
+from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.problem import Problem
-from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only
+from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only, route_count
 
-Candidate = tuple[ArcRow, float]  # a sum that is whole in every plan, and its value at the point
+Candidate = tuple[ArcRow, float]  # a sum that is integer in every plan, and its value at the point
 
 
 def children(context: Context, node: Node, master: Master, point: Point) -> list[Node]:
-    """None if the point is whole in all that can be branched on."""
+    """None if the point is integer in all that can be branched on."""
     child = replace(node, snapshot=master.snapshot(), depth=node.depth + 1)
     undecided = np.where(node.may_open & ~node.must_open, fractionality(point.opened), 0.0)
-    if undecided.max() > WHOLE:
-        weight = np.where(undecided > WHOLE, context.costs.opening + 1e-3 * context.cutoff, 0.0)
+    if undecided.max() > INTEGRALITY:
+        weight = np.where(undecided > INTEGRALITY, context.costs.opening + 1e-3 * context.cutoff, 0.0)
         depot = only(context.problem.depots, int(np.argmax(undecided * weight)))
         return [
             replace(child, must_open=node.must_open | depot),
@@ -57,21 +54,23 @@ def _counts(problem: Problem, point: Point) -> Iterator[Candidate]:
     groups += [problem.depot_of == depot for depot in range(problem.depots)]
     groups += [problem.vehicle_of == vehicle for vehicle in range(len(problem.given.vehicle_count))]
     groups = list({group.tobytes(): group for group in groups}.values())
-    counts = np.array(groups) @ point.fleet_visits[:, 0]
+    counts = np.array(groups) @ point.subproblem_visits[:, 0]
     for (group,) in _most_fractional(counts):
         yield route_count(problem, groups[group]), counts[group]
 
 
 def _assignments(problem: Problem, point: Point) -> Iterator[Candidate]:
-    """Whether a fleet serves a customer. Heavy customers come first."""
-    visits, seen = point.fleet_visits[:, 1:], set()
-    for fleet, customer in _most_fractional(visits, 1 + problem.demand[1:] / problem.largest_load):
+    """Whether a subproblem serves a customer. Heavy customers come first."""
+    visits, seen = point.subproblem_visits[:, 1:], set()
+    for subproblem, customer in _most_fractional(visits, 1 + problem.demand[1:] / problem.largest_load):
         if customer not in seen:
             seen.add(customer)
             row = arc_row(
-                problem, fleets=only(problem.fleets, fleet), visits=only(problem.vertices, customer + 1)
+                problem,
+                subproblems=only(problem.subproblems, subproblem),
+                visits=only(problem.vertices, customer + 1),
             )
-            yield row, visits[fleet, customer]
+            yield row, visits[subproblem, customer]
 
 
 def _edges(problem: Problem, point: Point) -> Iterator[Candidate]:
@@ -87,6 +86,6 @@ def _edges(problem: Problem, point: Point) -> Iterator[Candidate]:
 
 def _most_fractional(values: Floats, weight: Floats | float = 1.0) -> Iterator[tuple[int, ...]]:
     distance = fractionality(values)
-    places = np.argwhere(distance > WHOLE)
-    order = np.argsort(-(distance * weight)[distance > WHOLE], kind="stable")
+    places = np.argwhere(distance > INTEGRALITY)
+    order = np.argsort(-(distance * weight)[distance > INTEGRALITY], kind="stable")
     return map(tuple, places[order].tolist())

@@ -3,12 +3,11 @@
 import numpy as np
 
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.context import Context
-from lrpmodels.formulations.exact.generation import Priced
-from lrpmodels.formulations.exact.node import Node
-from lrpmodels.formulations.exact.pool import reduced_costs
-from lrpmodels.formulations.exact.routes import Routes, of_one_fleet, together
-from lrpmodels.formulations.exact.stopping import TooHard
+from lrpmodels.formulations.exact.column_generation import DualBound
+from lrpmodels.formulations.exact.limits import TooHard
+from lrpmodels.formulations.exact.node import Context, Node
+from lrpmodels.formulations.exact.pricing.duals import reduced_costs
+from lrpmodels.formulations.exact.routes import Routes, of_subproblem, together
 
 # A step is tried again once the gap has shrunk to this share.
 FIX_AGAIN, ENUMERATE_AGAIN = 0.8, 0.7
@@ -17,23 +16,23 @@ MOST_ARCS_TO_ENUMERATE = 50
 FIXING_WORK, ENUMERATION_WORK = 2e7, 2e8  # steps, besides those of thirty rounds of pricing
 
 
-def shrink(context: Context, node: Node, priced: Priced) -> None:
+def fix_by_reduced_cost(context: Context, node: Node, bound: DualBound) -> None:
     """Remove from the node the depots, arcs and routes that no better plan uses."""
-    gap, opening = context.cutoff - priced.bound, priced.prices.opening
+    gap, opening = context.cutoff - bound.value, bound.duals.opening
     # The bound has not yet paid for an undecided depot with a positive reduced cost.
     limits = gap - np.where(node.must_open, 0.0, np.maximum(opening, 0.0))[context.problem.depot_of]
     free = node.may_open & ~node.must_open
     node.must_open = node.must_open | (free & (-opening >= gap))
     node.may_open = node.may_open & ~(free & (opening >= gap))
     if node.pool is not None:
-        is_open = node.may_open[context.problem.depot_of[node.pool.fleet]]
-        is_cheap = reduced_costs(node.pool, priced.prices, node.arcs) < limits[node.pool.fleet]
+        is_open = node.may_open[context.problem.depot_of[node.pool.subproblem]]
+        is_cheap = reduced_costs(node.pool, bound.duals, node.arcs) < limits[node.pool.subproblem]
         node.pool = node.pool[is_open & is_cheap]
     elif gap < min(FIX_AGAIN * node.fixed_at, context.settings.fixing_reach * _long_arc(context)):
         node.fixed_at = gap
         with context.labeller.giving_up_after(30 * node.pricing_work + FIXING_WORK):
-            _fix_arcs(context, node, priced, limits)
-            _try_enumeration(context, node, priced, limits)
+            _fix_arcs(context, node, bound, limits)
+            _try_enumeration(context, node, bound, limits)
 
 
 def _long_arc(context: Context) -> float:
@@ -41,33 +40,35 @@ def _long_arc(context: Context) -> float:
     return max(0.8 * float(context.costs.between.mean()), context.cutoff / context.problem.customers)
 
 
-def _try_enumeration(context: Context, node: Node, priced: Priced, limits: Floats) -> None:
+def _try_enumeration(context: Context, node: Node, bound: DualBound, limits: Floats) -> None:
     """A failure is dear, so all nodes learn from it. They slowly forget, as deep nodes have fewer routes."""
-    gap, arcs = node.fixed_at, node.arcs[node.fleets(context.problem)].sum(axis=(1, 2)).max(initial=0)
+    gap, arcs = node.fixed_at, node.arcs[node.subproblems(context.problem)].sum(axis=(1, 2)).max(initial=0)
     if arcs > MOST_ARCS_TO_ENUMERATE * context.problem.vertices:
         return
     context.enumeration_gap *= 1.05
     if gap < (reach := context.enumeration_gap):
         context.enumeration_gap = ENUMERATE_AGAIN * gap
         context.labeller.work_limit += ENUMERATION_WORK
-        node.pool = _enumerated(context, node, priced, limits)
+        node.pool = _enumerated(context, node, bound, limits)
         context.enumeration_gap = reach
 
 
-def _fix_arcs(context: Context, node: Node, priced: Priced, limits: Floats) -> None:
+def _fix_arcs(context: Context, node: Node, bound: DualBound, limits: Floats) -> None:
     node.arcs = node.arcs.copy()
-    for fleet in node.fleets(context.problem):
-        graph = context.labeller.graph(fleet, priced.prices, node.arcs[fleet])
-        node.arcs[fleet] &= context.labeller.useful_arcs(graph, limits[fleet])
+    for subproblem in node.subproblems(context.problem):
+        graph = context.labeller.graph(subproblem, bound.duals, node.arcs[subproblem])
+        node.arcs[subproblem] &= context.labeller.useful_arcs(graph, limits[subproblem])
 
 
-def _enumerated(context: Context, node: Node, priced: Priced, limits: Floats) -> Routes:
+def _enumerated(context: Context, node: Node, bound: DualBound, limits: Floats) -> Routes:
     found, labeller = [], context.labeller
-    for fleet in node.fleets(context.problem):
-        graph = labeller.graph(fleet, priced.prices, node.arcs[fleet])
-        true_cost = context.costs.without_ties(fleet)
+    for subproblem in node.subproblems(context.problem):
+        graph = labeller.graph(subproblem, bound.duals, node.arcs[subproblem])
+        true_cost = context.costs.without_ties(subproblem)
         room = min(context.settings.most_paths, 4 ** min(context.problem.vertices, 20))
-        found.append(of_one_fleet(fleet, labeller.all_routes(graph, limits[fleet], true_cost, room)))
+        found.append(
+            of_subproblem(subproblem, labeller.all_routes(graph, limits[subproblem], true_cost, room))
+        )
         if sum(map(len, found)) > context.settings.most_routes:
             raise TooHard
     return together(found)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.segments import can_be_driven
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.exact.problem import Problem
@@ -25,8 +26,8 @@ class Incumbent:
     def offer(self, routes: Routes) -> None:
         depot_of, vehicle_of = self._problem.depot_of.tolist(), self._problem.vehicle_of.tolist()
         plan = [
-            IndexRoute(depot_of[fleet], [stop - 1 for stop in stops], vehicle_of[fleet])
-            for fleet, stops in sorted(routes.listed())
+            IndexRoute(depot_of[subproblem], [stop - 1 for stop in stops], vehicle_of[subproblem])
+            for subproblem, stops in sorted(routes.listed())
         ]
         if self._is_feasible(plan) and (cost := self._cost(plan)) < self.cost:
             self._plan, self.cost = plan, cost
@@ -42,20 +43,11 @@ class Incumbent:
             (sent <= given.max_routes).all()
             and (driven <= given.vehicle_count).all()
             and np.count_nonzero((sent > 0) | given.kept_open) <= given.max_depots
-            and all(map(self._can_be_driven, plan))
+            and all(can_be_driven(self._problem.instance, route) for route in plan)
             and all(
                 self._load(plan, depot) <= given.depot_capacity[depot] + TOLERANCE
                 for depot in np.flatnonzero(sent).tolist()
             )
-        )
-
-    def _can_be_driven(self, route: IndexRoute) -> bool:
-        given, stops = self._problem.given, list(route.customers)
-        length = math.fsum([*self._distances(route), *given.service[stops]])
-        return (
-            math.fsum(given.demand[stops]) <= given.vehicle_capacity[route.vehicle] + TOLERANCE
-            and length <= given.max_length[route.vehicle] + TOLERANCE
-            and length < math.inf
         )
 
     def _load(self, plan: Sequence[IndexRoute], depot: int) -> float:

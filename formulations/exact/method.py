@@ -10,8 +10,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution
-from lrpmodels.formulations.exact.settings import Settings
-from lrpmodels.formulations.exact.stopping import OutOfTime
+from lrpmodels.formulations.exact.limits import OutOfTime, Settings
 
 SUPPORT = Support(EXTENDED)
 
@@ -21,25 +20,26 @@ MOST_TO_DIVE = 60  # customers; a plan helps a bound only where a proof is near
 
 
 def obstacle(instance: Instance) -> str | None:
-    """Why the method cannot take this instance, or None if it can. It takes every field."""
-    customers, fleets = len(instance.customers), len(instance.depots) * len(instance.vehicles)
+    """Why the instance is too large for the method, or None if it is not."""
+    customers, subproblems = len(instance.customers), len(instance.depots) * len(instance.vehicles)
     if customers > MOST_CUSTOMERS:
         return f"exact takes at most {MOST_CUSTOMERS:,} customers, and this instance has {customers:,}"
-    if (arcs := fleets * (customers + 1) ** 2) > MOST_ARCS:
+    if (arcs := subproblems * (customers + 1) ** 2) > MOST_ARCS:
         return f"exact takes at most {MOST_ARCS:,} arcs over all depots and vehicle types, not {arcs:,}"
     return None
 
 
 def run(instance: Instance, options: Options, budget: Budget, settings: Settings | None = None) -> Outcome:
     """`options.start` is the plan to beat. The bound is valid however early the budget ends."""
+    SUPPORT.require(instance, "exact")
     if reason := obstacle(instance):
         raise InputError(reason)
     if budget.expired():
         return Outcome(solution=options.start, lower_bound=0.0, details={"nodes": 0})
-    from lrpmodels.formulations.exact.context import Context
     from lrpmodels.formulations.exact.incumbent import Incumbent
+    from lrpmodels.formulations.exact.master import reset_threads
+    from lrpmodels.formulations.exact.node import Context
     from lrpmodels.formulations.exact.problem import Problem
-    from lrpmodels.formulations.exact.simplex import reset_threads
     from lrpmodels.formulations.exact.tree import Tree
 
     reset_threads()
@@ -51,7 +51,7 @@ def run(instance: Instance, options: Options, budget: Budget, settings: Settings
         with contextlib.suppress(OutOfTime):
             tree.search()
         bound, nodes = max(bound, tree.lower_bound()), nodes + tree.nodes
-        if budget.expired() or not tree.needs_new_units():
+        if budget.expired() or not tree.needs_rescaling():
             break
     return Outcome(
         solution=incumbent.solution(),

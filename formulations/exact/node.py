@@ -1,4 +1,4 @@
-"""A part of the search: the plans that keep to some decisions."""
+"""A node of the branch-and-bound tree, and what all nodes share."""
 
 import math
 from collections.abc import Sequence
@@ -6,21 +6,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrpmodels.formulations.exact.master import Snapshot
-from lrpmodels.formulations.exact.problem import Mask, Problem
-from lrpmodels.formulations.exact.routes import Routes
+from lrpmodels.core.budget import Budget
+from lrpmodels.formulations.exact.incumbent import Incumbent
+from lrpmodels.formulations.exact.limits import Settings
+from lrpmodels.formulations.exact.master import Master, Snapshot
+from lrpmodels.formulations.exact.pricing.labeller import Labeller
+from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
+from lrpmodels.formulations.exact.problem import Costs, Problem
+from lrpmodels.formulations.exact.routes import Mask, Routes
 from lrpmodels.formulations.exact.rows import Row
+
+WIDEST_GAP = 0.04
 
 
 @dataclass
 class Node:
-    """Nodes share their arrays, so an array is replaced and never changed."""
+    """The plans that keep to some decisions. Nodes share arrays, so one is replaced and never changed."""
 
     snapshot: Snapshot
     must_open: Mask
     may_open: Mask
-    arcs: Mask  # [fleet, tail, head]
-    pool: Routes | None = None  # once they are enumerated, all routes that matter, in order of fleet
+    arcs: Mask  # [subproblem, tail, head]
+    pool: Routes | None = None  # once they are enumerated, all routes that matter, in order of subproblem
     new_rows: Sequence[Row] = ()  # decisions that the snapshot does not have yet
     bound: float = 0.0
     depth: int = 0
@@ -29,12 +36,43 @@ class Node:
 
     def size(self) -> int:
         """Its bytes, roughly, as if it shared none."""
-        pool = 0 if self.pool is None else self.pool.stops.nbytes + self.pool.fleet.nbytes
+        pool = 0 if self.pool is None else self.pool.stops.nbytes + self.pool.subproblem.nbytes
         return pool + self.arcs.nbytes + self.snapshot.routes.stops.nbytes + 1000 * len(self.snapshot.rows)
 
-    def fleets(self, problem: Problem) -> list[int]:
+    def subproblems(self, problem: Problem) -> list[int]:
         """Those that may still send a route."""
         return np.flatnonzero(self.may_open[problem.depot_of] & self.arcs[:, 0].any(axis=1)).tolist()
 
     def has_room_for(self, problem: Problem, routes: Routes) -> Mask:
-        return self.may_open[problem.depot_of[routes.fleet]] & routes.keep_to(self.arcs)
+        return self.may_open[problem.depot_of[routes.subproblem]] & routes.keep_to(self.arcs)
+
+
+class Context:
+    """What all nodes of one tree share."""
+
+    def __init__(self, problem: Problem, incumbent: Incumbent, budget: Budget, settings: Settings) -> None:
+        self.problem, self.incumbent, self.budget, self.settings = problem, incumbent, budget, settings
+        self.costs = Costs(problem, incumbent.cost if incumbent.cost < math.inf else problem.ceiling)
+        self.neighbourhoods = Neighbourhoods(problem, settings.first_neighbours)
+        self.labeller = Labeller(problem, self.neighbourhoods, budget)
+        self.enumeration_gap = math.inf  # the widest at which enumeration is worth a try
+        self._splits = 0
+
+    @property
+    def cutoff(self) -> float:
+        return self.costs.cutoff(self.incumbent.cost)
+
+    def gap_above(self, value: float) -> float:
+        """The yardstick of progress. It allows for a best plan that is poor, or missing."""
+        return min(self.cutoff - value, WIDEST_GAP * value)
+
+    def is_dive_due(self, has_integer_depots: bool) -> bool:
+        """Ask once for each split. Dives grow rarer, as the tree itself then comes upon plans."""
+        has_plan = self.incumbent.cost < math.inf
+        if not self.settings.dives or (has_plan and not has_integer_depots):
+            return False
+        self._splits += 1
+        return math.isqrt(self._splits) ** 2 == self._splits or (has_integer_depots and not has_plan)
+
+    def master(self, snapshot: Snapshot) -> Master:
+        return Master(self.problem, self.costs, self.budget, snapshot)

@@ -1,27 +1,29 @@
 """The master's rows, besides those that have each customer visited once. All read `... >= least`."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lrpmodels.core.compiling import hot_kernel
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.kernels.walking import add_up_rows, count_pairs
-from lrpmodels.formulations.exact.problem import Mask, Problem
-from lrpmodels.formulations.exact.routes import Routes
+from lrpmodels.formulations.exact.problem import Problem
+from lrpmodels.formulations.exact.routes import Mask, Routes, Stops
 
 
 @dataclass(frozen=True, eq=False)
 class ArcRow:
     """A row whose dual only changes the costs of arcs.
 
-    A route of one of the `fleets` adds `visits` for each vertex that it calls at, its depot once, and `inner`
-    for each arc within the customers `inside`. An open depot adds its entry in `depots`.
+    A route of one of the `subproblems` adds `visits` for each vertex that it calls at, its depot once, and
+    `inner` for each arc within the customers `inside`. An open depot adds its entry in `depots`.
     """
 
     least: float
-    fleets: Mask
+    subproblems: Mask
     visits: Floats
     inside: Mask
     inner: float
@@ -57,17 +59,17 @@ Row = ArcRow | SubsetRow
 def arc_row(
     problem: Problem,
     *,
-    fleets: Any = True,
+    subproblems: Any = True,
     visits: Any = 0.0,
     inside: Any = False,
     inner: float = 0.0,
     depots: Any = 0.0,
     is_cut: bool = False,
 ) -> ArcRow:
-    """The row `... >= 0`. A single value stands for every fleet, vertex or depot."""
+    """The row `... >= 0`. A single value stands for every subproblem, vertex or depot."""
     return ArcRow(
         0.0,
-        np.full(problem.fleets, fleets, bool),
+        np.full(problem.subproblems, subproblems, bool),
         np.full(problem.vertices, visits, float),
         np.full(problem.vertices, inside, bool),
         inner,
@@ -94,7 +96,7 @@ class Table:
             entries = [getattr(row, field) for row in rows if hasattr(row, field)]
             return np.array(entries, kind).reshape(len(entries), size).T.copy()
 
-        self.fleets = stacked("fleets", problem.fleets, bool)
+        self.subproblems = stacked("subproblems", problem.subproblems, bool)
         self.depots = stacked("depots", problem.depots, float)
         self.visits = stacked("visits", problem.vertices, float)
         self.inside = stacked("inside", problem.vertices, float)
@@ -108,7 +110,7 @@ class Table:
         pairs = np.zeros((len(routes), self.members.shape[1]))
         count_pairs(routes.stops, self.members, self.memory, np.zeros(pairs.shape[1], np.uint8), pairs)
         matrix = np.empty((len(routes), len(self.least)))
-        matrix[:, ~self.is_subset] = sums * self.fleets[routes.fleet]
+        matrix[:, ~self.is_subset] = sums * self.subproblems[routes.subproblem]
         matrix[:, self.is_subset] = -pairs
         return matrix
 
@@ -117,3 +119,73 @@ class Table:
         matrix = np.zeros((len(self.depots), len(self.least)))
         matrix[:, ~self.is_subset] = self.depots
         return matrix
+
+
+def model_rows(problem: Problem) -> Iterator[ArcRow]:
+    """The rows that state the problem, and two that count what any plan needs."""
+    given = problem.given
+    for depot in np.flatnonzero(problem.may_open).tolist():
+        yield from _depot_rows(problem, depot)
+    for vehicle in np.flatnonzero(given.vehicle_count < problem.customers):
+        yield route_count(problem, problem.vehicle_of == vehicle).at_most(given.vehicle_count[vehicle])
+    if given.max_depots < math.inf:
+        yield arc_row(problem, depots=1.0).at_most(given.max_depots)
+    yield route_count(problem, True).at_least(max(1.0, float(problem.routes_for(problem.total_demand))))
+    yield arc_row(problem, depots=1.0).at_least(max(1, depots_needed(problem, problem.may_open)))
+
+
+def _depot_rows(problem: Problem, depot: int) -> Iterator[ArcRow]:
+    subproblems, opened = problem.depot_of == depot, only(problem.depots, depot)
+    route = only(problem.vertices, 0)
+    most_routes = min(problem.given.max_routes[depot], problem.most_routes)
+    yield arc_row(problem, subproblems=subproblems, visits=route, depots=-most_routes * opened).at_most(0)
+    if not problem.given.kept_open[depot]:  # then it is open only if it sends a route
+        yield arc_row(problem, subproblems=subproblems, visits=route, depots=-1.0 * opened)
+    if problem.depot_capacity[depot] < problem.total_demand:
+        # In vehicle loads. No route has a customer above one load, so its entry may be lowered.
+        loads = np.minimum(problem.demand / problem.largest_load, 1.0)
+        room = min(problem.depot_capacity[depot] / problem.largest_load, problem.customers)
+        yield arc_row(problem, subproblems=subproblems, visits=loads, depots=-room * opened).at_most(0)
+
+
+def route_count(problem: Problem, subproblems: Mask | bool) -> ArcRow:
+    return arc_row(problem, subproblems=subproblems, visits=only(problem.vertices, 0))
+
+
+def depots_needed(problem: Problem, among: Mask) -> int:
+    """How many of these depots a plan opens, even if all others that may open are full."""
+    room = np.minimum(problem.depot_capacity, problem.given.max_routes * problem.largest_load)
+    from_others = room[problem.may_open & ~among].sum()
+    totals = from_others + np.cumsum(np.append(0.0, np.sort(room[among & problem.may_open])[::-1]))
+    return int(np.count_nonzero(totals < problem.total_demand * (1 - 1e-12)))
+
+
+@hot_kernel
+def add_up_rows(stops: Stops, visits: Floats, inside: Floats, inner: Floats, coefficients: Floats) -> None:
+    """`visits` and `inside` are [vertex, row], and `coefficients` is [route, row]."""
+    for route in range(len(stops)):
+        tail = 0
+        for position in range(stops.shape[1]):
+            head = stops[route, position]
+            for row in range(len(inner)):
+                coefficients[route, row] += (
+                    visits[head, row] + inner[row] * inside[tail, row] * inside[head, row]
+                )
+            if head == 0:
+                break
+            tail = head
+
+
+@hot_kernel
+def count_pairs(
+    stops: Stops, member: NDArray[np.uint8], keep: NDArray[np.uint8], unpaired: Any, pairs: Floats
+) -> None:
+    """Each route's coefficient in each subset row. The depot is in no memory, so it clears `unpaired`."""
+    for route in range(len(stops)):
+        for position in range(stops.shape[1]):
+            vertex = stops[route, position]
+            for row in range(len(unpaired)):
+                pairs[route, row] += unpaired[row] & member[vertex, row]
+                unpaired[row] = (unpaired[row] & keep[vertex, row]) ^ member[vertex, row]
+            if vertex == 0:
+                break

@@ -1,19 +1,30 @@
-"""The search tree, lowest bound first."""
+"""The branch-and-bound tree, lowest bound first, and the work on each of its nodes."""
 
 import heapq
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from lrpmodels.formulations.exact.bounding import Bounding
-from lrpmodels.formulations.exact.context import Context
-from lrpmodels.formulations.exact.costs import SMALLEST_SCALE
-from lrpmodels.formulations.exact.master import Snapshot
-from lrpmodels.formulations.exact.model import model_rows
-from lrpmodels.formulations.exact.node import Node
+from lrpmodels.formulations.exact.branching import children
+from lrpmodels.formulations.exact.column_generation import EASY_PRICING, QUICK, ColumnGeneration, DualBound
+from lrpmodels.formulations.exact.cuts.depots import overrun_cuts
+from lrpmodels.formulations.exact.cuts.separation import Separator
+from lrpmodels.formulations.exact.cuts.subset_rows import with_full_memory
+from lrpmodels.formulations.exact.dive import dive
+from lrpmodels.formulations.exact.fixing import fix_by_reduced_cost
+from lrpmodels.formulations.exact.limits import TooHard
+from lrpmodels.formulations.exact.master import INTEGRALITY, Point, Snapshot
+from lrpmodels.formulations.exact.node import Context, Node
+from lrpmodels.formulations.exact.pricing.duals import reduced_costs
+from lrpmodels.formulations.exact.pricing.ng_routes import MOST_NEIGHBOURS
+from lrpmodels.formulations.exact.problem import SMALLEST_SCALE
 from lrpmodels.formulations.exact.routes import routes_of
-from lrpmodels.formulations.exact.stopping import TooHard
+from lrpmodels.formulations.exact.rows import model_rows
+
+# A node makes way once its bound is this share of the gap above that of another.
+LEAD = 0.3
 
 
 class Tree:
@@ -34,11 +45,11 @@ class Tree:
 
     def search(self) -> None:
         """It ends when no node is left to work on, or when the costs need new units."""
-        while self._lowest_waiting() < self._context.cutoff and not self.needs_new_units():
+        while self._lowest_waiting() < self._context.cutoff and not self.needs_rescaling():
             self._current, rival = self._next()
             self.nodes += 1
             try:
-                for successor in Bounding(self._context, self._current, self._report).run(rival):
+                for successor in NodeSolver(self._context, self._current, self._report).run(rival):
                     self._add(successor)
             except TooHard:
                 self._given_up = min(self._given_up, self._current.bound)
@@ -53,11 +64,11 @@ class Tree:
         self._waiting = sorted(entry for entry in self._waiting if entry is not newest)
         return newest[2], math.inf
 
-    def needs_new_units(self) -> bool:
+    def needs_rescaling(self) -> bool:
         return 0 < self._context.incumbent.cost / self._context.costs.unit < SMALLEST_SCALE
 
     def is_exhausted(self) -> bool:
-        return self._lowest() >= self._context.cutoff and not self.needs_new_units()
+        return self._lowest() >= self._context.cutoff and not self.needs_rescaling()
 
     def lower_bound(self) -> float:
         """In the instance's units. It is infinite if there is no plan."""
@@ -78,3 +89,86 @@ class Tree:
     def _report(self) -> None:
         if (bound := self.lower_bound()) < math.inf:
             self._context.budget.report(lower_bound=bound)
+
+
+class NodeSolver:
+    """Rounds of pricing, fixing and separation, until the node is pruned or has to be branched on."""
+
+    def __init__(self, context: Context, node: Node, on_bound: Callable[[], None]) -> None:
+        self._context, self._node, self._on_bound = context, node, on_bound
+        self._separator = Separator(context, node)
+        self._build(node.snapshot)
+        self._master.add_rows(node.new_rows)
+        node.new_rows = ()
+
+    def _build(self, snapshot: Snapshot) -> None:
+        self._master = self._context.master(snapshot)
+        self._generation = ColumnGeneration(self._context, self._node, self._master, self._on_bound)
+
+    def run(self, rival: float) -> list[Node]:
+        """The nodes that take this one's place. It is itself, if it gets far ahead of the `rival` bound."""
+        context, node = self._context, self._node
+        far_ahead = rival + LEAD * context.gap_above(rival) if rival < context.cutoff else context.cutoff
+        while True:
+            bound = self._price(far_ahead)
+            point = self._master.point()
+            context.incumbent.offer(point.rounded())
+            if node.bound >= context.cutoff:
+                return []
+            if node.bound > far_ahead:
+                node.snapshot = self._master.snapshot()
+                return [node]
+            if self._fix(bound) or self._separator.tighten(self._master, point):
+                continue
+            if successors := children(context, node, self._master, point):
+                if context.is_dive_due(point.has_integer_depots()):
+                    dive(context, node, successors[0].snapshot)
+                return successors
+            if not self._repair(point) and bound.is_final:
+                raise TooHard
+
+    def _price(self, far_ahead: float) -> DualBound:
+        """Where exact pricing is dear, some rounds of cuts go without it."""
+        context, node, master = self._context, self._node, self._master
+        while True:
+            routes = master.routes
+            allowed = node.has_room_for(context.problem, routes) & context.neighbourhoods.allow(routes)
+            master.keep_to(node.must_open, node.may_open, allowed)
+            self._generation.approach([QUICK])
+            is_dear = node.pricing_work > EASY_PRICING
+            # While a depot is partly open, the cuts to come change far more than better routes would.
+            is_rough = is_dear and not master.point().has_integer_depots()
+            if is_dear and not is_rough:
+                self._generation.approach()
+            self._separator.note_progress(master.value)
+            can_wait = is_rough or (is_dear and node.bound > 0 and not self._generation.is_exact_due(2))
+            if not (
+                can_wait and master.value < far_ahead and self._separator.tighten(master, master.point())
+            ):
+                if is_rough:
+                    self._generation.approach()
+                return self._generation.converge()
+
+    def _fix(self, bound: DualBound) -> bool:
+        """Fix what can be fixed, and tell whether that has enumerated the routes."""
+        context, node = self._context, self._node
+        had_pool = node.pool is not None
+        fix_by_reduced_cost(context, node, bound)
+        if had_pool or node.pool is None:
+            return False
+        cheapest = np.argsort(reduced_costs(node.pool, bound.duals, node.arcs))
+        routes = node.pool[cheapest[: 2 * context.settings.spare_routes]]
+        self._build(Snapshot(with_full_memory(self._master.rows), routes))
+        self._separator.weak_rounds = node.pricing_work = 0
+        return True
+
+    def _repair(self, point: Point) -> bool:
+        """With nothing to branch on, a point may still hold a cycle, overfill a depot or split a tie."""
+        context, best = self._context, self._context.incumbent.cost
+        used = point.routes[point.amounts > INTEGRALITY]
+        distinct = {frozenset(stops): at for at, (_, stops) in enumerate(used.listed())}
+        context.incumbent.offer(used[list(distinct.values())])
+        cuts = list(overrun_cuts(context.problem, point))
+        self._master.add_rows(cuts)
+        has_cycles = context.neighbourhoods.forbid_cycles(point.routes, MOST_NEIGHBOURS)
+        return has_cycles or bool(cuts) or context.incumbent.cost < best

@@ -22,9 +22,12 @@ def optimum():
     return find
 
 
-def _as_route(problem, fleet, stops):
+def _as_route(problem, subproblem, stops):
     instance = problem.instance
-    depot, vehicle = instance.depots[problem.depot_of[fleet]], instance.vehicles[problem.vehicle_of[fleet]]
+    depot, vehicle = (
+        instance.depots[problem.depot_of[subproblem]],
+        instance.vehicles[problem.vehicle_of[subproblem]],
+    )
     return Route(depot.id, [instance.customers[stop - 1].id for stop in stops], vehicle.id)
 
 
@@ -32,14 +35,14 @@ def _as_route(problem, fleet, stops):
 def every_route():
     """All routes in which the checker finds no fault, in every order."""
 
-    def is_sound(problem, fleet, stops):
-        faults = check(problem.instance, Solution([_as_route(problem, fleet, stops)])).violations
+    def is_sound(problem, subproblem, stops):
+        faults = check(problem.instance, Solution([_as_route(problem, subproblem, stops)])).violations
         return not any(fault.startswith("route 1") or " ships " in fault for fault in faults)
 
     def find(problem):
         customers = range(1, problem.vertices)
         orders = [stops for size in customers for stops in permutations(customers, size)]
-        pairs = ((fleet, stops) for fleet in range(problem.fleets) for stops in orders)
+        pairs = ((subproblem, stops) for subproblem in range(problem.subproblems) for stops in orders)
         return routes_of(pair for pair in pairs if is_sound(problem, *pair))
 
     return find

@@ -1,14 +1,16 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 import lrpmodels
 from lrpmodels import InputError
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import CLASSIC, Support
 from lrpmodels.core.options import Options
-from lrpmodels.formulations.exact import labeller
-from lrpmodels.formulations.exact import method as solving
-from lrpmodels.formulations.exact.stopping import TooHard
+from lrpmodels.formulations.exact import method
+from lrpmodels.formulations.exact.limits import TooHard
+from lrpmodels.formulations.exact.pricing import labeller
 from lrpmodels.instances import generate
 
 
@@ -29,9 +31,9 @@ class Countdown(Budget):
 def test_the_bound_is_valid_wherever_the_run_is_cut_short(optimum):
     instance = generate(8, 3, 4, vehicle_capacity=50)
     best, whole = optimum(instance), Countdown(10**6)
-    assert solving.run(instance, Options(), whole).proved
+    assert method.run(instance, Options(), whole).proved
     looks = 10**6 - whole.looks
-    outcomes = [solving.run(instance, Options(), Countdown(at)) for at in range(0, looks - 3, looks // 20)]
+    outcomes = [method.run(instance, Options(), Countdown(at)) for at in range(0, looks - 3, looks // 20)]
     assert all(outcome.lower_bound <= best for outcome in outcomes)
     assert not any(outcome.proved and outcome.lower_bound < best for outcome in outcomes)
     assert any(0.9 * best < outcome.lower_bound < best for outcome in outcomes)
@@ -39,7 +41,7 @@ def test_the_bound_is_valid_wherever_the_run_is_cut_short(optimum):
 
 def test_pricing_that_runs_out_of_memory_proves_nothing(monkeypatch):
     monkeypatch.setattr(labeller, "MOST_BYTES", 0)
-    outcome = solving.run(generate(25, 2, 0, vehicle_capacity=200), Options(), Budget())
+    outcome = method.run(generate(25, 2, 0, vehicle_capacity=200), Options(), Budget())
     assert not outcome.proved
     assert outcome.lower_bound is not None
 
@@ -61,9 +63,18 @@ def test_with_and_without_the_search_the_optimum_is_the_same():
 
 
 def test_an_instance_that_is_too_large_is_refused_with_the_reason():
-    assert solving.obstacle(generate(600, 30, 0)) is None
+    assert method.obstacle(generate(600, 30, 0)) is None
     with pytest.raises(InputError, match=r"at most 1,000 customers.*auto or search"):
         lrpmodels.solve(generate(1001, 3, 0), "exact")
+
+
+def test_a_feature_that_is_not_supported_is_refused_by_name(monkeypatch):
+    monkeypatch.setattr(method, "SUPPORT", Support(CLASSIC))
+    instance = replace(generate(4, 2, 0), max_depots=1)
+    with pytest.raises(InputError, match=r"exact cannot honour.*max_depots"):
+        method.run(instance, Options(), Budget())
+    with pytest.raises(InputError, match=r"exact cannot honour.*max_depots"):
+        method.column_generation_bound(instance, Budget())
 
 
 @pytest.mark.parametrize(

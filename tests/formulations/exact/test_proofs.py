@@ -12,8 +12,8 @@ import lrpmodels
 from lrpmodels import Customer, Depot, Instance, Vehicle, check
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
-from lrpmodels.formulations.exact import method as solving
-from lrpmodels.formulations.exact.settings import Settings
+from lrpmodels.formulations.exact import method
+from lrpmodels.formulations.exact.limits import Settings
 from lrpmodels.instances import generate
 from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.validation import brute_force
@@ -49,7 +49,7 @@ def poor_start(instance):
 
 def assert_proves(instance, best, start=None, settings=None):
     budget = Budget()
-    outcome = solving.run(instance, Options(start=start), budget, settings)
+    outcome = method.run(instance, Options(start=start), budget, settings)
     assert outcome.proved, instance
     if best == math.inf:
         assert outcome.solution is None, instance
@@ -89,7 +89,7 @@ def test_known_traps(case):
     result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
     if case["optimum"] == "infeasible":
         assert result.status == "infeasible"
-        assert solving.column_generation_bound(instance, Budget()) == math.inf
+        assert method.column_generation_bound(instance, Budget()) == math.inf
     else:
         assert result.status == "optimal"
         assert result.cost == pytest.approx(float(case["optimum"]), rel=1e-6)

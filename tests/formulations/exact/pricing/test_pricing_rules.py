@@ -7,19 +7,16 @@ import numpy as np
 import pytest
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.formulations.exact.capacity_cuts import capacity_row
-from lrpmodels.formulations.exact.context import Context
+from lrpmodels.formulations.exact.column_generation import Pricing
+from lrpmodels.formulations.exact.cuts.capacity import capacity_row
 from lrpmodels.formulations.exact.incumbent import Incumbent
-from lrpmodels.formulations.exact.labeller import EXHAUSTIVE
-from lrpmodels.formulations.exact.model import model_rows
-from lrpmodels.formulations.exact.node import Node
-from lrpmodels.formulations.exact.pool import reduced_costs
-from lrpmodels.formulations.exact.prices import Prices
-from lrpmodels.formulations.exact.pricing import Pricing
+from lrpmodels.formulations.exact.limits import Settings
+from lrpmodels.formulations.exact.node import Context, Node
+from lrpmodels.formulations.exact.pricing.duals import Duals, reduced_costs
+from lrpmodels.formulations.exact.pricing.labeller import EXHAUSTIVE
 from lrpmodels.formulations.exact.problem import Problem
-from lrpmodels.formulations.exact.routes import of_one_fleet
-from lrpmodels.formulations.exact.rows import SubsetRow, Table, only
-from lrpmodels.formulations.exact.settings import Settings
+from lrpmodels.formulations.exact.routes import of_subproblem
+from lrpmodels.formulations.exact.rows import SubsetRow, Table, model_rows, only
 from lrpmodels.instances.tiny import random_tiny_instance
 
 CLOSE = 1e-6
@@ -58,7 +55,7 @@ def cases(every_route):
                 context=context,
                 routes=routes,
                 reduced=costs - entries @ duals,
-                prices=Prices(problem, context.costs, table, duals),
+                duals=Duals(problem, context.costs, table, duals),
                 arcs=problem.usable_arcs(),
                 is_elementary=neighbours >= problem.customers,
             )
@@ -66,27 +63,27 @@ def cases(every_route):
     return found
 
 
-def fleets_of(cases):
-    """Each fleet with its graph, its routes, their reduced costs, and a limit that a third of them keep."""
+def subproblems_of(cases):
+    """Each subproblem with its graph, routes, their reduced costs, and a limit that a third of them keep."""
     for case in cases:
-        for fleet in np.unique(case.routes.fleet).tolist():
-            own = case.routes.fleet == fleet
-            graph = case.context.labeller.graph(fleet, case.prices, case.arcs[fleet])
+        for subproblem in np.unique(case.routes.subproblem).tolist():
+            own = case.routes.subproblem == subproblem
+            graph = case.context.labeller.graph(subproblem, case.duals, case.arcs[subproblem])
             limit = np.sort(case.reduced[own])[np.count_nonzero(own) // 3] + 10 * CLOSE
-            yield case, fleet, graph, case.routes[own], case.reduced[own], limit
+            yield case, subproblem, graph, case.routes[own], case.reduced[own], limit
 
 
 def test_the_pool_is_priced_as_the_master_would(cases):
     for case in cases:
-        assert reduced_costs(case.routes, case.prices, case.arcs) == pytest.approx(case.reduced, abs=CLOSE)
+        assert reduced_costs(case.routes, case.duals, case.arcs) == pytest.approx(case.reduced, abs=CLOSE)
 
 
 def test_labelling_misses_no_route_and_with_full_memory_finds_no_other(cases):
     negative = 0
-    for case, _, graph, routes, reduced, _ in fleets_of(cases):
+    for case, _, graph, routes, reduced, _ in subproblems_of(cases):
         least, _ = case.context.labeller.cheapest(graph, EXHAUSTIVE, 5)
-        is_light = routes.visits(case.problem.vertices) @ graph.weight <= 0.6 * graph.capacity
-        least_light = case.context.labeller.cheapest_up_to(graph, 0.6 * graph.capacity)
+        is_light = routes.visits(case.problem.vertices) @ graph.weight <= 0.6 * graph.limits.load
+        least_light = case.context.labeller.cheapest_up_to(graph, 0.6 * graph.limits.load)
         for found, true in ((least, reduced.min(initial=0)), (least_light, reduced[is_light].min(initial=0))):
             assert found <= true + CLOSE
             assert not case.is_elementary or found >= true - CLOSE
@@ -95,30 +92,32 @@ def test_labelling_misses_no_route_and_with_full_memory_finds_no_other(cases):
 
 
 def test_the_first_route_found_has_the_least_reduced_cost(cases):
-    for case, fleet, graph, _, _, _ in fleets_of(cases):
+    for case, subproblem, graph, _, _, _ in subproblems_of(cases):
         least, stops = case.context.labeller.cheapest(graph, EXHAUSTIVE, 5)
-        found = of_one_fleet(fleet, stops)
-        assert reduced_costs(found, case.prices, case.arcs)[:1].sum() == pytest.approx(least, abs=CLOSE)
+        found = of_subproblem(subproblem, stops)
+        assert reduced_costs(found, case.duals, case.arcs)[:1].sum() == pytest.approx(least, abs=CLOSE)
         assert case.context.neighbourhoods.allow(found).all()
 
 
 def test_fixing_keeps_the_arcs_of_routes_below_the_limit(cases):
     removed = 0
-    for case, fleet, graph, routes, reduced, limit in fleets_of(cases):
-        needed = np.zeros_like(case.arcs[fleet])
+    for case, subproblem, graph, routes, reduced, limit in subproblems_of(cases):
+        needed = np.zeros_like(case.arcs[subproblem])
         for _, stops in routes[reduced < limit].listed():
             needed[[0, *stops], [*stops, 0]] = True
         useful = case.context.labeller.useful_arcs(graph, limit)
         assert useful[needed].all()
         assert not case.is_elementary or (useful == needed).all()
-        removed += np.count_nonzero(case.arcs[fleet] & ~useful)
+        removed += np.count_nonzero(case.arcs[subproblem] & ~useful)
     assert removed > 100
 
 
 def test_enumeration_lists_each_cheapest_order_that_is_below_the_limit(cases):
-    for case, fleet, graph, routes, reduced, limit in fleets_of(cases):
-        true_cost = case.context.costs.without_ties(fleet)
-        listed = of_one_fleet(fleet, case.context.labeller.all_routes(graph, limit, true_cost, 2000)).listed()
+    for case, subproblem, graph, routes, reduced, limit in subproblems_of(cases):
+        true_cost = case.context.costs.without_ties(subproblem)
+        listed = of_subproblem(
+            subproblem, case.context.labeller.all_routes(graph, limit, true_cost, 2000)
+        ).listed()
         found = {stops for _, stops in listed}
         cheapest = {}
         for (_, stops), cost in zip(routes.listed(), reduced, strict=True):
@@ -139,4 +138,4 @@ def test_no_choice_of_disjoint_routes_gains_more_than_pricing_says(cases):
                 if cost < 0 and served.isdisjoint(stops) and count < problem.most_routes:
                     key = served.union(stops), count + 1
                     gains[key] = max(gains.get(key, 0.0), gain - cost)
-        assert max(gains.values()) <= Pricing(case.context, node).exact(case.prices).gain + CLOSE
+        assert max(gains.values()) <= Pricing(case.context, node).exact(case.duals).gain + CLOSE

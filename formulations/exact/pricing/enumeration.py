@@ -7,23 +7,28 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.labelling.bits import NONE, ONE, WORDS, Words, lowest_bit
-from lrpmodels.formulations.exact.labelling.joining import may_end_below, partner
-from lrpmodels.formulations.exact.labelling.labels import (
+from lrpmodels.core.segments import Segment
+from lrpmodels.formulations.exact.pricing.bidirectional import may_end_below, partner
+from lrpmodels.formulations.exact.pricing.labels import (
     BATCH,
     DONE,
     FULL,
+    NONE,
+    ONE,
     PAUSED,
     TALLY,
+    WORDS,
     Graph,
     Labels,
-    extend,
-    fits,
+    Words,
+    can_extend,
+    extend_label,
+    lowest_bit,
 )
 
 PATH = np.dtype(
     [
-        *((name, np.float64) for name in ("cost", "load", "length", "true_cost")),
+        *((name, np.float64) for name in ("cost", *Segment._fields, "true_cost")),
         *((name, np.int32) for name in ("vertex", "parent", "stops", "light_stops", "next_in_slot")),
         ("beaten", np.bool_),
     ],
@@ -78,7 +83,7 @@ def enumerate_paths(
             if vertex == 0 and one_way and _first_stop(paths, parent) > path.vertex:
                 continue
             if _leads_to_a_route(graph, paths, parent, vertex, ends, limit):
-                extend(graph, paths.records, paths.state, parent, vertex, tally.count)
+                extend_label(graph, paths.records, paths.state, parent, vertex, tally.count)
                 paths.records[tally.count].true_cost = path.true_cost + true_cost[path.vertex, vertex]
                 _keep_unless_beaten(paths, margin)
     return DONE
@@ -98,7 +103,9 @@ def _leads_to_a_route(
     path = paths.records[parent]
     if paths.visited[parent, vertex >> 6] >> np.uint64(vertex & 63) & ONE:
         return False
-    if not ((vertex == 0 or fits(graph, path, vertex)) and may_end_below(graph, path, ends, vertex, limit)):
+    if not (
+        (vertex == 0 or can_extend(graph, path, vertex)) and may_end_below(graph, path, ends, vertex, limit)
+    ):
         return False
     memory = NONE
     for word in range(paths.visited.shape[1]):

@@ -1,13 +1,20 @@
-"""The graph of one fleet, and the paths from its depot, which are called labels."""
+"""A subproblem's graph, and the paths from its depot, called labels. Sets are kept as bits."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from lrpmodels.core.compiling import hot
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.labelling.bits import NONE, ONE, WORDS, Words, lowest_bit, penalty_of
+from lrpmodels.core.segments import Segment, extend, fits
+
+Words = NDArray[np.uint64]
+
+WORDS = 4
+MOST_SUBSET_ROWS = 64 * WORDS
+NONE, ONE = np.uint64(0), np.uint64(1)
 
 # What a kernel returns. It goes on where it stopped when it is called again.
 DONE, PAUSED, FULL = range(3)
@@ -18,7 +25,7 @@ BINS = 64
 
 LABEL = np.dtype(
     [
-        *((name, np.float64) for name in ("cost", "load", "length")),
+        *((name, np.float64) for name in ("cost", *Segment._fields)),
         ("memory", np.uint64),
         *((name, np.int32) for name in ("vertex", "parent", "stops", "light_stops")),
     ],
@@ -29,6 +36,26 @@ RANKED = np.dtype([("cost", np.float64), ("memory", np.uint64), ("load", np.floa
 TALLY = np.dtype([(name, np.int64) for name in ("count", "waiting", "work", "cursor")])
 
 
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The position of a word's lowest set bit, in one machine instruction."""
+    from numba import types
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.int64(word), generate
+
+
+@hot
+def penalty_of(penalty: Floats, word: int, rows: Any) -> float:
+    total = 0.0
+    while rows:
+        total += penalty[64 * word + lowest_bit(rows)]
+        rows &= rows - ONE
+    return total
+
+
 class Graph(NamedTuple):
     """Backward paths are the forward paths of the graph with `cost` and `length` transposed."""
 
@@ -36,9 +63,8 @@ class Graph(NamedTuple):
     heads: NDArray[np.int32]  # of the arcs out of each vertex; the first `degree` count
     degree: NDArray[np.int32]
     weight: Floats
-    capacity: float
-    length: Floats
-    max_length: float
+    length: Floats  # with half the service at both ends of each arc
+    limits: Segment
     is_light: NDArray[np.bool_]  # a cycle among such customers would hardly fill the vehicle
     light_customers: int
     neighbours: NDArray[np.int32]  # whom each bit of a memory at this vertex stands for; bit 0 is itself
@@ -92,13 +118,13 @@ def doubled(array: NDArray[Any], axis: int = 0) -> NDArray[Any]:
 
 @hot
 def bin_of(graph: Graph, load: float) -> int:
-    return int(load / graph.capacity * BINS)
+    return int(load / graph.limits.load * BINS)
 
 
 @hot
 def is_past_halfway(graph: Graph, load: float, vertex: int) -> bool:
     """Whether a path with this load is more than half full in the middle of its next stop."""
-    return 2 * load + graph.weight[vertex] > graph.capacity
+    return 2 * load + graph.weight[vertex] > graph.limits.load
 
 
 @hot
@@ -112,16 +138,27 @@ def memory_at(graph: Graph, label: Any, vertex: int) -> Any:
 
 
 @hot
-def fits(graph: Graph, label: Any, vertex: int) -> bool:
+def resources(label: Any) -> Segment:
+    return Segment(label.load, label.length)
+
+
+@hot
+def _resources_at(graph: Graph, label: Any, vertex: int) -> Segment:
+    return extend(resources(label), graph.length[label.vertex, vertex], graph.weight[vertex], 0.0)
+
+
+@hot
+def can_extend(graph: Graph, label: Any, vertex: int) -> bool:
     return (
-        label.load + graph.weight[vertex] <= graph.capacity
-        and label.length + graph.length[label.vertex, vertex] <= graph.max_length
+        fits(_resources_at(graph, label, vertex), graph.limits)
         and label.light_stops + graph.is_light[vertex] <= graph.light_customers
     )
 
 
 @hot
-def extend(graph: Graph, records: NDArray[Any], state: Words, parent: int, vertex: int, slot: int) -> None:
+def extend_label(
+    graph: Graph, records: NDArray[Any], state: Words, parent: int, vertex: int, slot: int
+) -> None:
     """Write into `slot` the path that goes on from `parent` to the vertex, all but its memory."""
     old, new = records[parent], records[slot]
     cost = old.cost + graph.cost[old.vertex, vertex]
@@ -130,7 +167,6 @@ def extend(graph: Graph, records: NDArray[Any], state: Words, parent: int, verte
         cost += penalty_of(graph.penalty, word, unpaired & graph.member[vertex, word])
         state[slot, word] = unpaired ^ graph.member[vertex, word]
     new.cost = cost
-    new.load = old.load + graph.weight[vertex]
-    new.length = old.length + graph.length[old.vertex, vertex]
+    new.load, new.length = _resources_at(graph, old, vertex)
     new.light_stops = old.light_stops + graph.is_light[vertex]
     new.vertex, new.parent, new.stops = vertex, parent, old.stops + 1

@@ -1,6 +1,8 @@
-"""How much effort each part of the proof gets. No value here bears on whether the proof is right."""
+"""How much effort each part gets, and what is raised at a limit. No value here bears on a proof's truth."""
 
 from dataclasses import dataclass
+
+from lrpmodels.core.budget import Budget
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,16 +15,29 @@ class Settings:
 
     capacity_cuts_per_round: int = 30
     subset_rows_per_round: int = 30
-    # Cutting ends after this many rounds that each closed less than that share of the gap.
+    # Separator ends after this many rounds that each closed less than that share of the gap.
     weak_rounds: int = 3
     weak_progress: float = 0.02
     # No subset rows are added once exact pricing takes more steps than this.
     hard_pricing: float = 1e8
 
     fixing_reach: float = 1.0  # arcs are fixed once the gap is below this many long arcs
-    most_paths: int = 500_000  # in one fleet's enumeration
+    most_paths: int = 500_000  # in one subproblem's enumeration
     most_routes: int = 300_000  # in a pool
 
     branching_candidates: int = 16
     dives: bool = True
     most_bytes: float = 1.5e9  # in waiting nodes; beyond this the search goes depth first
+
+
+class OutOfTime(Exception):
+    """The time limit, or Ctrl-C. The bounds reached before it stay valid."""
+
+
+class TooHard(Exception):
+    """The step needs more work or memory than it may have, or the LP is beyond HiGHS's precision."""
+
+
+def check_time(budget: Budget) -> None:
+    if budget.expired():
+        raise OutOfTime

@@ -7,16 +7,14 @@ import numpy as np
 import pytest
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.formulations.exact.capacity_cuts import capacity_cuts, capacity_row
-from lrpmodels.formulations.exact.costs import Costs
-from lrpmodels.formulations.exact.depot_cuts import cover_cuts, link_cuts, overrun_cuts
-from lrpmodels.formulations.exact.model import model_rows
-from lrpmodels.formulations.exact.point import Point
-from lrpmodels.formulations.exact.prices import Prices
-from lrpmodels.formulations.exact.problem import Problem
+from lrpmodels.formulations.exact.cuts.capacity import capacity_cuts, capacity_row
+from lrpmodels.formulations.exact.cuts.depots import cover_cuts, link_cuts, overrun_cuts
+from lrpmodels.formulations.exact.cuts.subset_rows import subset_cuts
+from lrpmodels.formulations.exact.master import Point
+from lrpmodels.formulations.exact.pricing.duals import Duals
+from lrpmodels.formulations.exact.problem import Costs, Problem
 from lrpmodels.formulations.exact.routes import routes_of
-from lrpmodels.formulations.exact.rows import SubsetRow, Table, only
-from lrpmodels.formulations.exact.subset_cuts import subset_cuts
+from lrpmodels.formulations.exact.rows import SubsetRow, Table, model_rows, only
 from lrpmodels.instances import generate
 from lrpmodels.instances.tiny import random_tiny_instance
 
@@ -83,7 +81,7 @@ def test_any_duals_give_a_bound_on_every_plan(cases):
         for plan, opened, cost in plans:
             assert cost <= problem.ceiling * (1 + 1e-12)
             assert costs.of(routes[plan]).sum() + costs.opening @ opened == pytest.approx(cost / costs.unit)
-        bound = Prices(problem, costs, table, duals).bound(problem.given.kept_open, problem.may_open)
+        bound = Duals(problem, costs, table, duals).bound(problem.given.kept_open, problem.may_open)
         assert all(bound + reduced[plan].sum() <= cost / costs.unit + 1e-6 for plan, _, cost in plans)
 
 

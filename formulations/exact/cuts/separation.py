@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from lrpmodels.formulations.exact.capacity_cuts import capacity_cuts
-from lrpmodels.formulations.exact.context import Context
-from lrpmodels.formulations.exact.depot_cuts import cover_cuts, link_cuts
-from lrpmodels.formulations.exact.labelling.bits import MOST_SUBSET_ROWS
-from lrpmodels.formulations.exact.master import Master
-from lrpmodels.formulations.exact.node import Node
-from lrpmodels.formulations.exact.point import Point
+from lrpmodels.formulations.exact.cuts.capacity import capacity_cuts
+from lrpmodels.formulations.exact.cuts.depots import cover_cuts, link_cuts
+from lrpmodels.formulations.exact.cuts.subset_rows import subset_cuts
+from lrpmodels.formulations.exact.master import Master, Point
+from lrpmodels.formulations.exact.node import Context, Node
+from lrpmodels.formulations.exact.pricing.labels import MOST_SUBSET_ROWS
 from lrpmodels.formulations.exact.rows import Row, SubsetRow
-from lrpmodels.formulations.exact.subset_cuts import subset_cuts
 
 
-class Cutting:
-    """Cuts that leave pricing as it is come first. Subset rows follow if the depots are then whole."""
+class Separator:
+    """Cuts that leave pricing as it is come first. Subset rows follow if the depots are then integer."""
 
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._node = context, node
@@ -30,17 +28,17 @@ class Cutting:
     def tighten(self, master: Master, point: Point) -> bool:
         """Add cuts or forbid cycles, and tell whether another round is worth while."""
         context, settings = self._context, self._context.settings
-        has_whole_depots = point.has_whole_depots()
-        is_tired = self.weak_rounds >= (settings.weak_rounds if has_whole_depots else 1)
-        if is_tired and (self._uses_subsets or not has_whole_depots):
+        has_integer_depots = point.has_integer_depots()
+        is_tailing_off = self.weak_rounds >= (settings.weak_rounds if has_integer_depots else 1)
+        if is_tailing_off and (self._uses_subsets or not has_integer_depots):
             return False
         cuts: list[Row] = [*link_cuts(context.problem, point), *cover_cuts(context.problem, point)]
         cuts += capacity_cuts(context.problem, point, settings.capacity_cuts_per_round, context.budget)
         is_easy = self._node.pricing_work < settings.hard_pricing
         forbidden = is_easy and context.neighbourhoods.forbid_cycles(point.routes, settings.most_neighbours)
-        if not self._uses_subsets and (is_tired or not (cuts or forbidden)):
+        if not self._uses_subsets and (is_tailing_off or not (cuts or forbidden)):
             self._uses_subsets, self.weak_rounds = True, 0
-        if self._uses_subsets and not has_whole_depots:
+        if self._uses_subsets and not has_integer_depots:
             return False
         if self._uses_subsets and is_easy:
             cuts += self._subset_rows(master, point)

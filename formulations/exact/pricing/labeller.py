@@ -1,4 +1,4 @@
-"""Runs the labelling kernels for one fleet at a time: in batches, within the time, and within the memory."""
+"""Runs the labelling kernels for one subproblem at a time: in batches, within the time and the memory."""
 
 import contextlib
 import math
@@ -10,17 +10,14 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.costs import TIE_BREAKS
-from lrpmodels.formulations.exact.labelling.enumerating import enumerate_paths, new_paths
-from lrpmodels.formulations.exact.labelling.growing import EXACT, grow, list_arcs
-from lrpmodels.formulations.exact.labelling.joining import join, trace_varied
-from lrpmodels.formulations.exact.labelling.labels import FULL, PAUSED, Graph, Labels, enlarged, new_labels
-from lrpmodels.formulations.exact.neighbourhoods import Neighbourhoods
-from lrpmodels.formulations.exact.prices import Prices
-from lrpmodels.formulations.exact.problem import Mask, Problem
-from lrpmodels.formulations.exact.stopping import TooHard, check_time
-
-Stops = NDArray[np.int16]
+from lrpmodels.formulations.exact.limits import TooHard, check_time
+from lrpmodels.formulations.exact.pricing.bidirectional import EXACT, grow, join, list_arcs, trace_varied
+from lrpmodels.formulations.exact.pricing.duals import Duals
+from lrpmodels.formulations.exact.pricing.enumeration import enumerate_paths, new_paths
+from lrpmodels.formulations.exact.pricing.labels import FULL, PAUSED, Graph, Labels, enlarged, new_labels
+from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
+from lrpmodels.formulations.exact.problem import TIE_BREAKS, Problem
+from lrpmodels.formulations.exact.routes import Mask, Stops
 
 MOST_BYTES = 100_000_000  # in any one array of labels
 USES_PER_CUSTOMER = 6
@@ -61,29 +58,29 @@ class Labeller:
         finally:
             self.work_limit = math.inf
 
-    def graph(self, fleet: int, prices: Prices, allowed: Mask, effort: Effort = EXHAUSTIVE) -> Graph:
+    def graph(self, subproblem: int, duals: Duals, allowed: Mask, effort: Effort = EXHAUSTIVE) -> Graph:
         problem = self._problem
-        weight, capacity = problem.demand, float(problem.capacity[fleet])
-        if capacity >= problem.total_demand:  # it never binds, so the stops take its place
-            weight, capacity = np.minimum(np.arange(problem.vertices), 1.0), float(problem.customers)
-        is_light = (weight * 8 * problem.customers < capacity) & (np.arange(problem.vertices) > 0)
-        cost = prices.arcs(fleet, allowed)
+        weight, limits = problem.demand, problem.limits(subproblem)
+        if limits.load >= problem.total_demand:  # it never binds, so the stops take its place
+            weight = np.minimum(np.arange(problem.vertices), 1.0)
+            limits = limits._replace(load=float(problem.customers))
+        is_light = (weight * 8 * problem.customers < limits.load) & (np.arange(problem.vertices) > 0)
+        cost = duals.arcs(subproblem, allowed)
         return Graph(
             cost,
             # Without the rewards, the cheapest arcs are the short ones, and not those to heavy customers.
-            *_arcs_of(cost + prices.rewards(fleet) / 2, effort),
+            *_arcs_of(cost + duals.rewards(subproblem) / 2, effort),
             weight,
-            capacity,
-            problem.lengths(fleet) if problem.max_length[fleet] < math.inf else self._no_lengths,
-            float(problem.max_length[fleet]),
+            problem.lengths(subproblem) if limits.length < math.inf else self._no_lengths,
+            limits,
             is_light,
             int(is_light.sum()),
             self._neighbourhoods.neighbours,
             self._neighbourhoods.bit,
-            prices.member,
-            prices.keep,
-            prices.penalty,
-            effort.rent * prices.round_trips(fleet) / capacity,
+            duals.member,
+            duals.keep,
+            duals.penalty,
+            effort.rent * duals.round_trips(subproblem) / limits.load,
         )
 
     def cheapest(self, graph: Graph, effort: Effort, most: int) -> tuple[float, Stops]:
@@ -101,31 +98,30 @@ class Labeller:
     def cheapest_up_to(self, graph: Graph, load: float) -> float:
         """After an exhaustive `cheapest`: the same figure for the routes that carry at most this load."""
         starts, ends = self._stores[0], self._stores[0 if self._problem.symmetric else 1]
-        return float(self._join(graph._replace(capacity=load), starts, ends, 0.0, every_arc=False).min())
+        lighter = graph._replace(limits=graph.limits._replace(load=load))
+        return float(self._join(lighter, starts, ends, 0.0, every_arc=False).min())
 
     def useful_arcs(self, graph: Graph, limit: float) -> Mask:
         """The arcs of the routes whose reduced cost is below the limit."""
-        useful = self._join(graph, *self._whole_paths(graph, limit), limit, every_arc=True) < limit
+        useful = self._join(graph, *self._complete_labels(graph, limit), limit, every_arc=True) < limit
         return useful | useful.T if self._problem.symmetric else useful
 
     def all_routes(self, graph: Graph, limit: float, true_cost: Floats, room: int) -> Stops:
         """The elementary routes whose reduced cost is below the limit, each in its cheapest order."""
-        ends = self._whole_paths(graph, limit)[1]
+        ends = self._complete_labels(graph, limit)[1]
         paths, one_way = new_paths(self._problem.vertices, room), self._problem.symmetric
         margin = 1e-4 * TIE_BREAKS  # still above rounding errors
-        if (
-            self._run(lambda: enumerate_paths(graph, paths, ends, limit, true_cost, margin, one_way), ends)
-            == FULL
-        ):
+        end = self._run(lambda: enumerate_paths(graph, paths, ends, limit, true_cost, margin, one_way), ends)
+        if end == FULL:
             raise TooHard
         return _traced(paths.records[: paths.tally["count"][0]])
 
-    def _whole_paths(self, graph: Graph, limit: float) -> tuple[Labels, Labels]:
+    def _complete_labels(self, graph: Graph, limit: float) -> tuple[Labels, Labels]:
         """Labels that dominate every start and every end of a route below the limit."""
         starts = self._grow(0, graph, EXACT)
         if self._problem.symmetric:
-            whole = self._grow(2, graph, EXACT, starts, limit)
-            return whole, whole
+            complete = self._grow(2, graph, EXACT, starts, limit)
+            return complete, complete
         reverse = _reverse(graph, EXHAUSTIVE)
         ends = self._grow(1, reverse, EXACT)
         return self._grow(2, graph, EXACT, ends, limit), self._grow(3, reverse, EXACT, starts, limit)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.compiling import hot_kernel
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.formulations.exact.kernels.clustering import grow_sets
-from lrpmodels.formulations.exact.point import Point
-from lrpmodels.formulations.exact.problem import Mask, Problem
+from lrpmodels.formulations.exact.limits import check_time
+from lrpmodels.formulations.exact.master import Point
+from lrpmodels.formulations.exact.problem import Problem
+from lrpmodels.formulations.exact.routes import Mask
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only
-from lrpmodels.formulations.exact.stopping import check_time
 
 VIOLATED = 0.03
 # How much a customer's demand counts in favour of its joining a set.
@@ -55,14 +56,20 @@ def capacity_row(problem: Problem, customers: Mask, aside: Mask) -> ArcRow:
     if not aside.any():  # each customer is entered once, so this says the same with fewer entries
         row = arc_row(problem, inside=customers, inner=1.0, is_cut=True)
         return row.at_most(np.count_nonzero(customers) - max(1.0, needed))
-    fleets, loads = ~aside[problem.depot_of], _whole_loads(problem) * aside
+    subproblems, loads = ~aside[problem.depot_of], _full_loads(problem) * aside
     row = arc_row(
-        problem, fleets=fleets, visits=customers, inside=customers, inner=-1.0, depots=loads, is_cut=True
+        problem,
+        subproblems=subproblems,
+        visits=customers,
+        inside=customers,
+        inner=-1.0,
+        depots=loads,
+        is_cut=True,
     )
     return row.at_least(needed + loads.sum())
 
 
-def _whole_loads(problem: Problem) -> Floats:
+def _full_loads(problem: Problem) -> Floats:
     """The full vehicles that each depot holds. The allowance is far below that of `routes_for`."""
     loads = problem.depot_capacity / problem.largest_load + 1e-10 / problem.depots
     return np.floor(np.minimum(loads, problem.customers))
@@ -79,10 +86,10 @@ def _depot_sets(problem: Problem, point: Point) -> Iterator[Mask]:
 
 
 def _grown(problem: Problem, point: Point, aside: Mask, appeal: float, budget: Budget) -> _Ways:
-    customers, demand, fleets = problem.customers, problem.demand[1:], ~aside[problem.depot_of]
+    customers, demand, subproblems = problem.customers, problem.demand[1:], ~aside[problem.depot_of]
     order, entries = np.empty((customers, customers), np.int64), np.empty((customers, customers))
     appeals = appeal * np.minimum(demand / problem.largest_load, 1.0)
-    edges, visits = point.edges(fleets), point.fleet_visits[fleets, 1:].sum(axis=0)
+    edges, visits = point.edges(subproblems), point.subproblem_visits[subproblems, 1:].sum(axis=0)
     for seeds in np.array_split(np.arange(customers), math.ceil(customers**3 / STEPS_AT_ONCE)):
         check_time(budget)
         grow_sets(seeds, edges, visits, appeals, np.empty(customers), order, entries)
@@ -94,7 +101,7 @@ def _violated(problem: Problem, point: Point, aside: Mask, ways: _Ways, most: in
     customers, demand, (order, entries) = problem.customers, problem.demand[1:], ways
     needed = problem.routes_for(demand[order].cumsum(axis=1) - problem.depot_capacity[aside].sum())
     if aside.any():
-        needed += (_whole_loads(problem) * (1 - point.opened))[aside].sum()
+        needed += (_full_loads(problem) * (1 - point.opened))[aside].sum()
     # Of two sets that are violated as much, the smaller gives the sparser row.
     violation = np.maximum(needed, not aside.any()) - entries - 1e-4 * np.arange(customers)
     sizes = violation.argmax(axis=1)
@@ -112,3 +119,27 @@ def _violated(problem: Problem, point: Point, aside: Mask, ways: _Ways, most: in
 def _alike(first: _Violated, second: _Violated) -> bool:
     shared, either = (first.customers & second.customers).sum(), (first.customers | second.customers).sum()
     return bool(shared > MOST_ALIKE * either) and np.array_equal(first.aside, second.aside)
+
+
+@hot_kernel
+def grow_sets(
+    seeds: Ints, edges: Floats, visits: Floats, appeal: Floats, extra: Floats, order: Ints, entries: Floats
+) -> None:
+    """`order[seed]` lists the customers as they join, and `entries[seed]` the flow into each set on the way.
+
+    The next to join adds least to that flow, less its `appeal`. `extra` is room to work in.
+    """
+    customers = len(visits)
+    for seed in seeds:
+        for customer in range(customers):
+            extra[customer] = visits[customer]
+        joining, flow = seed, 0.0
+        for size in range(customers):
+            flow += extra[joining]
+            order[seed, size], entries[seed, size] = joining, flow
+            extra[joining] = math.inf
+            joined, least = joining, math.inf
+            for customer in range(customers):
+                extra[customer] -= edges[joined, customer]
+                if extra[customer] - appeal[customer] < least:
+                    joining, least = customer, extra[customer] - appeal[customer]

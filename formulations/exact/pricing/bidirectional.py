@@ -1,4 +1,4 @@
-"""Labelling: all ng-paths from the depot that no other path dominates, in order of load."""
+"""Bidirectional labelling: grow the undominated ng-paths in order of load, then join them over an arc."""
 
 import math
 from typing import Any
@@ -8,21 +8,25 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.labelling.bits import ONE, WORDS, penalty_of
-from lrpmodels.formulations.exact.labelling.joining import may_end_below, partner
-from lrpmodels.formulations.exact.labelling.labels import (
+from lrpmodels.core.segments import fits, merge
+from lrpmodels.formulations.exact.pricing.labels import (
     BATCH,
     BINS,
     DONE,
     FULL,
+    ONE,
     PAUSED,
+    WORDS,
     Graph,
     Labels,
+    Words,
     bin_of,
-    extend,
-    fits,
+    can_extend,
+    extend_label,
     is_past_halfway,
     memory_at,
+    penalty_of,
+    resources,
 )
 
 EXACT = 2**30  # a patience that never runs out
@@ -44,7 +48,7 @@ def grow(graph: Graph, labels: Labels, patience: int, ends: Labels, limit: float
             if _lacks_room(labels, vertex):
                 return FULL
             _pop(labels)
-            extend(graph, labels.records, labels.state, parent, vertex, tally.count)
+            extend_label(graph, labels.records, labels.state, parent, vertex, tally.count)
             labels.records[tally.count].memory = memory_at(graph, labels.records[parent], vertex) | ONE
         if not _is_dominated(graph, labels, tally.count, patience):
             _accept(graph, labels)
@@ -79,7 +83,7 @@ def _offer_extensions(
         if cost + graph.cost[tail, vertex] >= labels.sure[vertex]:
             continue
         labels.tally[0].work += 4
-        if vertex == 0 or not fits(graph, label, vertex):
+        if vertex == 0 or not can_extend(graph, label, vertex):
             continue
         is_late = is_past_halfway(graph, label.load, vertex)
         if is_late and (limit == -math.inf or not may_end_below(graph, label, ends, vertex, limit)):
@@ -89,7 +93,7 @@ def _offer_extensions(
             continue
         if is_late and partner(graph, label, labels.state, parent, memory, ends, vertex, limit, True)[1] < 0:
             continue
-        extend(graph, labels.records, labels.state, parent, vertex, slot)
+        extend_label(graph, labels.records, labels.state, parent, vertex, slot)
         labels.records[slot].memory = memory | ONE
         if not _is_dominated(graph, labels, slot, patience):
             _push(labels, labels.records[slot])
@@ -97,7 +101,7 @@ def _offer_extensions(
 
 @hot
 def _is_dominated(graph: Graph, labels: Labels, slot: int, patience: int) -> bool:
-    """Loads need no test: the accepted labels are no heavier than any that is still to come."""
+    """The accepted labels are no heavier than any that is still to come."""
     new = labels.records[slot]
     vertex, cost, forgotten = new.vertex, new.cost, ~new.memory
     size = labels.size[vertex]
@@ -123,7 +127,7 @@ def _stays_ahead(graph: Graph, labels: Labels, rival: Any, slot: int) -> bool:
         if cost > new.cost:
             return False
     old = labels.records[rival.label]
-    return old.length <= new.length and old.light_stops <= new.light_stops
+    return fits(resources(old), resources(new)) and old.light_stops <= new.light_stops
 
 
 @hot
@@ -138,7 +142,7 @@ def _accept(graph: Graph, labels: Labels) -> None:
     entry.cost, entry.memory, entry.load, entry.label = new.cost, new.memory, new.load, slot
     at = bin_of(graph, new.load)
     labels.cheapest[vertex, at] = min(labels.cheapest[vertex, at], new.cost)
-    if new.memory == ONE and new.light_stops == 0 and graph.max_length == math.inf:
+    if new.memory == ONE and new.light_stops == 0 and graph.limits.length == math.inf:
         worst = new.cost
         for word in range(WORDS):
             worst += penalty_of(graph.penalty, word, labels.state[slot, word])
@@ -194,3 +198,133 @@ def list_arcs(cost: Floats, most: int, heads: NDArray[np.int32], degree: NDArray
             heads[tail, at] = head
             size += not is_limited or size < first + most
         degree[tail] = size
+
+
+@hot
+def may_end_below(graph: Graph, label: Any, ends: Labels, vertex: int, limit: float) -> bool:
+    """A quick test that every label with a partner at the vertex passes."""
+    cheapest = ends.cheapest[vertex, bin_of(graph, max(0.0, graph.limits.load - label.load))]
+    return label.cost + graph.cost[label.vertex, vertex] + cheapest < limit
+
+
+@hot
+def partner(
+    graph: Graph,
+    label: Any,
+    state: Words,
+    row: int,
+    memory: Any,
+    ends: Labels,
+    vertex: int,
+    limit: float,
+    any_will_do: bool,
+) -> tuple[float, int]:
+    """The backward label at the vertex that completes `label` most cheaply, below `limit`; or else -1.
+
+    `state[row]` is the label's state, and `memory` what the vertex remembers of it.
+    """
+    start = label.cost + graph.cost[label.vertex, vertex]
+    used, distance = resources(label), graph.length[label.vertex, vertex]
+    room = graph.limits.load - label.load  # rules out most ends before their records are read
+    found, rank = -1, ends.size[vertex] - 1
+    while rank >= 0 and start + ends.ranked[vertex, rank].cost < limit:
+        end = ends.ranked[vertex, rank]
+        rank -= 1
+        if end.load > room or end.memory & memory:
+            continue
+        cost = start + end.cost
+        for word in range(WORDS):
+            cost += penalty_of(graph.penalty, word, state[row, word] & ends.state[end.label, word])
+            if cost >= limit:
+                break
+        if cost < limit and fits(merge(used, distance, resources(ends.records[end.label])), graph.limits):
+            limit, found = cost, end.label
+            if any_will_do:
+                break
+    ends.tally[0].work += ends.size[vertex] - rank
+    return limit, found
+
+
+@hot_kernel
+def join(
+    graph: Graph, starts: Labels, ends: Labels, best: Floats, pairs: NDArray[np.int32], every_arc: bool
+) -> int:
+    """Lower `best[tail, head]` to the cost of routes over that arc, and note their labels in `pairs`.
+
+    Pricing needs the cheapest route that passes halfway on the arc. With `every_arc`, any route will do.
+    """
+    vertices, tally = len(best), starts.tally[0]
+    pause = ends.tally[0].work + BATCH
+    for tail in range(tally.cursor // vertices, vertices):
+        for position in range(tally.cursor % vertices, graph.degree[tail]):
+            if ends.tally[0].work > pause:
+                tally.cursor = tail * vertices + position
+                return PAUSED
+            _join_over(graph, starts, ends, tail, graph.heads[tail, position], best, pairs, every_arc)
+        tally.cursor = 0
+    return DONE
+
+
+@hot
+def _join_over(
+    graph: Graph,
+    starts: Labels,
+    ends: Labels,
+    tail: int,
+    head: int,
+    best: Floats,
+    pairs: NDArray[np.int32],
+    every_arc: bool,
+) -> None:
+    least_rest = graph.cost[tail, head] + ends.cheapest[head, BINS]
+    for rank in range(starts.size[tail] - 1, -1, -1):
+        start = starts.ranked[tail, rank]
+        ends.tally[0].work += 1
+        if start.cost + least_rest >= best[tail, head]:
+            return
+        if not (every_arc or head == 0 or is_past_halfway(graph, start.load, head)):
+            continue
+        label, limit = starts.records[start.label], best[tail, head]
+        if may_end_below(graph, label, ends, head, limit):
+            memory = memory_at(graph, label, head)
+            cost, end = partner(graph, label, starts.state, start.label, memory, ends, head, limit, every_arc)
+            if end >= 0:
+                best[tail, head], pairs[tail, head, 0], pairs[tail, head, 1] = cost, start.label, end
+                if every_arc:
+                    return
+
+
+@hot_kernel
+def trace_varied(
+    starts: NDArray[Any],
+    ends: NDArray[Any],
+    pairs: NDArray[np.int32],
+    uses: NDArray[Any],
+    stops: NDArray[Any],
+) -> int:
+    """Fill `stops` with routes in the order of `pairs`, and count them.
+
+    A route is skipped if all its customers have run out of `uses`: similar routes teach the master little.
+    """
+    count = 0
+    for pair in range(len(pairs)):
+        label, size = pairs[pair, 0], starts[pairs[pair, 0]].stops
+        while label:
+            stops[count, starts[label].stops - 1] = starts[label].vertex
+            label = starts[label].parent
+        label = pairs[pair, 1]
+        while label:
+            stops[count, size] = ends[label].vertex
+            label, size = ends[label].parent, size + 1
+        is_new = False
+        for position in range(size):
+            is_new |= uses[stops[count, position]] > 0
+        for position in range(size):
+            if is_new:
+                uses[stops[count, position]] -= 1
+            else:
+                stops[count, position] = 0
+        count += is_new
+        if count == len(stops):
+            break
+    return count

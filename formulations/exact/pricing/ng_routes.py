@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lrpmodels.formulations.exact.problem import Mask, Problem
-from lrpmodels.formulations.exact.routes import Routes
+from lrpmodels.formulations.exact.problem import Problem
+from lrpmodels.formulations.exact.routes import Mask, Routes
 
 MOST_NEIGHBOURS = 64  # the bits of a word
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.formulations.exact.point import Point
+from lrpmodels.formulations.exact.master import Point
 from lrpmodels.formulations.exact.rows import Row, SubsetRow, only
 
 VIOLATED = 0.02
@@ -39,7 +39,7 @@ def subset_cuts(point: Point, rows: Sequence[Row], most: int, full_memory: bool)
 
 
 def with_full_memory(rows: Sequence[Row]) -> list[Row]:
-    """Listed routes are priced by looking at them, so for those a subset row may remember everything."""
+    """Listed routes are bound by looking at them, so for those a subset row may remember everything."""
     subsets = {row.members.tobytes(): row.members for row in rows if isinstance(row, SubsetRow)}
     lifted = (SubsetRow(members, np.arange(len(members)) > 0) for members in subsets.values())
     return [*(row for row in rows if not isinstance(row, SubsetRow)), *lifted]

@@ -1,0 +1,170 @@
+"""Column generation: solve a node's LP over all routes, and raise the node's bound on the way."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpmodels.core.distance import Floats
+from lrpmodels.formulations.exact.master import IMPROVING, INTEGRALITY, Master
+from lrpmodels.formulations.exact.node import Context, Node
+from lrpmodels.formulations.exact.pricing.duals import Duals, reduced_costs
+from lrpmodels.formulations.exact.pricing.labeller import EXHAUSTIVE, Effort
+from lrpmodels.formulations.exact.problem import FULL_SCALE
+from lrpmodels.formulations.exact.routes import Routes, of_subproblem, together
+
+QUICK = Effort(arcs=7, patience=1, rent=0.9)
+EFFORTS = (QUICK, Effort(arcs=14, patience=8, rent=0.5), Effort(arcs=24, patience=40, rent=0.1))
+# Below this many steps, exact pricing costs no more than a round of the LP.
+EASY_PRICING = 500_000
+# The bound is close enough to the LP's value once the two differ by this share of the gap.
+CLOSE_ENOUGH = 0.03
+DEAREST_ARTIFICIAL = 1e6 * FULL_SCALE
+
+# Few routes can be fuller than this share, and the others seldom have a negative reduced cost.
+WELL_FILLED = 0.6
+
+
+class DualBound(NamedTuple):
+    """Duals, and the bound that exact pricing proved for them. If `is_final`, no route improves the LP."""
+
+    duals: Duals
+    value: float
+    is_final: bool
+
+
+class ColumnGeneration:
+    def __init__(self, context: Context, node: Node, master: Master, on_bound: Callable[[], None]) -> None:
+        self._context, self._node, self._master, self._on_bound = context, node, master, on_bound
+        self._pricing = Pricing(context, node)
+        self._exact_at = context.labeller.work
+
+    def approach(self, efforts: Sequence[Effort] = EFFORTS) -> None:
+        """Solve the LP over the routes that heuristics find. Its value is then no bound."""
+        master, spare = self._master, self._context.settings.spare_routes
+        while True:
+            master.solve()
+            if len(master.routes) > 2 * (len(master.duals) + spare):
+                master.keep_cheapest(spare)
+                master.solve()
+            if self._node.pool is not None or not self._heuristics_succeed(efforts):
+                return
+            if self._node.depth == 0 and master.centre is not None and self.is_exact_due(8):
+                self._try_for_a_bound(master.centre)
+
+    def _try_for_a_bound(self, values: Floats) -> None:
+        """A large root may never converge, and should leave a bound all the same."""
+        self._node.pricing_work *= 3  # the new guess, if this fails
+        with self._context.labeller.giving_up_after(self._node.pricing_work):
+            self._master.add_routes(self._price_exactly(values)[2], if_improving=True)
+        self._exact_at = self._context.labeller.work
+
+    def is_exact_due(self, ratio: float) -> bool:
+        """Whether the heuristics have since taken `ratio` times the work of one exact pricing."""
+        since = self._context.labeller.work - self._exact_at
+        return self._node.pricing_work > EASY_PRICING and since > ratio * self._node.pricing_work
+
+    def converge(self) -> DualBound:
+        """Go on from `approach` until the bound is close to the LP's value, or reaches the cutoff."""
+        master, cutoff = self._master, self._context.cutoff
+        while True:
+            duals, bound, routes = self._price_exactly(master.duals)
+            is_close = master.value - bound < CLOSE_ENOUGH * self._context.gap_above(master.value)
+            if self._node.bound >= cutoff:
+                return DualBound(duals, bound, True)
+            if master.add_routes(routes, if_improving=True):
+                if is_close and self._node.pool is None and master.point().artificial <= INTEGRALITY:
+                    master.solve()
+                    return DualBound(duals, bound, False)
+            elif not self._raise_artificial_cost():
+                return DualBound(duals, bound, True)
+            self.approach()
+
+    def _raise_artificial_cost(self) -> bool:
+        """If the LP has no solution without artificials, this drives its bound past every plan's cost."""
+        master = self._master
+        if master.point().artificial <= INTEGRALITY or master.artificial_cost >= DEAREST_ARTIFICIAL:
+            return False
+        master.charge_artificials(10 * master.artificial_cost)
+        return True
+
+    def _heuristics_succeed(self, efforts: Sequence[Effort]) -> bool:
+        master, weight = self._master, self._context.settings.smoothing
+        if master.centre is not None:
+            master.centre = weight * master.centre + (1 - weight) * master.duals
+            if self._finds_routes(master.centre, QUICK):
+                return True
+        master.centre = master.duals
+        worth_trying = efforts[: int(self._node.pricing_work / EASY_PRICING)]
+        return any(self._finds_routes(master.duals, effort) for effort in worth_trying)
+
+    def _finds_routes(self, values: Floats, effort: Effort) -> bool:
+        routes = self._pricing.heuristic(self._duals(values), effort)
+        return self._master.add_routes(routes, if_improving=True) > 0
+
+    def _price_exactly(self, values: Floats) -> tuple[Duals, float, Routes]:
+        node, duals, labeller = self._node, self._duals(values), self._context.labeller
+        before = labeller.work
+        routes, gain = self._pricing.exact(duals)
+        node.pricing_work, self._exact_at = labeller.work - before, labeller.work
+        bound = duals.bound(node.must_open, node.may_open) - gain
+        if bound > node.bound:
+            node.bound = bound
+            self._on_bound()
+        return duals, bound, routes
+
+    def _duals(self, values: Floats) -> Duals:
+        return Duals(self._context.problem, self._context.costs, self._master.table, values)
+
+
+class Found(NamedTuple):
+    """`gain` is the most by which the negative reduced costs in one plan can add up to less than 0."""
+
+    routes: Routes
+    gain: float
+
+
+class Pricing:
+    """The routes of negative reduced cost at a node, by labelling or from its pool."""
+
+    def __init__(self, context: Context, node: Node) -> None:
+        self._context, self._node = context, node
+        self._last_subproblem = -1
+
+    def heuristic(self, duals: Duals, effort: Effort) -> Routes:
+        """The subproblems take turns, until there are enough routes."""
+        labeller, most = self._context.labeller, self._context.settings.routes_per_round
+        found: list[Routes] = []
+        for subproblem in sorted(
+            self._node.subproblems(self._context.problem), key=lambda at: at <= self._last_subproblem
+        ):
+            graph = labeller.graph(subproblem, duals, self._node.arcs[subproblem], effort)
+            found.append(of_subproblem(subproblem, labeller.cheapest(graph, effort, 1 + most // 3)[1]))
+            self._last_subproblem = subproblem
+            if sum(map(len, found)) >= most:
+                break
+        return together(found)
+
+    def exact(self, duals: Duals) -> Found:
+        if self._node.pool is not None:
+            return self._from_pool(duals, self._node.pool)
+        problem, labeller = self._context.problem, self._context.labeller
+        most, found = 1 + self._context.settings.routes_per_round // 3, []
+        by_any = by_light = 0.0
+        by_full = {True: 0.0, False: 0.0}  # some vehicles fill up with demand, and others with stops
+        for subproblem in self._node.subproblems(problem):
+            graph = labeller.graph(subproblem, duals, self._node.arcs[subproblem])
+            least, stops = labeller.cheapest(graph, EXHAUSTIVE, most)
+            found.append(of_subproblem(subproblem, stops))
+            if least < 0:
+                load, kind = WELL_FILLED * graph.limits.load, graph.weight is problem.demand
+                by_any = max(by_any, -least * problem.most_routes)
+                by_full[kind] = max(by_full[kind], -least * float(graph.weight.sum()) / load)
+                by_light = max(by_light, -labeller.cheapest_up_to(graph, load) * problem.most_routes)
+        return Found(together(found), min(by_any, sum(by_full.values()) + by_light))
+
+    def _from_pool(self, duals: Duals, pool: Routes) -> Found:
+        costs = reduced_costs(pool, duals, self._node.arcs)
+        improving = np.flatnonzero(costs < IMPROVING)
+        cheapest = improving[np.argsort(costs[improving])[: self._context.settings.routes_per_round]]
+        return Found(pool[cheapest], -float(costs.min(initial=0.0)) * self._context.problem.most_routes)
