@@ -49,6 +49,7 @@ class _OutOfTime(Exception):
 
 def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     """Prove the optimum. If time runs out, return the best plan among the depots done so far."""
+    SUPPORT.require(instance, "brute-force")
     if len(instance.customers) > MAX_CUSTOMERS:
         raise InputError(
             f"brute-force takes at most {MAX_CUSTOMERS} customers, and this instance has "

@@ -7,7 +7,7 @@ fault in a method cannot hide behind the same fault here.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +18,7 @@ from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.validation.ruler import arc_length
+from lrpmodels.validation.violations import Violation
 
 SUPPORT = Support(EXTENDED)
 
@@ -63,12 +64,14 @@ class Check(Showable):
       exist.
     - `depot_loads`: what each open depot ships, by id, in the instance's order.
     - `routes`: the figures of each route, in the plan's order.
+    - `problems`: the violations as data, in the same order. Each has a `kind`, ids and an `amount`.
     """
 
     violations: tuple[str, ...]
     cost_split: CostSplit | None
     depot_loads: Mapping[str, float]
     routes: tuple[RouteFigures, ...]
+    problems: tuple[Violation, ...] = field(default=(), compare=False)  # `violations` says the same
 
     @property
     def feasible(self) -> bool:
@@ -86,6 +89,7 @@ class Check(Showable):
             "feasible": self.feasible,
             "cost": self.cost,
             "violations": list(self.violations),
+            "problems": [problem.to_dict() for problem in self.problems],
             "cost_split": asdict(self.cost_split) if self.cost_split else None,
         }
 
@@ -100,14 +104,12 @@ class _Trip:
     vehicle: Vehicle | None
     customers: list[Customer]
     figures: RouteFigures
-    faults: list[str]
-
-    def __str__(self) -> str:
-        return f"route {self.number} (from {self.route.depot})"
+    faults: list[Violation]
 
 
 def check(instance: Instance, solution: Solution) -> Check:
     """Recompute the cost of a plan, and list every rule that it breaks."""
+    SUPPORT.require(instance, "the checker")
     trips = list(_trips(instance, solution))
     sent: dict[str, list[_Trip]] = defaultdict(list)
     for trip in trips:
@@ -117,14 +119,14 @@ def check(instance: Instance, solution: Solution) -> Check:
         depot.id: math.fsum(customer.demand for trip in sent[depot.id] for customer in trip.customers)
         for depot in opened
     }
-    violations = (
-        *(f"{trip} {fault}" for trip in trips for fault in _route_violations(trip)),
+    problems = (
+        *(fault for trip in trips for fault in _route_violations(trip)),
         *_visit_violations(instance, trips),
         *(fault for depot in opened for fault in _depot_violations(depot, sent[depot.id], loads[depot.id])),
         *_count_violations(instance, trips, opened),
     )
     split = None if any(trip.faults for trip in trips) else _cost_split(instance, trips, opened, loads)
-    return Check(violations, split, loads, tuple(trip.figures for trip in trips))
+    return Check(tuple(map(str, problems)), split, loads, tuple(trip.figures for trip in trips), problems)
 
 
 def _trips(instance: Instance, solution: Solution) -> Iterator[_Trip]:
@@ -146,10 +148,10 @@ def _trips(instance: Instance, solution: Solution) -> Iterator[_Trip]:
             if start and end
         ]
         faults = [
-            *_unknown_ids(route, depots, customers, vehicles),
+            *_unknown_ids(number, route, depots, customers, vehicles),
             *(
-                f"drives from {a.id} to {b.id}, where there is no link"
-                for a, b, arc in arcs
+                Violation("missing_link", route=number, depot=route.depot, link=(start.id, end.id))
+                for start, end, arc in arcs
                 if arc == math.inf
             ),
         ]
@@ -164,66 +166,68 @@ def _trips(instance: Instance, solution: Solution) -> Iterator[_Trip]:
 
 
 def _unknown_ids(
+    number: int,
     route: Route,
     depots: Mapping[str, Depot],
     customers: Mapping[str, Customer],
     vehicles: Mapping[str | None, Vehicle],
-) -> Iterator[str]:
+) -> Iterator[Violation]:
+    ids: dict[str, Any] = {"route": number, "depot": route.depot}
     if route.depot not in depots:
-        yield f"starts at unknown depot {route.depot}"
+        yield Violation("unknown_depot", **ids)
     if route.vehicle not in vehicles:
-        unnamed = "names no vehicle, but there are several types"
-        yield unnamed if route.vehicle is None else f"uses unknown vehicle {route.vehicle}"
+        kind = "unnamed_vehicle" if route.vehicle is None else "unknown_vehicle"
+        yield Violation(kind, vehicle=route.vehicle, **ids)
     for stop in route.customers:
-        if stop not in customers:
-            yield f"passes through depot {stop}" if stop in depots else f"visits unknown customer {stop}"
+        if stop not in customers and stop in depots:
+            yield Violation("depot_as_stop", depots=(stop,), **ids)
+        elif stop not in customers:
+            yield Violation("unknown_customer", customer=stop, **ids)
 
 
-def _route_violations(trip: _Trip) -> Iterator[str]:
+def _route_violations(trip: _Trip) -> Iterator[Violation]:
+    ids: dict[str, Any] = {"route": trip.number, "depot": trip.route.depot}
     yield from trip.faults
     if not trip.route.customers:
-        yield "has no customers"
-    vehicle, load, length = trip.vehicle, trip.figures.load, trip.figures.length
-    if vehicle and _exceeds(load, vehicle.capacity):
-        yield f"carries {load:.15g}, above the capacity {vehicle.capacity:.15g} of vehicle {vehicle.id}"
-    if vehicle and length is not None and _exceeds(length, vehicle.max_length):
-        limit = f"the max_length {vehicle.max_length:.15g} of vehicle {vehicle.id}"
-        yield f"has length {length:.15g}, above {limit}"
+        yield Violation("empty_route", **ids)
+    if vehicle := trip.vehicle:
+        ids["vehicle"] = vehicle.id
+        yield from _excess("vehicle_capacity", trip.figures.load, vehicle.capacity, **ids)
+        yield from _excess("max_length", trip.figures.length, vehicle.max_length, **ids)
 
 
-def _visit_violations(instance: Instance, trips: Iterable[_Trip]) -> Iterator[str]:
+def _visit_violations(instance: Instance, trips: Iterable[_Trip]) -> Iterator[Violation]:
     visits: dict[str, list[int]] = {customer.id: [] for customer in instance.customers}
     for trip in trips:
         for customer in trip.customers:
             visits[customer.id].append(trip.number)
     for name, numbers in visits.items():
         if not numbers:
-            yield f"customer {name} is not visited"
+            yield Violation("unvisited_customer", customer=name)
         elif len(numbers) > 1:
-            yield f"customer {name} is visited {len(numbers)} times, by routes {', '.join(map(str, numbers))}"
+            yield from _excess("repeated_customer", len(numbers), 1, customer=name, routes=tuple(numbers))
 
 
-def _depot_violations(depot: Depot, trips: Sequence[_Trip], load: float) -> Iterator[str]:
+def _depot_violations(depot: Depot, trips: Sequence[_Trip], load: float) -> Iterator[Violation]:
     if depot.status == "closed":
-        yield f"depot {depot.id} has the status closed, but sends a route"
-    if _exceeds(load, depot.capacity):
-        yield f"depot {depot.id} ships {load:.15g}, above its capacity {depot.capacity:.15g}"
-    if _exceeds(len(trips), depot.max_routes):
-        yield f"depot {depot.id} sends {len(trips)} route(s), above its max_routes {depot.max_routes}"
+        yield Violation("closed_depot", depot=depot.id)
+    yield from _excess("depot_capacity", load, depot.capacity, depot=depot.id)
+    yield from _excess("max_routes", len(trips), depot.max_routes, depot=depot.id)
 
 
-def _count_violations(instance: Instance, trips: Iterable[_Trip], opened: Sequence[Depot]) -> Iterator[str]:
+def _count_violations(
+    instance: Instance, trips: Iterable[_Trip], opened: Sequence[Depot]
+) -> Iterator[Violation]:
     used = Counter(trip.vehicle.id for trip in trips if trip.vehicle)
     for vehicle in instance.vehicles:
-        if _exceeds(used[vehicle.id], vehicle.count):
-            yield f"vehicle {vehicle.id} drives {used[vehicle.id]} route(s), above its count {vehicle.count}"
-    if _exceeds(len(opened), instance.max_depots):
-        names = ", ".join(depot.id for depot in opened)
-        yield f"the plan opens {len(opened)} depot(s) ({names}), above max_depots {instance.max_depots}"
+        yield from _excess("vehicle_count", used[vehicle.id], vehicle.count, vehicle=vehicle.id)
+    yield from _excess("max_depots", len(opened), instance.max_depots, depots=tuple(it.id for it in opened))
 
 
-def _exceeds(value: float, limit: float | None) -> bool:
-    return limit is not None and value > limit + TOLERANCE
+def _excess(kind: str, value: float | None, limit: float | None, **ids: Any) -> Iterator[Violation]:
+    """A violation, if the value is known and above its limit."""
+    if value is not None and limit is not None and value > limit + TOLERANCE:
+        yield Violation(kind, value - limit, value=value, limit=limit, **ids)
 
 
 def _cost_split(

@@ -1,11 +1,14 @@
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from lrpmodels import Customer, Depot, Distance, Instance, Route, Solution, Vehicle
-from lrpmodels.validation.checker import CostSplit, RouteFigures, check
+from lrpmodels.validation.checker import Check, CostSplit, RouteFigures, check
 from lrpmodels.validation.ruler import arc_length
+from lrpmodels.validation.violations import SENTENCES
 
 # The plan below meets every limit exactly.
 TOWN = Instance(
@@ -25,6 +28,7 @@ TOWN = Instance(
 )
 VAN, BIKE = Route("West", ["A", "B"], "van"), Route("West", ["C"], "bike")
 PLAN = Solution([VAN, BIKE])
+ON_THE_VAN = {"route": 1, "depot": "West", "vehicle": "van"}
 
 
 def town_with(part, **changes):
@@ -86,12 +90,60 @@ def test_all_violations_are_listed():
     )
 
 
+def problems(instance, *routes):
+    return json.loads(json.dumps(check(instance, Solution(routes)).to_dict()))["problems"]
+
+
+@pytest.mark.parametrize(
+    ("instance", "kind", "value", "limit", "ids"),
+    [
+        (town_with("vehicles", capacity=3), "vehicle_capacity", 5, 3, ON_THE_VAN),
+        (town_with("vehicles", max_length=12.5), "max_length", 13, 12.5, ON_THE_VAN),
+        (town_with("vehicles", count=0), "vehicle_count", 1, 0, {"vehicle": "van"}),
+        (town_with("depots", capacity=6), "depot_capacity", 9, 6, {"depot": "West"}),
+        (town_with("depots", max_routes=0), "max_routes", 2, 0, {"depot": "West"}),
+        (replace(TOWN, max_depots=1), "max_depots", 2, 1, {"depots": ["West", "East"]}),
+    ],
+)
+def test_a_broken_limit_is_data(instance, kind, value, limit, ids):
+    figures = {"amount": value - limit, "value": value, "limit": limit}
+    assert problems(instance, VAN, BIKE) == [{"kind": kind, **figures, **ids}]
+
+
+def test_every_other_violation_is_data():
+    routes = [Route("North", ["{A}", "East", "B", "B"], "mule"), Route("West", []), BIKE]
+    first, second = {"amount": 1, "route": 1, "depot": "North"}, {"amount": 1, "route": 2, "depot": "West"}
+    twice = {"amount": 1, "value": 2, "limit": 1}
+    assert problems(town_with("depots", status="closed"), *routes) == [
+        {"kind": "unknown_depot", **first},
+        {"kind": "unknown_vehicle", **first, "vehicle": "mule"},
+        {"kind": "unknown_customer", **first, "customer": "{A}"},
+        {"kind": "depot_as_stop", **first, "depots": ["East"]},
+        {"kind": "unnamed_vehicle", **second},
+        {"kind": "empty_route", **second},
+        {"kind": "unvisited_customer", "amount": 1, "customer": "A"},
+        {"kind": "repeated_customer", **twice, "customer": "B", "routes": [1, 1]},
+        {"kind": "closed_depot", "amount": 1, "depot": "West"},
+    ]
+
+
+def test_the_manual_has_every_kind():
+    manual = (Path(__file__).parents[2] / "docs/validation.md").read_text(encoding="utf-8")
+    assert [kind for kind in SENTENCES if f"| `{kind}` |" not in manual] == []
+
+
+def test_a_check_can_be_built_from_sentences_alone():
+    verdict = check(TOWN, Solution([VAN]))
+    built = Check(verdict.violations, verdict.cost_split, verdict.depot_loads, verdict.routes)
+    assert built == verdict and not built.feasible and built.to_dict()["problems"] == []
+
+
 def test_a_link_has_a_direction():
     ring = Instance.from_matrix([[0, 1, 9], [9, 0, 2], [3, None, 0]], demand=[1, 1], vehicle_capacity=2)
     assert check(ring, Solution([Route("D1", ["C1", "C2"])])).cost == 6
     backwards = check(ring, Solution([Route("D1", ["C2", "C1"])]))
     assert backwards.violations == ("route 1 (from D1) drives from C2 to C1, where there is no link",)
-    assert backwards.cost is None
+    assert backwards.cost is None and backwards.problems[0].link == ("C2", "C1")
 
 
 @pytest.mark.parametrize(("demand", "feasible"), [(0.2, True), (0.2 + 2e-9, False)])

@@ -1,0 +1,60 @@
+"""A broken rule as data, and the sentence that is made from it."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+_ROUTE = "route {route} (from {depot}) "
+
+# Every kind of violation. That of a limit is named for the limit's field.
+SENTENCES = {
+    "unknown_depot": _ROUTE + "starts at unknown depot {depot}",
+    "unknown_vehicle": _ROUTE + "uses unknown vehicle {vehicle}",
+    "unnamed_vehicle": _ROUTE + "names no vehicle, but there are several types",
+    "unknown_customer": _ROUTE + "visits unknown customer {customer}",
+    "depot_as_stop": _ROUTE + "passes through depot {depots}",
+    "missing_link": _ROUTE + "drives from {link[0]} to {link[1]}, where there is no link",
+    "empty_route": _ROUTE + "has no customers",
+    "vehicle_capacity": _ROUTE + "carries {value:.15g}, above the capacity {limit:.15g} of vehicle {vehicle}",
+    "max_length": _ROUTE + "has length {value:.15g}, above the max_length {limit:.15g} of vehicle {vehicle}",
+    "unvisited_customer": "customer {customer} is not visited",
+    "repeated_customer": "customer {customer} is visited {value} times, by routes {routes}",
+    "closed_depot": "depot {depot} has the status closed, but sends a route",
+    "depot_capacity": "depot {depot} ships {value:.15g}, above its capacity {limit:.15g}",
+    "max_routes": "depot {depot} sends {value} route(s), above its max_routes {limit}",
+    "vehicle_count": "vehicle {vehicle} drives {value} route(s), above its count {limit}",
+    "max_depots": "the plan opens {value} depot(s) ({depots}), above max_depots {limit}",
+}
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One rule that a plan breaks. `str` gives its sentence. What does not apply is None or empty.
+
+    - `kind`: which rule, such as "depot_capacity".
+    - `amount`: how far the plan's `value` is beyond the `limit`. It is 1 for a rule that has no limit.
+    - `route`, `routes`: positions in the plan, counted from 1.
+    - `depot`, `depots`, `vehicle`, `customer`: ids.
+    - `link`: the ids at the start and the end of an arc.
+    """
+
+    kind: str
+    amount: float = 1
+    _: KW_ONLY
+    value: float | None = None
+    limit: float | None = None
+    route: int | None = None
+    depot: str | None = None
+    vehicle: str | None = None
+    customer: str | None = None
+    routes: tuple[int, ...] = ()
+    depots: tuple[str, ...] = ()
+    link: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        lists = {"routes": ", ".join(map(str, self.routes)), "depots": ", ".join(self.depots)}
+        return SENTENCES[self.kind].format_map(vars(self) | lists)
+
+    def to_dict(self) -> dict[str, Any]:
+        """An entry of `problems` in JSON, with only the keys that apply."""
+        given = {key: value for key, value in vars(self).items() if value not in (None, ())}
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
