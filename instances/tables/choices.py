@@ -7,9 +7,14 @@ from typing import Any
 
 from lrpmodels.core.distance import METRICS, ROUNDINGS
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.values import Check, amount, between, checked, count, limit, one_of, positive, text
+from lrpmodels.core.fields import fields_of
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.values import Check, between, checked, count, one_of, positive, text
+from lrpmodels.instances.layouts.json_text import check_format
+from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.fields import FIELDS
-from lrpmodels.instances.tables.numbers import MARKS
+from lrpmodels.instances.tables.numbers import MARKS, mark_of, numbers_of
+from lrpmodels.instances.tables.sheets import Column, Line, Sheet, column_of, folded, shown, texts_of
 
 # Options that give one value to every row of a table.
 FOR_EVERY_ROW = {
@@ -20,14 +25,20 @@ FOR_EVERY_ROW = {
     "opening_cost": ("depots", "opening_cost"),
     "depot_capacity": ("depots", "capacity"),
 }
-TEXTS: dict[str, Check] = {"name": text, "metric": one_of(METRICS), "rounding": one_of(ROUNDINGS)}
-NUMBERS: dict[str, Any] = {
-    "max_depots": limit(count),
-    "cost_per_distance": amount,
+_OWN = fields_of(Instance)
+TEXTS: dict[str, Check] = {
+    **{name: own.check for name, own in _OWN.items() if own.unit == "text"},
+    "metric": one_of(METRICS),
+    "rounding": one_of(ROUNDINGS),
+}
+NUMBERS: dict[str, Check] = {
+    **{name: own.check for name, own in _OWN.items() if own.unit != "text"},
     "scale": positive,
     "decimals": between(0, 9, count),
     **{option: FIELDS[part][name].check for option, (part, name) in FOR_EVERY_ROW.items()},
 }
+DISTANCE_SETTINGS = ("metric", "scale", "rounding", "decimals")
+WORKBOOK_FORMAT = "lrpmodels-workbook/1"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,3 +96,43 @@ def _columns(given: Any) -> dict[str, str]:
             raise InputError(f"has no field {name!r}; {suggestion(key, dict.fromkeys(known))}")
         columns[key] = "" if header is None else str(header)
     return columns
+
+
+def read_settings(sheet: Sheet, mark: str | None) -> dict[str, Any]:
+    """A blank value is not given. Any column after the second is for remarks."""
+    left = min((_first_filled(line) for line in sheet.lines), default=0)
+    lines = {}
+    for line in sheet.lines:
+        name = folded(shown(line.at(left))).replace(" ", "_").replace("-", "_")
+        if line.at(left + 1) == "" or (folded(shown(line.at(left + 1))) == "value" and name not in TEXTS):
+            continue
+        if name in lines:
+            raise sheet.error(f"{quoted(name)} is set twice", sheet.place(line.number))
+        lines[name] = line
+    settings = {}
+    # The format comes first, as a newer one may have settings that we do not know.
+    for name, line in sorted(lines.items(), key=lambda entry: entry[0] != "format"):
+        try:
+            settings[name] = _value(name, column_of(sheet, name, [line], left + 1), mark)
+        except InputError as error:
+            raise sheet.error(error.cause, sheet.place(line.number)) from None
+    settings.pop("format", None)
+    return settings
+
+
+def _first_filled(line: Line) -> int:
+    return next(index for index, cell in enumerate(line.cells) if cell != "")
+
+
+def _value(name: str, column: Column, mark: str | None) -> Any:
+    if name == "format":
+        return check_format(shown(column.cells[0]), WORKBOOK_FORMAT)
+    value: Any
+    if name in TEXTS:
+        (word,) = texts_of(column)
+        check, value = TEXTS[name], word.lower() if name in DISTANCE_SETTINGS else word
+    elif name in NUMBERS:
+        check, (value,) = NUMBERS[name], numbers_of(column, mark_of(column, mark)).values
+    else:
+        raise InputError(f"there is no setting {quoted(name)}; {suggestion(name, [*TEXTS, *NUMBERS])}")
+    return checked(name, check, value)

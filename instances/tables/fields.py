@@ -1,26 +1,19 @@
-"""The fields that a column can fill, and the headers under which people keep them."""
+"""The declared fields that a table's columns can fill, and the headers under which people keep them."""
 
-from typing import NamedTuple
+import math
 
-from lrpmodels.core.values import Check, amount, between, count, limit, number
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.fields import Field, fields_of
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.records import PARTS
 
+FIELDS: dict[str, dict[str, Field]] = {
+    part: dict(fields_of(PARTS[part])) for part in ("customers", "depots", "vehicles")
+}
+# The instance has one rate, but people keep it beside their vehicles.
+FIELDS["vehicles"]["cost_per_distance"] = fields_of(Instance)["cost_per_distance"]
+COORDINATES = tuple(name for name, field in FIELDS["depots"].items() if field.unit == "coordinate")
 
-class Field(NamedTuple):
-    """One field of a table: the headers that stand for it, and what its cells may hold.
-
-    `headers` are in falling order of rank, with ";" between ranks and "," between equals. They are written as
-    `headers.py` reduces them: lower case, no accents, no units, "per" for "/". "@unit" is a header that is
-    nothing but a unit. A text has no `check`. `dimension` is the kind of unit that fits, as in `units.py`.
-    A blank cell is an error if the field is `vital`, and else takes the default.
-    """
-
-    headers: str
-    check: Check | None = None
-    dimension: str | None = None
-    vital: bool = False
-
-
-COORDINATES = ("x", "y", "lat", "lon")
 # The words for what a row is. "Customer ID" is an "id", and "Customer" alone is "@owner".
 OWNERS = {
     "customers": "customer customers client clients cust store shop outlet account stop delivery point node "
@@ -31,105 +24,77 @@ OWNERS = {
 }
 
 _NAMES = "name, naam, nom, nombre, nome, bezeichnung"
-_PLACE = {
-    "id": Field(
-        "id, identifier; code, codigo, codice; no, nr, num, number, nummer, numero, #, key, ref, reference, "
-        "kundennummer; @owner; index",
-        vital=True,
-    ),
-    "name": Field(f"{_NAMES}; label, title, company, @owner; location"),
-    "x": Field("x, xcoord; easting", number, "length", vital=True),
-    "y": Field("y, ycoord; northing", number, "length", vital=True),
-    "lat": Field(
-        "lat, latitude, latitud, latitudine, breitengrad, breedtegraad, lat y, latitude y, y lat; breite",
-        between(-90, 90),
-        vital=True,
-    ),
-    "lon": Field(
-        "lon, lng, long, longitude, longitud, longitudine, langengrad, laengengrad, lengtegraad, lon x, "
-        "longitude x, x lon; lange",
-        between(-180, 180),
-        vital=True,
-    ),
-}
-_CAPACITY = "capacity, cap, kapazitat, kapazitaet, capacidad, capacite, capacita, capaciteit, capacidade"
+_CAPACITY = "cap, kapazitat, kapazitaet, capacidad, capacite, capacita, capaciteit, capacidade"
 _COSTS = "cost, kosten, coste, costo, cout, custo, price"
 _FIXED_COSTS = "fixed cost, fix cost, fixkosten, coste fijo, costo fijo, cout fixe, costo fisso, vaste kosten"
-
-FIELDS = {
+_PLACE = {
+    "id": "identifier; code, codigo, codice; no, nr, num, number, nummer, numero, #, key, ref, reference, "
+    "kundennummer; @owner; index",
+    "name": f"{_NAMES}; label, title, company, @owner; location",
+    "x": "xcoord; easting",
+    "y": "ycoord; northing",
+    "lat": "latitude, latitud, latitudine, breitengrad, breedtegraad, lat y, latitude y, y lat; breite",
+    "lon": "lng, long, longitude, longitud, longitudine, langengrad, laengengrad, lengtegraad, lon x, "
+    "longitude x, x lon; lange",
+}
+# In falling order of rank, with ";" between ranks and "," between equals. The field's own name belongs to the
+# first rank, and needs no entry. They are written as `headers.py` reduces them: lower case, no accents, no
+# units, "per" for "/". "@unit" is a header that is nothing but a unit.
+SYNONYMS = {
     "customers": {
         **_PLACE,
-        "demand": Field(
-            "demand, demands, demanda, demande, domanda, bedarf, nachfrage, vraag; quantity, qty, weight, "
-            "volume, load, order size, order quantity, order weight, order volume, menge, gewicht, cantidad, "
-            "peso, poids, quantite; amount, @unit",
-            amount,
-            "load",
-            vital=True,
-        ),
-        "service": Field(
-            "service, service time, service duration; stop time, unloading time, handling time, dwell time",
-            amount,
-            "length",
-        ),
-        "stop_cost": Field(
-            "stop cost, cost per stop; visit cost, cost per visit, stopover cost, delivery cost",
-            amount,
-            "money",
-        ),
+        "demand": "demands, demanda, demande, domanda, bedarf, nachfrage, vraag; quantity, qty, weight, "
+        "volume, load, order size, order quantity, order weight, order volume, menge, gewicht, cantidad, "
+        "peso, poids, quantite; amount, @unit",
+        "service": "service time, service duration; stop time, unloading time, handling time, dwell time",
+        "stop_cost": "cost per stop; visit cost, cost per visit, stopover cost, delivery cost",
     },
     "depots": {
         **_PLACE,
-        "opening_cost": Field(
-            f"opening cost, open cost, cost to open; {_FIXED_COSTS}, setup cost, set up cost, rent, "
-            f"rental cost, lease, lease cost, operating cost, miete, alquiler, loyer; {_COSTS}",
-            amount,
-            "money",
-            vital=True,
-        ),
-        "capacity": Field(f"{_CAPACITY}; throughput, storage capacity, supply", limit(amount), "load", True),
-        "route_cost": Field(
-            "route cost, cost per route; trip cost, cost per trip, dispatch cost", amount, "money"
-        ),
-        "unit_cost": Field(
-            "unit cost, cost per unit; variable cost, variable cost per unit, handling cost, "
-            "handling cost per unit",
-            amount,
-            "money",
-        ),
-        "max_routes": Field(
-            "max routes, maximum routes, route limit; max trips, max vehicles, max trucks", limit(count)
-        ),
-        "status": Field("status"),
+        "opening_cost": f"open cost, cost to open; {_FIXED_COSTS}, setup cost, set up cost, rent, "
+        f"rental cost, lease, lease cost, operating cost, miete, alquiler, loyer; {_COSTS}",
+        "capacity": f"{_CAPACITY}; throughput, storage capacity, supply",
+        "route_cost": "cost per route; trip cost, cost per trip, dispatch cost",
+        "unit_cost": "cost per unit; variable cost, variable cost per unit, handling cost, "
+        "handling cost per unit",
+        "max_routes": "maximum routes, route limit; max trips, max vehicles, max trucks",
     },
     "vehicles": {
-        "id": Field(f"id, identifier; type, typ, tipo, @owner; {_NAMES}; code, model; index", vital=True),
-        "capacity": Field(
-            f"{_CAPACITY}; payload, load, load capacity, nutzlast", limit(amount), "load", True
-        ),
-        "cost": Field(
-            f"{_COSTS}, {_FIXED_COSTS}, route cost, cost per route, cost per trip, cost per use",
-            amount,
-            "money",
-        ),
-        "count": Field(
-            "count; number of, no of, number available, available, quantity, qty, fleet size, anzahl",
-            limit(count),
-        ),
-        "max_length": Field(
-            "max length, maximum length, max route length; max distance, maximum distance, "
-            "max route distance, max duration, max time, range, max",
-            limit(amount),
-            "length",
-        ),
-        "cost_per_distance": Field(
-            "cost per distance, distance cost, rate per distance; per distance", amount, "money", True
-        ),
+        "id": f"identifier; type, typ, tipo, @owner; {_NAMES}; code, model; index",
+        "capacity": f"{_CAPACITY}; payload, load, load capacity, nutzlast",
+        "cost": f"{_COSTS}, {_FIXED_COSTS}, route cost, cost per route, cost per trip, cost per use",
+        "count": "; number of, no of, number available, available, quantity, qty, fleet size, anzahl",
+        "max_length": "maximum length, max route length; max distance, maximum distance, "
+        "max route distance, max duration, max time, range, max",
+        "cost_per_distance": "distance cost, rate per distance; per distance",
     },
 }
-
 STATUSES = {
     **dict.fromkeys(("", "candidate", "optional", "potential"), "candidate"),
     **dict.fromkeys(("open", "keep open", "must open"), "open"),
     **dict.fromkeys(("closed", "keep closed", "excluded"), "closed"),
 }
+
+
+def headers_of(part: str, name: str) -> dict[str, int]:
+    """The headers that stand for a field, each with its rank. The lower the rank, the likelier it is."""
+    ranks = f"{name.replace('_', ' ')}, {SYNONYMS[part].get(name, '')}".split(";")
+    phrases = ((phrase.strip(), rank) for rank, equals in enumerate(ranks) for phrase in equals.split(","))
+    return {phrase: rank for phrase, rank in phrases if phrase}
+
+
+def dimension_of(field: Field) -> str | None:
+    """The kind of unit that a header or a cell may name for the field, as in `numbers.UNITS`."""
+    if field.unit.startswith("cost"):
+        return "money"
+    if field.unit == "coordinate":
+        return "length" if field.name in ("x", "y") else None
+    return None if field.unit in ("text", "count") else field.unit
+
+
+def is_limit(field: Field) -> bool:
+    """Whether a cell may say "unlimited", which is stored as None."""
+    try:
+        return field.check(math.inf) is None
+    except InputError:
+        return False

@@ -1,12 +1,15 @@
-"""What a header says: "Weekly demand (kg) 2026" is the field demand, in kg a week."""
+"""Which column fills which field: "Weekly demand (kg) 2026" is the demand, in kg a week."""
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from lrpmodels.instances.tables.fields import FIELDS, OWNERS
-from lrpmodels.instances.tables.units import UNITS, Measure
+from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.tables.fields import FIELDS, OWNERS, dimension_of, headers_of
+from lrpmodels.instances.tables.numbers import UNITS, Measure
+from lrpmodels.instances.tables.sheets import Cell, Line, Score, Sheet, folded, listed, shown
 
 _LONGEST = 120
 _WORD = re.compile(r"(?<![a-z])m[23](?!\d)|[^\W\d_]+|\d+|[#%/€$£¥₹₽₩₺()\[\]]")
@@ -41,6 +44,7 @@ _QUALIFIERS = (
     "total average avg mean max maximum peak expected estimated est forecast planned current in of the fy q "
     "coord coords coordinate coordinates pos position gps geo wgs decimal deg degrees dd"
 )
+_WIDEST = 1000  # columns that count towards finding the header
 
 
 class Match(NamedTuple):
@@ -61,6 +65,8 @@ class _Parsed(NamedTuple):
 @lru_cache(maxsize=4096)
 def matches_of(header: str, part: str) -> tuple[Match, ...]:
     """The fields of a part that the header may stand for."""
+    if header in FIELDS[part]:  # even if it holds a word such as "hours"
+        return (Match(header, 0),)
     words, measure, _ = _parsed(header)
     owners, qualifiers = OWNERS[part].split(), _QUALIFIERS.split()
     plain = [word for word in words if word not in qualifiers and not word.isdigit()]
@@ -90,21 +96,19 @@ def unknown_remarks(header: str) -> list[str]:
 
 def _fits(measure: Measure, part: str, field: str, words: tuple[str, ...]) -> bool:
     """A "Volume (€)" is no demand, and a bare "Max" is no max_length."""
-    dimension = FIELDS[part][field].dimension
     if measure.unit is None:
         return words != ("max",)
     is_count = field == "count" and measure.unit.name == "units"
-    return measure.unit.dimension == dimension or is_count
+    return measure.unit.dimension == dimension_of(FIELDS[part][field]) or is_count
 
 
 @cache
 def _index(part: str) -> dict[str, list[Match]]:
     """The matches for each known header. Spaces are left out, so that "openingcost" is found too."""
     index: dict[str, list[Match]] = {}
-    for name, field in FIELDS[part].items():
-        for rank, equals in enumerate(field.headers.split(";")):
-            for phrase in equals.split(","):
-                index.setdefault(phrase.replace(" ", ""), []).append(Match(name, rank))
+    for name in FIELDS[part]:
+        for phrase, rank in headers_of(part, name).items():
+            index.setdefault(phrase.replace(" ", ""), []).append(Match(name, rank))
     return index
 
 
@@ -146,3 +150,76 @@ def _parsed(header: str) -> _Parsed:
 def _is_noun(word: str, following: str, words: list[str], in_brackets: bool) -> bool:
     """Whether a unit's word starts a phrase instead, as in "unit cost", "order size" and "min capacity"."""
     return not in_brackets and not words and following.isalpha() and following != "per" and word not in "€$£"
+
+
+def header_score(part: str, columns: Mapping[str, str]) -> Score:
+    """How many of the part's fields a line names."""
+    named = {folded(header): field for field, header in _named(part, columns).items() if header}
+
+    def score(cells: Sequence[Cell]) -> int:
+        headers = [shown(cell) for cell in cells[:_WIDEST]]
+        fields = {named[key] for key in map(folded, headers) if key in named}
+        words = (header for header in headers if not header[-1:].isdigit() or header[:1].isalpha())
+        return len(fields | {match.field for header in words for match in matches_of(header, part)[:1]})
+
+    return score
+
+
+def chosen_columns(
+    sheet: Sheet, header: Line, part: str, columns: Mapping[str, str]
+) -> dict[str, int | None]:
+    """The columns that the user has named. None is a field that is to stay unread."""
+    headers = [shown(cell) for cell in header.cells]
+    chosen: dict[str, int | None] = {}
+    for field, wanted in _named(part, columns).items():
+        found = [index for index, text in enumerate(headers) if text == wanted]
+        found = found or [index for index, text in enumerate(headers) if folded(text) == folded(wanted)]
+        if wanted and len(found) > 1:
+            raise sheet.error(
+                f"two columns are headed {quoted(wanted)}; rename one", sheet.place(header.number)
+            )
+        if found or not wanted:
+            chosen[field] = found[0] if wanted else None
+    return chosen
+
+
+def mapped_columns(
+    sheet: Sheet, header: Line, part: str, chosen: Mapping[str, int | None], empty: set[int]
+) -> dict[str, int]:
+    """Each field's column: the one that the user has named, or else the one of the best rank."""
+    mapped = {field: index for field, index in chosen.items() if index is not None}
+    claims: dict[str, list[tuple[int, int]]] = {field: [] for field in FIELDS[part] if field not in chosen}
+    for index, cell in enumerate(header.cells):
+        for match in matches_of(shown(cell), part):
+            if match.field in claims and index not in empty:
+                claims[match.field].append((match.rank, index))
+    for field, ranked in claims.items():
+        ranked = sorted(claim for claim in ranked if claim[1] not in mapped.values())
+        best = [index for rank, index in ranked if rank == ranked[0][0]]
+        if len(best) > 1 and not (field == "name" and "id" in mapped):  # a name is only for show
+            headers = [shown(header.cells[index]) for index in best]
+            cause = f"{field} may be any of the columns {listed(headers)}; choose one, as in "
+            raise sheet.error(cause + column_flag(part, field, headers[0]), sheet.place(header.number))
+        if best:
+            mapped[field] = best[0]
+    if "id" not in mapped and "id" not in chosen and "name" in mapped:
+        mapped["id"] = mapped.pop("name")
+    return {field: mapped[field] for field in FIELDS[part] if field in mapped}
+
+
+def advice(part: str, field: str, unused: Iterable[str]) -> str:
+    """How to name the column of a missing field, with the likeliest header."""
+    words = {word for phrase in headers_of(part, field) for word in phrase.split()}
+    likely = next((header for header in unused if words & set(words_of(header))), "HEADER")
+    return f"if there is one, name it, as in {column_flag(part, field, likely)}"
+
+
+def column_flag(part: str, field: str, header: str) -> str:
+    is_shared = sum(field in fields for fields in FIELDS.values()) > 1
+    name = f"{part}.{field}" if is_shared else field
+    return f'--column "{name}={quoted(header)[1:-1]}"'
+
+
+def _named(part: str, columns: Mapping[str, str]) -> dict[str, str]:
+    wanted = {field: columns.get(f"{part}.{field}", columns.get(field)) for field in FIELDS[part]}
+    return {field: header for field, header in wanted.items() if header is not None}

@@ -1,20 +1,62 @@
 """One table of customers, depots or vehicles: from its sheet to a checked list of values for each field."""
 
+import dataclasses
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
 from typing import Any
 
+from lrpmodels.core.errors import InputError
+from lrpmodels.core.fields import Field
 from lrpmodels.instances.files import naming
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_RECORDS, within
-from lrpmodels.instances.tables import mapping, strays
-from lrpmodels.instances.tables.cells import Values, values_of
 from lrpmodels.instances.tables.choices import Choices
-from lrpmodels.instances.tables.delimited import refuse_ragged
-from lrpmodels.instances.tables.fields import FIELDS
-from lrpmodels.instances.tables.sheets import Column, Line, Sheet, best_header, column_of, listed, shown
-from lrpmodels.instances.tables.units import Measure
+from lrpmodels.instances.tables.fields import COORDINATES, FIELDS, STATUSES, dimension_of, is_limit
+from lrpmodels.instances.tables.headers import (
+    chosen_columns,
+    header_score,
+    mapped_columns,
+    measure_of,
+    unknown_remarks,
+)
+from lrpmodels.instances.tables.numbers import (
+    Measure,
+    Numbers,
+    angles_of,
+    mark_of,
+    numbers_of,
+    reading_of,
+    shown_mark,
+)
+from lrpmodels.instances.tables.sheets import (
+    Cell,
+    Column,
+    Line,
+    Sheet,
+    Unreadable,
+    best_header,
+    column_of,
+    folded,
+    listed,
+    refuse_ragged,
+    shown,
+    texts_of,
+    without_remarks,
+)
+
+BLANK: Any = object()  # a value that is left to its default
+# These have defaults, but a blank among their values is more likely a figure that nobody has yet.
+_NEVER_BLANK = ("opening_cost", "capacity", "cost_per_distance")
+_HEMISPHERES = {"lat": "NS", "lon": "EW"}
+_TOTALS = r"(?:sub-? ?|grand )?totals?|sum|summe|gesamt(?:summe)?|totaal|totale|suma|somme|итого|合计|合計"
+_MEANS = "average|avg|mean|median|durchschnitt|mittelwert|promedio|moyenne"
+_BARE_LABEL = re.compile(rf"(?:(?P<total>{_TOTALS})|{_MEANS}):?", re.IGNORECASE)
+_LABEL = re.compile(rf"(?:{_TOTALS})\b.*|.*\s(?:{_TOTALS}):?|(?:{_MEANS}):?", re.IGNORECASE)
+_NO_UNIT = re.compile(r"[-–—°]?|[(\[]?((decimal )?deg(rees)?|°|text|number|wgs ?84)[)\]]?", re.IGNORECASE)
 
 
 @dataclass
@@ -28,8 +70,8 @@ class Part:
     sheet: Sheet
     size: int
     values: dict[str, list[Any]]
-    columns: Mapping[str, Column] = field(default_factory=dict)
-    measures: dict[str, Measure] = field(default_factory=dict)
+    columns: Mapping[str, Column] = dataclasses.field(default_factory=dict)
+    measures: dict[str, Measure] = dataclasses.field(default_factory=dict)
     named: frozenset[str] = frozenset()
     unused: Sequence[str] = ()
 
@@ -38,14 +80,14 @@ def read_part(sheet: Sheet, kind: str, choices: Choices) -> Part:
     header, lines = _header_and_lines(sheet, kind, choices)
     headers = [shown(cell) for cell in header.cells]
     filled = {index for line in lines for index, cell in enumerate(line.cells) if cell != ""}
-    chosen = mapping.chosen_columns(sheet, header, kind, choices.columns)
-    mapped = mapping.mapped_columns(sheet, header, kind, chosen, set(range(len(headers))) - filled)
-    numeric = {name: index for name, index in mapped.items() if FIELDS[kind][name].check}
+    chosen = chosen_columns(sheet, header, kind, choices.columns)
+    mapped = mapped_columns(sheet, header, kind, chosen, set(range(len(headers))) - filled)
+    numeric = {name: index for name, index in mapped.items() if FIELDS[kind][name].unit != "text"}
     units = Line(0, [])
-    if len(lines) > 1 and strays.is_units(lines[0], numeric.values()):
+    if len(lines) > 1 and _is_units(lines[0], numeric.values()):
         units = lines.pop(0)
         sheet.note("the line is read as the columns' units", sheet.place(units.number))
-    lines = strays.without_totals(sheet, lines, numeric, are_places=kind != "vehicles")
+    lines = _without_totals(sheet, lines, numeric, are_places=kind != "vehicles")
     if not lines:
         raise sheet.error(f"there are no {kind} below the header", sheet.place(header.number))
     refuse_ragged(sheet, header, lines)
@@ -56,11 +98,8 @@ def read_part(sheet: Sheet, kind: str, choices: Choices) -> Part:
     ]
     _tell_mapping(sheet, kind, header, len(lines), columns, unused)
     _tell_hidden(sheet, lines, {headers[index] for index in mapped.values() if index in sheet.hidden_columns})
-    read: dict[str, Values] = values_of(
-        kind, columns, {name: shown(units.at(index)) for name, index in mapped.items()}, choices.decimal_mark
-    )
-    values = {name: entry.values for name, entry in read.items()}
-    measures = {name: entry.measure for name, entry in read.items()}
+    stated = {name: shown(units.at(index)) for name, index in numeric.items()}
+    values, measures = _values(kind, columns, stated, choices.decimal_mark)
     _tell_of_sum(columns, values)
     return Part(kind, sheet, len(lines), values, columns, measures, frozenset(chosen), unused)
 
@@ -68,7 +107,7 @@ def read_part(sheet: Sheet, kind: str, choices: Choices) -> Part:
 def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, list[Line]]:
     if not sheet.lines:
         raise sheet.error("the table is empty")
-    position, score = best_header(sheet.lines, mapping.header_score(kind, choices.columns))
+    position, score = best_header(sheet.lines, header_score(kind, choices.columns))
     header = sheet.lines[position]
     if not score:
         cause = (
@@ -79,7 +118,7 @@ def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, 
         raise sheet.error(cause, sheet.place(header.number))
     with naming(sheet.file):
         within(MOST_RECORDS, len(sheet.lines) - position - 1, kind)
-    return header, strays.without_remarks(sheet, header, sheet.lines[position + 1 :])
+    return header, without_remarks(sheet, header, sheet.lines[position + 1 :])
 
 
 def _tell_mapping(
@@ -110,3 +149,172 @@ def _tell_hidden(sheet: Sheet, lines: Sequence[Line], headers: set[str]) -> None
         sheet.note(remark, sheet.place(hidden[0]))
     if headers:
         sheet.note(f"these columns are hidden, but are read: {listed(sorted(headers))}")
+
+
+def _values(
+    kind: str, columns: Mapping[str, Column], units: Mapping[str, str], mark: str | None
+) -> tuple[dict[str, list[Any]], dict[str, Measure]]:
+    """The checked values in each field's column, and the measure of those that are numbers.
+
+    `units` holds what a line of units says of each numeric field, and `mark` is the user's decimal mark.
+    """
+    marks = {name: own for name in units if (own := shown_mark(columns[name].cells))}
+    angles = {marks.pop(name) for name in _HEMISPHERES if name in marks}
+    values, measures = {}, {}
+    for name, column in columns.items():
+        field = FIELDS[kind][name]
+        if field.unit == "text":
+            texts = {"id": _ids, "status": _statuses}.get(name, texts_of)(column)
+            values[name] = _checked(column, [text or None for text in texts], field)
+            continue
+        if name in _HEMISPHERES:
+            numbers = angles_of(column, _HEMISPHERES[name])
+        else:
+            numbers = numbers_of(column, mark_of(column, mark, set(marks.values()), angles))
+        if name == "count":
+            _refuse_none(column)
+        measures[name] = _measure(column, numbers, units[name], field)
+        values[name] = _checked(column, numbers.values, field, measures[name].factor)
+    return values, measures
+
+
+def _ids(column: Column) -> list[str]:
+    ids = texts_of(column)
+    first: dict[str, int] = {}
+    for index, id in enumerate(ids):
+        if not id:
+            raise column.error(index, "the id is blank")
+        if first.setdefault(id, index) != index:
+            other = column.place(first[id]).partition(",")[0]
+            raise column.error(index, f"the id {quoted(id)} is also in {other}")
+    return ids
+
+
+def _statuses(column: Column) -> list[str]:
+    texts = texts_of(column)
+    for index, text in enumerate(texts):
+        if folded(text) not in STATUSES:
+            cause = f"the status must be candidate, open or closed, not {quoted(text)}"
+            raise column.error(index, f"{cause}; --column status= leaves the column unread")
+    return [STATUSES[folded(text)] for text in texts]
+
+
+def _refuse_none(column: Column) -> None:
+    for index, cell in enumerate(column.cells):
+        if isinstance(cell, str) and cell.lower() == "none":
+            raise column.error(index, f"{quoted(cell)} may be no vehicle or no limit; write 0 or 'unlimited'")
+
+
+def _measure(column: Column, numbers: Numbers, unit_line: str, field: Field) -> Measure:
+    """The unit and factor that the header, the line of units and the cells give. They must agree."""
+    header = "" if column.header == field.name else column.header
+    measure, dimension = measure_of(f"{header} ({unit_line})"), dimension_of(field)
+    if numbers.unit and (numbers.unit.dimension != dimension or measure.unit not in (None, numbers.unit)):
+        expected = measure.unit.name if measure.unit else f"units of {dimension or 'count'}"
+        raise column.error(0, f"the column's cells are in {numbers.unit.name}, but should be in {expected}")
+    if measure.factor != 1:
+        column.sheet.note(f"the numbers in {quoted(column.header)} are multiplied by {measure.factor:,.10g}")
+    if remarks := unknown_remarks(column.header):
+        remark = f"{quoted(' '.join(remarks))} in {quoted(column.header)} is not understood"
+        column.sheet.note(f"{remark}, so the numbers are taken as they are")
+    return measure._replace(unit=measure.unit or numbers.unit)
+
+
+def _checked(column: Column, given: Sequence[Any], field: Field, factor: float = 1) -> list[Any]:
+    """`given` has None for a blank cell."""
+    checked = []
+    for index, value in enumerate(given):
+        try:
+            if value is not None and factor != 1:
+                value = float(f"{value * factor:.15g}")
+            checked.append(BLANK if value is None else field.check(value))
+        except InputError as error:
+            hint = "; are lat and lon swapped?" if field.name == "lat" and abs(value) <= 180 else ""
+            raise column.error(index, f"{field.name} {error.cause}{hint}") from None
+    if BLANK not in checked:
+        return checked
+    index = checked.index(BLANK)
+    if field.is_required or field.name in _NEVER_BLANK:
+        hint = "'unlimited' if there is no limit" if is_limit(field) else "0 if there is none"
+        raise column.error(index, f"{field.name} is blank; write {hint}")
+    if field.unit not in ("text", "coordinate"):  # whether a place needs coordinates depends on the metric
+        absent = "no limit" if is_limit(field) else "not given"
+        default = absent if field.default is None else shown(field.default)
+        column.sheet.note(f"{checked.count(BLANK)} blank cell(s) are read as {default}", column.place(index))
+    return checked
+
+
+def _is_units(line: Line, numeric: Iterable[int]) -> bool:
+    """Whether units stand where the numbers would, as in a line of "-", "kg" and "€/year"."""
+
+    def is_unit(text: str) -> bool:
+        return bool(_NO_UNIT.fullmatch(text)) or (
+            measure_of(text) != Measure() and not re.search(r"(?<!m)[1-9]", text)
+        )
+
+    return any(map(line.at, numeric)) and all(isinstance(cell, str) and is_unit(cell) for cell in line.cells)
+
+
+def _without_totals(
+    sheet: Sheet, lines: Sequence[Line], numeric: Mapping[str, int], are_places: bool
+) -> list[Line]:
+    """The lines that are no totals. `numeric` holds the column of each field that is a number.
+
+    A customer may be called Total too, so a label alone does not decide: the line must also lack coordinates
+    or hold the sums of the lines above. Where that leaves doubt, it is an error.
+    """
+    coordinates = [index for field, index in numeric.items() if field in COORDINATES]
+    amounts = [index for field, index in numeric.items() if field not in COORDINATES]
+    sums = _Sums(lines)
+    kept = []
+    for row, line in enumerate(lines):
+        if not any(isinstance(cell, str) and _LABEL.fullmatch(cell) for cell in line.cells):
+            kept.append(line)
+            continue
+        given = [index for index in coordinates if shown(line.at(index))]
+        texts = [
+            text for at, cell in enumerate(line.cells) if at not in numeric.values() and (text := shown(cell))
+        ]
+        bare = _BARE_LABEL.fullmatch(texts[0]) if len(texts) == 1 else None
+        adds_up = (len(kept) > 1 or given) and any(sums.match(row, index) for index in amounts)
+        if (bare and coordinates and not given) or (
+            adds_up and all(sums.match(row, index) for index in given)
+        ):
+            sheet.note("the line sums up others, so it is left out", sheet.place(line.number))
+            sums.totals.append(row)
+        elif (adds_up and len(kept) > 1 and line is lines[-1]) or (
+            bare and not (are_places and bare["total"])
+        ):
+            cause = "the line may be a total or a record; delete it, or give it another name"
+            raise sheet.error(cause, sheet.place(line.number))
+        else:
+            kept.append(line)
+    return kept
+
+
+class _Sums:
+    """The sums of each column: since the last total, and of all lines but the totals."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.totals: list[int] = []
+        self._last = len(lines) - 1
+        self._running = cache(
+            lambda index, mark: [0.0, *accumulate(_value(line.at(index), mark) for line in lines)]
+        )
+
+    def match(self, row: int, index: int) -> bool:
+        """Under either decimal mark, and allowing for a total that is rounded."""
+        for running in (self._running(index, mark) for mark in ".,"):
+            candidates = [running[row] - running[self.totals[-1] + 1 if self.totals else 0]]
+            if row == self._last:
+                candidates.append(running[row] - sum(running[at + 1] - running[at] for at in self.totals))
+            own = running[row + 1] - running[row]
+            if own and any(math.isclose(own, total, rel_tol=1e-3) for total in candidates):
+                return True
+        return False
+
+
+def _value(cell: Cell, mark: str) -> float:
+    if isinstance(cell, str):
+        return reading.values.get(mark, 0.0) if (reading := reading_of(cell)) else 0.0
+    return 0.0 if isinstance(cell, Unreadable) or abs(cell) > 1e300 else cell

@@ -6,12 +6,20 @@ from typing import Any
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.instances.layouts.rows import quoted
-from lrpmodels.instances.tables.cells import texts_of
-from lrpmodels.instances.tables.delimited import refuse_ragged
-from lrpmodels.instances.tables.labels import loose
 from lrpmodels.instances.tables.numbers import numbers_of
 from lrpmodels.instances.tables.saving import storable
-from lrpmodels.instances.tables.sheets import Cell, Column, Sheet, best_header, column_of, folded, shown
+from lrpmodels.instances.tables.sheets import (
+    Cell,
+    Column,
+    Sheet,
+    best_header,
+    column_of,
+    folded,
+    loose,
+    refuse_ragged,
+    shown,
+    texts_of,
+)
 from lrpmodels.instances.tables.sources import Source, sheet_of
 
 _REQUIRED = ("route", "depot", "customer")

@@ -1,24 +1,46 @@
-"""Instances from tables.
+"""An instance from its tables, which must agree on their coordinates and units.
 
-A source is opened as a sheet of cells (`sources`), its header is found and matched to fields (`parts`), the
-cells become values (`cells`, `numbers`), and the parts are checked against each other (`assembling`).
+A source is opened as a sheet of cells (`sources`), its header is matched to fields (`headers`), and its cells
+become values (`parts`, `matrices`). The user's options (`choices`) add to them.
 """
 
 import os
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from lrpmodels.core import records
+from lrpmodels.core.distance import Distance, Floats
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
-from lrpmodels.instances.files import stem_of
-from lrpmodels.instances.tables.assembling import DISTANCE_SETTINGS, assemble
-from lrpmodels.instances.tables.choices import choices_of
-from lrpmodels.instances.tables.settings import read_settings
+from lrpmodels.core.notices import notice
+from lrpmodels.instances.files import naming, stem_of
+from lrpmodels.instances.layouts import two_files
+from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.limits import MOST_MATRIX_PLACES, within
+from lrpmodels.instances.tables.choices import DISTANCE_SETTINGS, Choices, choices_of, read_settings
+from lrpmodels.instances.tables.fields import FIELDS
+from lrpmodels.instances.tables.headers import advice, column_flag, header_score
+from lrpmodels.instances.tables.matrices import Labels, matrix_score, read_matrix
+from lrpmodels.instances.tables.numbers import Measure
+from lrpmodels.instances.tables.parts import BLANK, Part, read_part
 from lrpmodels.instances.tables.sheets import Sheet, listed
-from lrpmodels.instances.tables.sources import Opener, Source, title_of
+from lrpmodels.instances.tables.sources import Opener, Source, Text, sheet_of, title_of
 from lrpmodels.instances.tables.workbooks import Workbook
 
 PARTS = ("customers", "depots", "vehicles", "matrix")
+# The optional fields whose lack deserves a notice, and what follows from it.
+_WITHOUT = {
+    ("depots", "opening_cost"): "every depot opens for free",
+    ("depots", "capacity"): "the depots are unlimited",
+    ("vehicles", "count"): "there are any number of each type",
+}
+_PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
+_FAR_KM = 200
+_km_between = Distance(metric="haversine").between
 
 
 def instance_from_tables(customers: Any, depots: Any, vehicles: Any, matrix: Any, **options: Any) -> Instance:
@@ -28,7 +50,7 @@ def instance_from_tables(customers: Any, depots: Any, vehicles: Any, matrix: Any
     sources = {
         part: opener.open(given[part], part) for part in PARTS if part in PARTS[:2] or given[part] is not None
     }
-    return assemble(sources, choices, stem_of(customers) if isinstance(customers, str | os.PathLike) else "")
+    return _assemble(sources, choices, stem_of(customers) if isinstance(customers, str | os.PathLike) else "")
 
 
 def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
@@ -57,4 +79,275 @@ def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
     ):
         whole.note(f"the matrix replaces the workbook's {', '.join(dropped)}")
     sources |= {part: book.sheet(title) for part, title in titles.items()}
-    return assemble(sources, replace(choices, settings={**own, **choices.settings}), stem_of(book.file))
+    return _assemble(sources, replace(choices, settings={**own, **choices.settings}), stem_of(book.file))
+
+
+def _assemble(sources: Mapping[str, Source], choices: Choices, name: str) -> Instance:
+    """`sources` holds the "customers", the "depots", and any "vehicles" and "matrix". `name` is a default."""
+    parts = {kind: _part(sources.get(kind), kind, choices) for kind in FIELDS}
+    _refuse_unused_choices(parts, choices)
+    for part in parts.values():
+        _complete(part, choices)
+    customers, depots, settings = parts["customers"], parts["depots"], choices.settings
+    rule = {key: settings[key] for key in DISTANCE_SETTINGS if key in settings}
+    if "matrix" in sources and rule:
+        raise InputError(f"a matrix is used as it is, so it cannot go with {next(iter(rule))}")
+    if "matrix" not in sources:
+        rule["metric"] = _metric_of(customers, depots, rule.get("metric"))
+        _warn_of_odd_places(customers, depots, rule["metric"])
+    _refuse_half_pairs(customers, depots)
+    own: dict[str, Any] = {"name": name} | {
+        key: settings[key] for key in fields_of(Instance) if key in settings
+    }
+    own |= _rate_of(parts["vehicles"], settings)
+    homes, sites, fleet = (_records(part) for part in parts.values())
+    if "matrix" in sources:
+        distance, unit = _matrix(sources["matrix"], Labels([*sites, *homes]), choices)
+    else:
+        distance = Distance(**rule)
+        unit = _unit_of(distance, customers)
+    _check_units(parts, unit)
+    return Instance(sites, homes, fleet, distance=distance, **own)
+
+
+def _part(source: Source | None, kind: str, choices: Choices) -> Part:
+    if source is None:
+        if "vehicle_capacity" not in choices.settings:
+            raise InputError(
+                "there are no vehicles: give --vehicle-capacity, or a table of them with --vehicles"
+            )
+        return Part(kind, Sheet("", []), 1, {"count": [None]})
+    if kind != "vehicles" and isinstance(source, Text) and two_files.matches(source.content):
+        return _part_without_header(source, kind, choices)
+    part = read_part(sheet_of(source, kind, header_score(kind, choices.columns)), kind, choices)
+    if choices.unit_costs is False:
+        part.values.pop("unit_cost", None)
+    return part
+
+
+def _part_without_header(text: Text, kind: str, choices: Choices) -> Part:
+    with naming(text.file):
+        is_depots = kind == "depots"
+        places = (
+            two_files.parse_depots(text.content, text.file, choices.unit_costs)
+            if is_depots
+            else two_files.parse_customers(text.content)
+        )
+    names = (two_files.DEPOT_COLUMNS if is_depots else two_files.CUSTOMER_COLUMNS).split()
+    values = {name: [getattr(record, name) for record in places] for name in names}
+    return Part(kind, Sheet(text.file, []), len(places), values)
+
+
+def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
+    for key, header in choices.columns.items():
+        kind, _, name = key.rpartition(".")
+        meant = [part for part in parts.values() if kind in ("", part.kind)]
+        if not any(name in part.named for part in meant):
+            headers = [
+                text
+                for part in meant
+                for text in (*part.unused, *(own.header for own in part.columns.values()))
+            ]
+            known = f"; the headers are {listed(dict.fromkeys(headers), 30)}" if headers else ""
+            raise InputError(f"no table with the field {key} has a column {header!r}{known}")
+
+
+def _complete(part: Part, choices: Choices) -> None:
+    """Fill in the values given for every row and any missing ids, and tell of the fields still missing."""
+    for name, value in choices.for_every_row(part.kind).items():
+        if name in part.columns:
+            part.sheet.note(
+                f"the {name} given for all {part.kind} replaces the column {part.columns[name].header!r}"
+            )
+        part.values[name] = [value] * part.size
+        part.measures.pop(name, None)
+    part.values.setdefault("id", [f"{part.kind[0].upper()}{row + 1}" for row in range(part.size)])
+    for name, field in FIELDS[part.kind].items():
+        consequence = _WITHOUT.get((part.kind, name))
+        if name not in part.values and (field.is_required or consequence):
+            lack, way = f"no filled column is the {name}", advice(part.kind, name, part.unused)
+            if field.is_required:
+                raise part.sheet.error(f"{lack}; {way}")
+            part.sheet.note(f"{lack}, so {consequence}" + (f"; {way}" if part.unused else ""))
+
+
+def _rate_of(vehicles: Part, settings: Mapping[str, Any]) -> dict[str, float]:
+    """The instance's `cost_per_distance`, if it comes from the vehicles' column."""
+    rates = vehicles.values.get("cost_per_distance")
+    if not rates:
+        return {}
+    if "cost_per_distance" in settings:
+        notice("the cost_per_distance given for all vehicles replaces their column")
+        del vehicles.values["cost_per_distance"]
+        return {}
+    for row, rate in enumerate(rates):
+        if rate != rates[0]:
+            cause = "all vehicles must have the same cost per distance; --cost-per-distance sets one"
+            raise vehicles.columns["cost_per_distance"].error(row, cause)
+    return {"cost_per_distance": rates[0]}
+
+
+def _records(part: Part) -> list[Any]:
+    kind = records.PARTS[part.kind]
+    names = [name for name in fields_of(kind) if name in part.values]
+    rows = zip(*(part.values[name] for name in names), strict=True)
+    return [
+        kind(**{name: value for name, value in zip(names, row, strict=True) if value is not BLANK})
+        for row in rows
+    ]
+
+
+def _unit_of(distance: Distance, customers: Part) -> str | None:
+    """The unit of a metric's distances, where it is known."""
+    if distance.scale != 1:
+        return None
+    if distance.metric == "haversine":
+        return "km"
+    unit = customers.measures.get("x", Measure()).unit
+    return unit.name if unit else None
+
+
+def _matrix(source: Source, labels: Labels, choices: Choices) -> tuple[Distance, str | None]:
+    with naming(source.file):
+        within(MOST_MATRIX_PLACES, len(labels.places), "places for the matrix")
+    matrix = read_matrix(sheet_of(source, "matrix", matrix_score(labels)), labels, choices.decimal_mark)
+    return Distance(matrix=matrix.values), matrix.unit
+
+
+def _metric_of(customers: Part, depots: Part, chosen: str | None) -> str:
+    """The metric, once every place is known to have the coordinates for it."""
+    parts = (customers, depots)
+    shared = [
+        pair for pair in (_PLANE, _GLOBE) if all(axis in part.values for part in parts for axis in pair)
+    ]
+    if chosen is None and len(shared) > 1:
+        cause = "the tables have both x, y and lat, lon; give --metric haversine or --metric euclidean"
+        raise InputError(cause, file=customers.sheet.file)
+    if chosen:
+        axes = _GLOBE if chosen == "haversine" else _PLANE
+    else:
+        has_plane = any(axis in part.values for part in parts for axis in _PLANE)
+        has_globe = any(axis in part.values for part in parts for axis in _GLOBE)
+        axes = shared[0] if shared else _PLANE if has_plane and not has_globe else _GLOBE
+    for part in parts:
+        for axis in axes:
+            if axis not in part.values:
+                needs = (
+                    f"the metric {chosen} needs it"
+                    if chosen
+                    else "both tables need lat and lon, or x and y, or a matrix"
+                )
+                raise part.sheet.error(
+                    f"no filled column is {axis}, but {needs}; {advice(part.kind, axis, part.unused)}"
+                )
+            if BLANK in part.values[axis]:
+                raise part.columns[axis].error(part.values[axis].index(BLANK), f"{axis} is blank")
+    return chosen or ("haversine" if axes == _GLOBE else "euclidean")
+
+
+def _refuse_half_pairs(*parts: Part) -> None:
+    """Coordinates that the metric does not need may be missing, but only in pairs."""
+    for part in parts:
+        for given, partner in (_PLANE, _PLANE[::-1], _GLOBE, _GLOBE[::-1]):
+            others = part.values.get(partner, [BLANK] * part.size)
+            for row, value in enumerate(part.values.get(given, ())):
+                if value is not BLANK and others[row] is BLANK:
+                    raise part.columns[given].error(row, f"there is {given}, but no {partner}")
+
+
+def _warn_of_odd_places(customers: Part, depots: Part, metric: str) -> None:
+    if metric == "haversine":
+        _warn_of_strays(customers, depots)
+    elif _look_like_degrees(np.concatenate([_points(customers, _PLANE), _points(depots, _PLANE)])):
+        notice(
+            "x and y look like degrees, but are taken as a plane; if they are degrees, give "
+            '--column "lon=x" --column "lat=y" with their headers'
+        )
+
+
+def _points(part: Part, axes: tuple[str, str]) -> Floats:
+    return np.array([part.values[axis] for axis in axes]).T
+
+
+def _look_like_degrees(points: Floats) -> bool:
+    """Most have more than two decimals, and all lie within the span of one country."""
+    is_fine_grained = np.mean(np.abs(np.round(points, 2) - points) > 1e-9) > 0.5
+    return bool(is_fine_grained and 2 < np.abs(points).max() <= 180 and np.ptp(points, axis=0).max() < 15)
+
+
+def _warn_of_strays(customers: Part, depots: Part) -> None:
+    """Of places far from most customers, where a usual mistake would explain it."""
+    homes, sites = _points(customers, _GLOBE), _points(depots, _GLOBE)
+    centre, centre_of_sites = np.median(homes, axis=0), np.median(sites, axis=0)
+    if _looks_swapped(centre_of_sites, centre):
+        notice(
+            f"latitude and longitude look swapped between {customers.sheet.name} and {depots.sheet.name}: "
+            f"the depots lie {_km_between(centre_of_sites, centre):,.0f} km from the customers"
+        )
+        return
+    for part, points in ((customers, homes), (depots, sites)):
+        at_zero = ~points.any(axis=1) & (_km_between(points, centre) > _FAR_KM)
+        for odd, remark in (
+            (_looks_swapped(points, centre), "latitude and longitude look swapped"),
+            (at_zero, "latitude and longitude are both 0, as after a failed address search,"),
+        ):
+            if odd.any():
+                first = part.columns["lat"].place(int(odd.argmax()))
+                part.sheet.note(f"{remark} in {odd.sum()} row(s)", first)
+
+
+def _looks_swapped(points: Floats, centre: Floats) -> np.ndarray:
+    """For each point: it is far from the centre, and much nearer with latitude and longitude exchanged."""
+    as_given = _km_between(points, centre)
+    swapped = np.minimum(_km_between(points[..., ::-1], centre), _km_between(points, centre[::-1]))
+    is_possible = (np.abs(points[..., 1]) <= 90) | (abs(centre[1]) <= 90)
+    return is_possible & (as_given > _FAR_KM) & (swapped < as_given / 4)
+
+
+class _Claim(NamedTuple):
+    """That the `subject`'s numbers are in a `unit`. Claims on the same `topic`, such as "load", must agree.
+
+    `flag` is the way to insist on a column as it is, and `is_named` says that the user has done so.
+    """
+
+    topic: str
+    unit: str
+    subject: str
+    flag: str | None = None
+    is_named: bool = False
+
+
+def _check_units(parts: Mapping[str, Part], distance_unit: str | None) -> None:
+    """Numbers in different units are an error, unless the user has named one of the columns."""
+    claims = [claim for part in parts.values() for claim in _claims(part)]
+    if distance_unit:
+        claims.append(_Claim("length", distance_unit, "the distances"))
+    if not any("max_length" in part.values for part in parts.values()):  # then service counts for nothing
+        claims = [claim for claim in claims if not claim.subject.startswith("service")]
+    first: dict[str, _Claim] = {}
+    for claim in claims:
+        other = first.setdefault(claim.topic, claim)
+        if other.unit == claim.unit:
+            continue
+        clash = f"the units differ: {other.unit} for {other.subject}, but {claim.unit} for {claim.subject}"
+        if claim.topic != "period" and not (claim.is_named or other.is_named):
+            way_out = (
+                f"convert one of them, or give {claim.flag or other.flag} to take the numbers as they are"
+            )
+            raise InputError(f"{clash}; {way_out}")
+        notice(f"{clash}; the numbers are taken as they are")
+
+
+def _claims(part: Part) -> Iterator[_Claim]:
+    for name, measure in part.measures.items():
+        if name in ("lat", "lon") or name not in part.values:
+            continue
+        header = part.columns[name].header
+        about = f"{name} ({part.sheet.name}, column {quoted(header)})", column_flag(part.kind, name, header)
+        for unit in filter(None, (measure.unit, measure.per)):
+            topic = "plane" if name in ("x", "y") else unit.dimension
+            yield _Claim(topic, unit.name, *about, name in part.named)
+        if measure.period:
+            yield _Claim("period", f"per {measure.period}", *about)
+            if FIELDS[part.kind][name].unit == "load":
+                yield _Claim("period of loads", f"per {measure.period}", *about, name in part.named)

@@ -2,15 +2,18 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lrpmodels.core import values
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 
 HEADER_DEPTH = 100  # how many lines may stand above a header
+_FOOTNOTE = re.compile(r"```|# |\* |(source|notes?|exported|generated|printed)( on| by)? ?:", re.IGNORECASE)
 
 
 class Unreadable(NamedTuple):
@@ -118,3 +121,60 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     names = list(names)
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
+
+
+def texts_of(column: Column) -> list[str]:
+    for index, cell in enumerate(column.cells):
+        if isinstance(cell, Unreadable):
+            raise column.error(index, f"text is needed, but the cell is {cell.what}")
+        if isinstance(cell, float) and abs(cell) >= values.LARGEST:
+            raise column.error(
+                index, f"{cell:g} has lost digits by being stored as a number; store it as text"
+            )
+        if isinstance(cell, str) and not cell.isascii():
+            try:
+                values.text(cell)
+            except InputError as error:
+                raise column.error(index, f"the text {error.cause}") from None
+    return [shown(cell) for cell in column.cells]
+
+
+def without_remarks(sheet: Sheet, header: Line, lines: Sequence[Line]) -> list[Line]:
+    kept = []
+    for line in lines:
+        filled = [text for text in map(shown, line.cells) if text]
+        if line.cells == header.cells or (len(filled) == 1 and _FOOTNOTE.match(filled[0])):
+            remark = "the line is a remark or the header again, so it is left out"
+            sheet.note(remark, sheet.place(line.number))
+        else:
+            kept.append(line)
+    return kept
+
+
+def refuse_ragged(sheet: Sheet, header: Line, lines: Sequence[Line]) -> None:
+    """Refuse a line with a cell too many, and tell of lines with too few.
+
+    A long line has probably had a value cut in two, which shifts all those after it.
+    """
+    if sheet.separator is None or not lines:
+        return
+    width = len(header.cells)
+    ((usual, _),) = Counter(len(line.cells) for line in lines).most_common(1)
+    short = [line for line in lines if len(line.cells) < width]
+    for line in lines:
+        is_long = len(line.cells) > max(width, usual) or any(line.cells[width:])
+        if is_long or (sheet.separator == " " and len(line.cells) < width):
+            cause = f"the line has {len(line.cells)} cells, but the header has {width}"
+            hint = f"; a value that holds {sheet.separator!r} must stand in double quotes" if is_long else ""
+            raise sheet.error(cause + hint, sheet.place(line.number))
+    if short and (len(short) < len(lines) or header.cells[-1] != ""):
+        remark = (
+            f"{len(short)} line(s) have fewer cells than the header, and are read as if they ended in blanks"
+        )
+        sheet.note(remark, sheet.place(short[0].number))
+
+
+def loose(label: str) -> str:
+    """A label as it may come back from a spreadsheet: in any case, 7 for 007, or after an apostrophe."""
+    text = folded(label).removeprefix("'")
+    return found[1].lstrip("0") or "0" if (found := re.fullmatch(r"([0-9]+)(?:\.0)?", text)) else text

@@ -2,24 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
-from lrpmodels.instances.tables.fields import COORDINATES
-from lrpmodels.instances.tables.labels import qualified
+from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
+from lrpmodels.instances.tables.fields import FIELDS, is_limit
+from lrpmodels.instances.tables.matrices import qualified
 from lrpmodels.instances.tables.saving import Rows, storable, workbook_bytes
-from lrpmodels.instances.tables.settings import WORKBOOK_FORMAT
-
-_NO_LIMIT = "unlimited"
 
 
 def to_workbook(instance: Instance) -> bytes:
-    parts = {"customers": instance.customers, "depots": instance.depots, "vehicles": instance.vehicles}
-    sheets = {title: _table(title, records) for title, records in parts.items()}
+    sheets = {part: _table(part, getattr(instance, part)) for part in FIELDS}
     if instance.distance.matrix is not None:
         sheets["matrix"] = _matrix(instance)
     return workbook_bytes({**sheets, "settings": _settings(instance)})
@@ -31,23 +28,24 @@ def _table(title: str, records: Sequence[Any]) -> Rows:
         raise InputError(
             f"some ids of {title} differ only in spaces or unseen characters, which a cell cannot keep"
         )
-    texts = (text for record in records for text in (record.id, getattr(record, "name", None)) if text)
+    fields = [
+        field
+        for field in fields_of(type(records[0])).values()
+        if field.unit != "coordinate" or any(getattr(record, field.name) is not None for record in records)
+    ]
+    rows = [[_cell(record, field) for field in fields] for record in records]
+    texts = (cell for row in rows for cell in row if isinstance(cell, str))
     if changed := next((text for text in texts if storable(text) != text), None):
         notice(
             f"a cell cannot keep outer spaces or unseen characters, "
             f"so {quoted(changed)} becomes {quoted(storable(changed))}"
         )
-    names = [
-        field.name
-        for field in fields(records[0])
-        if field.name not in COORDINATES or any(getattr(record, field.name) is not None for record in records)
-    ]
-    return [names, *([_cell(record, name) for name in names] for record in records)]
+    return [[field.name for field in fields], *rows]
 
 
-def _cell(record: Any, name: str) -> Any:
-    value = getattr(record, name)
-    return _NO_LIMIT if value is None and name not in ("name", *COORDINATES) else value
+def _cell(record: Any, field: Field) -> Any:
+    value = getattr(record, field.name)
+    return "unlimited" if value is None and field.unit != "text" and is_limit(field) else value
 
 
 def _matrix(instance: Instance) -> Rows:
@@ -64,12 +62,11 @@ def _matrix(instance: Instance) -> Rows:
 
 def _settings(instance: Instance) -> Rows:
     rule = instance.distance
+    texts_first = sorted(fields_of(Instance).values(), key=lambda field: field.unit != "text")
     rows: list[list[Any]] = [
         ["setting", "value", "meaning"],
         ["format", WORKBOOK_FORMAT, "The version of this layout"],
-        ["name", instance.name, "Shown in reports and plots"],
-        ["max_depots", _cell(instance, "max_depots"), "The most depots that may open"],
-        ["cost_per_distance", instance.cost_per_distance, "The cost of driving one unit of distance"],
+        *([field.name, _cell(instance, field), field.meaning] for field in texts_first),
     ]
     if rule.matrix is None:
         rows += [

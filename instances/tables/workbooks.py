@@ -1,21 +1,30 @@
-"""The sheets of an xlsx workbook, as their owner sees them."""
+"""The sheets of an xlsx workbook, as their owner sees them.
+
+openpyxl reads the values. A survey of the XML adds what its streaming reader passes over in silence.
+"""
 
 import io
 import re
+import string
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import Any
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import IO, Any
+from xml.parsers import expat
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.instances.limits import MOST_CELLS, within
+from lrpmodels.instances.limits import MOST_CELLS, MOST_NESTING, MOST_UNPACKED_BYTES, within
 from lrpmodels.instances.tables.sheets import Cell, Line, Padded, Sheet, Unreadable, tidy
-from lrpmodels.instances.tables.survey import Survey, refuse_hostile
 
 _NOT_COMPUTED = Unreadable("a formula that was never computed; open the workbook, recalculate and save it")
 MERGED = Unreadable("merged with another; unmerge the cells, and give each its own value")
+_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
+# Real sheets shrink to about a tenth. openpyxl holds all other parts in memory, at many times their size.
+_MOST_PACKING, _SMALL_PART = 200, 2**22
 
 
 class Workbook:
@@ -30,7 +39,7 @@ class Workbook:
             self._archive = zipfile.ZipFile(io.BytesIO(content))
             if "xl/workbook.xml" not in self._archive.namelist():
                 raise InputError("the file is a zip archive, but no .xlsx workbook; save it as .xlsx or CSV")
-            refuse_hostile(self._archive)
+            _refuse_hostile(self._archive)
             # Programs that write formulas without computing them store 0, and ask Excel to do the work.
             self._is_stale = bool(
                 re.search(rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml"))
@@ -47,7 +56,7 @@ class Workbook:
         return self._sheets[title]
 
     def _read(self, page: Any) -> Sheet:
-        survey = Survey()
+        survey = _Survey()
         with self._archive.open(page._worksheet_path) as stream:
             survey.read(stream)
         page.reset_dimensions()  # some programs state too small a size, and the rest would be dropped
@@ -114,3 +123,102 @@ def _mark_merged(lines: list[Line], ranges: list[str]) -> None:
             line.cells.extend([""] * (right - len(line.cells)))
             first = left if line.number == top else left - 1
             line.cells[first:right] = [MERGED] * (right - first)
+
+
+def _refuse_hostile(archive: zipfile.ZipFile) -> None:
+    """Refuse a workbook that would fill the memory.
+
+    zipfile stops at the size that the archive states, so that size can be trusted.
+    """
+    parts = archive.infolist()
+    within(MOST_UNPACKED_BYTES, sum(part.file_size for part in parts), "bytes in the unpacked workbook")
+    for part in parts:
+        if part.file_size > max(_SMALL_PART, _MOST_PACKING * part.compress_size):
+            raise InputError(
+                f"a part unpacks to more than {_MOST_PACKING} times its size, which is the limit"
+            )
+        with archive.open(part) as stream:
+            _refuse_entities(stream)
+
+
+def _refuse_entities(stream: IO[bytes]) -> None:
+    """Entities can swell a small file without end. They are declared before the first element."""
+
+    def refuse(*_: object) -> None:
+        raise InputError("the workbook declares XML entities, which no spreadsheet program does")
+
+    def stop(*_: object) -> None:
+        raise expat.ExpatError
+
+    parser = expat.ParserCreate()
+    parser.EntityDeclHandler, parser.StartElementHandler = refuse, stop
+    try:
+        parser.ParseFile(stream)
+    except expat.ExpatError:  # at the first element, or at once in a part that is no XML
+        return
+
+
+@dataclass
+class _Survey:
+    """What one sheet's XML holds besides values. Rows count from 1 and columns from 0.
+
+    `formulas` tells of each cell with a formula whether its result is stored as text.
+    """
+
+    formulas: dict[tuple[int, int], bool] = field(default_factory=dict)
+    merged: list[str] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    _row: int = 0
+    _column: int = -1
+    _cells: int = 0
+    _depth: int = 0
+    _is_text: bool = False
+
+    def read(self, stream: IO[bytes]) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.ParseFile(stream)
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        within(MOST_NESTING, self._depth, "levels of nesting in a sheet")
+        is_hidden = attributes.get("hidden") in ("1", "true")
+        match self._depth, name.rpartition(":")[2]:
+            case 4, "c":
+                self._start_cell(attributes)
+            case 5, "f":
+                self.formulas[self._row, self._column] = self._is_text
+            case 3, "row":
+                self._start_row(int(float(attributes.get("r", self._row + 1))), is_hidden)
+            case 3, "col" if is_hidden:
+                first, last = int(attributes["min"]), int(attributes["max"])
+                self.hidden_columns.update(range(max(first - 1, 0), min(last, _LAST_COLUMN)))
+            case 3, "mergeCell":
+                self.merged.append(attributes["ref"])
+
+    def _end(self, _: str) -> None:
+        self._depth -= 1
+
+    def _start_row(self, row: int, is_hidden: bool) -> None:
+        if not self._row < row <= _LAST_ROW:  # openpyxl would drop it
+            raise ValueError(f"row {row} is out of order")
+        self._row, self._column = row, -1
+        if is_hidden:
+            self.hidden_rows.add(row)
+
+    def _start_cell(self, attributes: dict[str, str]) -> None:
+        column = _column_of(attributes["r"].rstrip(string.digits)) if "r" in attributes else self._column + 1
+        if not self._column < column < _LAST_COLUMN:
+            raise ValueError(f"a cell of row {self._row} is out of order")
+        self._cells += column - self._column  # the blanks before a cell take memory too
+        within(MOST_CELLS, self._cells, "cells")
+        self._column, self._is_text = column, attributes.get("t") == "str"
+
+
+@lru_cache(maxsize=_LAST_COLUMN)
+def _column_of(letters: str) -> int:
+    column = 0
+    for letter in letters[:12].upper().replace("$", ""):
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return column - 1

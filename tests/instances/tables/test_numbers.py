@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrpmodels.instances.tables.numerals import degrees_of, reading_of
+from lrpmodels.instances.tables.numbers import degrees_of, reading_of
 
 
 def depots(*costs, separator="\t", lat="40"):
