@@ -1,4 +1,4 @@
-"""The command line: one verb a file, each a thin layer over a function of `lrpmodels`."""
+"""The command line: each verb is a thin layer over a function of `lrpmodels`."""
 
 import logging
 import os

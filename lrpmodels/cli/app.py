@@ -10,18 +10,14 @@ from lrpmodels import InputError, __version__
 from lrpmodels.cli.audit import audit
 from lrpmodels.cli.bench import bench
 from lrpmodels.cli.bound import bound
-from lrpmodels.cli.certify import certify
-from lrpmodels.cli.check import check
-from lrpmodels.cli.convert import convert
+from lrpmodels.cli.check import certify, check
 from lrpmodels.cli.course import course
-from lrpmodels.cli.generate import generate
 from lrpmodels.cli.grade import grade
-from lrpmodels.cli.instances import instances
-from lrpmodels.cli.methods import methods
+from lrpmodels.cli.instances import convert, generate, instances
 from lrpmodels.cli.model import model
 from lrpmodels.cli.output import printable
 from lrpmodels.cli.replicate import replicate
-from lrpmodels.cli.solve import solve
+from lrpmodels.cli.solve import methods, solve
 from lrpmodels.cli.what_if import what_if
 
 VERBS = (

@@ -9,12 +9,12 @@ from typer import Exit, Option
 import lrpmodels
 from lrpmodels.cli import options
 from lrpmodels.cli.output import print_json, print_table, printable, say
-from lrpmodels.cli.plan import heading
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.notices import notice
 from lrpmodels.core.wording import figure
+from lrpmodels.output.usage import heading_of
 from lrpmodels.solver.lower_bound import METHODS, PART_HEADERS, part_rows
-from lrpmodels.solver.solve import DEFAULT_SECONDS
+from lrpmodels.solver.methods import DEFAULT_SECONDS
 
 
 @options.takes_instance
@@ -37,7 +37,7 @@ def bound(
         if found.reason:
             notice(f"infeasible: {printable(found.reason)}")
     else:
-        say(heading(instance) + "\n")
+        say(heading_of(instance) + "\n")
         if found.parts:
             print_table(PART_HEADERS, part_rows(found))
             say()

@@ -1,28 +1,43 @@
-"""The verb `check`."""
+"""The verbs that judge a given plan: `check` and `certify`."""
 
-from typer import Exit
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated
+
+from typer import Exit, Option
 
 import lrpmodels
-from lrpmodels.cli.options import Json, Plot, Report, Tiles, check_pictures, takes_instance
-from lrpmodels.cli.output import print_json, say
-from lrpmodels.cli.plan import heading, print_plan
-from lrpmodels.cli.sources import SolutionFile
+from lrpmodels import Certificate, Instance
+from lrpmodels.cli import options
+from lrpmodels.cli.output import percent, print_facts, print_json, print_plan, print_table, say
+from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.wording import counted, figure
+from lrpmodels.output.result_files import result_format
+from lrpmodels.output.usage import heading_of
+from lrpmodels.solver.methods import DEFAULT_SECONDS
+
+_MEANINGS = {
+    "optimal": "optimal (proved)",
+    "improvable": "improvable (a cheaper plan is above)",
+    "bounded": "bounded (no cheaper plan was found, but there may be one)",
+    "infeasible": "infeasible (the plan breaks a rule)",
+}
+_LOSSES = ("the choice of depots", "the assignment to depots and routes", "the visiting order")
 
 
-@takes_instance
+@options.takes_instance
 def check(
-    instance: lrpmodels.Instance,
-    solution: SolutionFile = None,
-    report: Report = None,
-    tiles: Tiles = None,
-    plot: Plot = None,
-    as_json: Json = False,
+    instance: Instance,
+    solution: options.SolutionFile = None,
+    report: options.Report = None,
+    tiles: options.Tiles = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Recompute a plan's cost, and list every violation."""
     if solution is None:
         raise lrpmodels.InputError("SOLUTION is missing: give the file of the plan to check")
-    check_pictures(plot, report, tiles)
+    options.check_pictures(plot, report, tiles)
     plan = lrpmodels.read_solution(solution, instance)
     verdict = lrpmodels.check(instance, plan)
     if report is not None:
@@ -32,7 +47,7 @@ def check(
     if as_json:
         print_json(verdict.to_dict())
     else:
-        say(heading(instance) + "\n")
+        say(heading_of(instance) + "\n")
         print_plan(instance, plan.routes, verdict)
         if verdict.feasible:
             say(f"The plan is feasible, and costs {figure(verdict.cost)}.")
@@ -40,3 +55,55 @@ def check(
             say(f"The plan is infeasible, with {counted(len(verdict.violations), 'violation')}:")
             say("\n".join(f"- {violation}" for violation in verdict.violations))
     raise Exit(0 if verdict.feasible else 1)
+
+
+@options.takes_instance
+def certify(
+    instance: Instance,
+    solution: options.SolutionFile = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall time; inf is none.")] = DEFAULT_SECONDS,
+    seed: options.Seed = 0,
+    workers: options.Workers = 1,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="FILE", help="Save the better plan, if there is one.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Prove a plan optimal, improve it, or bound its gap."""
+    if solution is None:
+        raise lrpmodels.InputError("SOLUTION is missing: give the file of the plan to certify")
+    if output is not None:
+        result_format(instance, output)
+    with progress_bar("certify", time_limit) as on_progress, redirect_stdout(sys.stderr):
+        found = lrpmodels.certify(
+            instance, solution, time_limit=time_limit, seed=seed, workers=workers, on_progress=on_progress
+        )
+    try:
+        if output is not None and found.better:
+            lrpmodels.write_result(instance, found.better, output)
+    finally:  # a full disk must not cost the user the plan
+        if as_json:
+            print_json(found.to_dict())
+        else:
+            _print_certificate(instance, found)
+    raise Exit(130 if found.interrupted else 1 if found.verdict == "infeasible" else 0)
+
+
+def _print_certificate(instance: Instance, found: Certificate) -> None:
+    say(heading_of(instance) + "\n")
+    better = found.better
+    if better and found.loss:
+        print_plan(instance, better.routes, lrpmodels.check(instance, better))
+        print_table(["The given plan loses in", "Amount"], zip(_LOSSES, found.loss, strict=True))
+        say()
+    proved = " (proved optimal)" if better and better.status == "optimal" else ""
+    facts = [
+        ("Verdict", _MEANINGS[found.verdict]),
+        *(("Violation", violation) for violation in found.violations),
+        ("Cost", found.cost),
+        ("Better cost", f"{figure(better.cost)}{proved}" if better else None),
+        ("Lower bound", found.lower_bound),
+        ("Gap", percent(found.gap)),
+        ("Time", f"{found.seconds:.1f} s" + (", stopped by Ctrl-C" if found.interrupted else "")),
+    ]
+    print_facts(facts)

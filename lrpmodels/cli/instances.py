@@ -1,14 +1,85 @@
-"""The verb `instances`: list them, or download a public set."""
+"""The verbs that make, write, list and fetch instances: `generate`, `convert` and `instances`."""
 
+import inspect
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
-from lrpmodels import InputError, download, list_benchmarks, list_instances
-from lrpmodels.cli.options import Json
-from lrpmodels.cli.output import print_json, print_table, say
+import lrpmodels
+from lrpmodels import InputError, Instance, download, list_benchmarks, list_instances, write_instance
+from lrpmodels.cli.options import Json, Seed, takes_instance
+from lrpmodels.cli.output import print_file, print_json, print_table, say
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.core.errors import suggestion
+from lrpmodels.instances import instance_to_dict, instance_to_text
+from lrpmodels.output.usage import heading_of
+
+Output = Annotated[
+    str | None, Option("--output", "-o", metavar="FILE", help="Where to write. Standard output unless given.")
+]
+Layout = Annotated[
+    str | None, Option(metavar="NAME", help="json, xlsx or prodhon. Unless given, FILE's ending chooses.")
+]
+InstanceJson = Annotated[
+    bool, Option("--json", help="Print the instance as one JSON object, and nothing else.")
+]
+
+_USUAL = {name: entry.default for name, entry in inspect.signature(lrpmodels.generate).parameters.items()}
+
+
+@takes_instance
+def convert(
+    instance: Instance,
+    file: Annotated[str | None, Argument(metavar="FILE", help="The same as --output.")] = None,
+    output: Output = None,
+    layout: Layout = None,
+    as_json: InstanceJson = False,
+) -> None:
+    """Write an instance as JSON, as a workbook, or in Prodhon's layout."""
+    if file is not None and output is not None:
+        raise InputError(f"there are two files to write, {file} and {output}; give one")
+    _deliver(instance, output if file is None else file, layout, as_json)
+
+
+def _deliver(instance: Instance, output: str | None, layout: str | None, as_json: bool) -> None:
+    if output is not None:
+        write_instance(instance, output, layout=layout)
+    elif as_json and layout not in (None, "json"):
+        raise InputError(f"--json prints JSON, so --layout {layout} needs --output")
+    if as_json:
+        print_json(instance_to_dict(instance))
+    elif output is None:
+        print_file(instance_to_text(instance, "json" if layout is None else layout))
+    else:
+        say(f"Wrote {output} ({heading_of(instance)}).")
+
+
+def generate(
+    customers: Annotated[int, Option(metavar="N", help="How many customers.")] = 20,
+    depots: Annotated[int, Option(metavar="N", help="How many depot sites.")] = 5,
+    seed: Seed = 0,
+    clusters: Annotated[int, Option(metavar="N", help="Of customers; 0 spreads them.")] = _USUAL["clusters"],
+    grid: Annotated[int, Option(metavar="N", help="Coordinates run from 1 to N.")] = _USUAL["grid"],
+    demand: Annotated[tuple[int, int], Option(metavar="LOW HIGH", help="Of a customer.")] = _USUAL["demand"],
+    vehicle_capacity: Annotated[float, Option(metavar="Q", help="inf is none.")] = _USUAL["vehicle_capacity"],
+    vehicle_cost: Annotated[float, Option(metavar="COST", help="Of a route.")] = _USUAL["vehicle_cost"],
+    opening_cost: Annotated[tuple[int, int], Option(metavar="LOW HIGH")] = _USUAL["opening_cost"],
+    tightness: Annotated[
+        float,
+        Option(metavar="SHARE", help="Demand as a share of all depot capacity; 0 is no depot capacity."),
+    ] = _USUAL["tightness"],
+    scale: Annotated[float, Option(metavar="FACTOR", help="Multiplies each distance.")] = _USUAL["scale"],
+    rounding: Annotated[str, Option(metavar="NAME", help="none, ceil, floor or nearest.")] = _USUAL[
+        "rounding"
+    ],
+    name: Annotated[str | None, Option(metavar="TEXT", help="The instance's name.")] = None,
+    output: Output = None,
+    layout: Layout = None,
+    as_json: InstanceJson = False,
+) -> None:
+    """Make a random instance from a seed."""
+    design = {flag: value for flag, value in locals().items() if flag in _USUAL}
+    _deliver(lrpmodels.generate(**design), output, layout, as_json)
 
 
 def instances(

@@ -1,4 +1,4 @@
-"""`lrpmodels model`"""
+"""The verb `model`."""
 
 from typing import Annotated
 
@@ -9,14 +9,15 @@ from lrpmodels.cli.output import print_file, print_json
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.solver import models as modelling
+from lrpmodels.solver.methods import METHODS
+
+_MODELS = [row.name for row in METHODS.values() if "variant" in row.options]
 
 
 @takes_instance
 def model(
     instance: Instance,
-    method: Annotated[
-        str, Option(metavar="NAME", help="laporte, perl-daskin, prins, guerra or flow.")
-    ] = "flow",
+    method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(_MODELS)}.")] = "flow",
     variant: Variant = None,
     fleet_size: Annotated[
         int | None,

@@ -6,8 +6,12 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lrpmodels.core.wording import figure
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.solution import Route, Solution
+from lrpmodels.core.wording import figure, label
 from lrpmodels.output.tables import aligned
+from lrpmodels.output.usage import cost_rows, depot_uses
+from lrpmodels.validation.checker import Check
 
 # A name in a file must not be able to steer the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -63,3 +67,36 @@ def _cell(value: object) -> str:
     if value is None or isinstance(value, float):
         return figure(value)
     return printable(re.sub(r"[\t\n]", " ", str(value)))
+
+
+def print_plan(instance: Instance, routes: Sequence[Route], verdict: Check) -> None:
+    """Each table ends in an empty line."""
+    if not routes:
+        return
+    uses = depot_uses(instance, Solution(routes), verdict)
+    depots = [(label(it), use.routes, use.load, it.capacity, it.opening_cost) for it, use in uses]
+    print_table(["Open depot", "Routes", "Load", "Capacity", "Opening cost"], depots)
+    say()
+    _print_routes(instance, routes, verdict)
+    say()
+    if costs := cost_rows(verdict):
+        print_table(["Cost of", "Amount"], costs)
+        say()
+
+
+def _print_routes(instance: Instance, routes: Sequence[Route], verdict: Check) -> None:
+    names = {customer.id: label(customer) for customer in instance.customers}
+    columns: dict[str, Sequence[object]] = {
+        "Route": range(1, len(routes) + 1),
+        "Depot": [route.depot for route in routes],
+        "Vehicle": [route.vehicle for route in routes],
+        "Load": [figures.load for figures in verdict.routes],
+        "Distance": [figures.distance for figures in verdict.routes],
+        "Length": [figures.length for figures in verdict.routes],
+        "Customers": [", ".join(names.get(stop, stop) for stop in route.customers) for route in routes],
+    }
+    if len(instance.vehicles) == 1:
+        del columns["Vehicle"]
+    if columns["Distance"] == columns["Length"]:
+        del columns["Distance"]
+    print_table(list(columns), zip(*columns.values(), strict=True))

@@ -1,6 +1,7 @@
-"""The verb `solve`."""
+"""The verb `solve`, and the verb `methods`, which lists what it can run."""
 
 import sys
+from collections import defaultdict
 from contextlib import redirect_stdout
 from typing import Annotated
 
@@ -9,14 +10,13 @@ from typer import Exit, Option
 import lrpmodels
 from lrpmodels import Instance, Result
 from lrpmodels.cli import options
-from lrpmodels.cli.output import percent, print_facts, print_json, printable, say
-from lrpmodels.cli.plan import heading, print_plan
+from lrpmodels.cli.output import percent, print_facts, print_json, print_plan, print_table, printable, say
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
 from lrpmodels.output.result_files import result_format
+from lrpmodels.output.usage import heading_of
 from lrpmodels.solver.methods import method_named
-from lrpmodels.solver.solve import DEFAULT_SECONDS
 
 _MEANINGS = {
     "optimal": "optimal (proved)",
@@ -56,12 +56,9 @@ def solve(
     for path in output or ():
         result_format(instance, path)
     options.check_pictures(plot, report, tiles)
-    default_limit = None if method_named(method).kind == "paper" else DEFAULT_SECONDS
+    seconds = method_named(method).time_limit if time_limit is None else time_limit
     # Whatever a solver prints must not mix with the result.
-    with (
-        progress_bar(method, default_limit if time_limit is None else time_limit) as on_progress,
-        redirect_stdout(sys.stderr),
-    ):
+    with progress_bar(method, seconds) as on_progress, redirect_stdout(sys.stderr):
         result = lrpmodels.solve(
             instance,
             method,
@@ -94,7 +91,7 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
         if result.reason and not result.solution:
             notice(f"{result.status}: {printable(result.reason)}")
         return
-    say(heading(instance) + "\n")
+    say(heading_of(instance) + "\n")
     if result.solution:
         print_plan(instance, result.routes, lrpmodels.check(instance, result))
     stopped = ", stopped by Ctrl-C" if result.interrupted else ""
@@ -109,3 +106,19 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
         ("Method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s{stopped}"),
     ]
     print_facts(facts)
+
+
+def methods(as_json: options.Json = False) -> None:
+    """List the methods, with the options that each takes and the features that it refuses."""
+    rows = lrpmodels.list_methods()
+    if as_json:
+        print_json({"methods": rows})
+        return
+    print_table(["Method", "Kind", "What it is"], [(it["name"], it["kind"], it["summary"]) for it in rows])
+    alike = defaultdict(list)
+    for row in rows:
+        honours = ", ".join(row["honours"]) if row["refuses"] else "all"
+        alike[", ".join(row["options"]), honours, ", ".join(row["refuses"])].append(row["name"])
+    for facts, names in alike.items():
+        say("\n" + ", ".join(names))
+        print_facts(zip(("  options", "  honours", "  refuses"), (it or "none" for it in facts), strict=True))

@@ -13,9 +13,9 @@ import lrpmodels
 from lrpmodels import Instance, Study
 from lrpmodels.cli import options
 from lrpmodels.cli.output import print_json, print_table, say
-from lrpmodels.cli.plan import heading
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.output.plots import picture_format
+from lrpmodels.output.usage import heading_of
 from lrpmodels.studies.demand import LEVELS
 
 what_if = Typer(
@@ -65,7 +65,7 @@ def _print_study(instance: Instance, study: Study) -> None:
         if it.relocated:
             rows[-1][4:] = [it.relocated.result.cost, ", ".join(it.relocated.depots)]
             headers[4:] = ["Cost if chosen anew", "Depots chosen anew"]
-    say(heading(instance) + "\n")
+    say(heading_of(instance) + "\n")
     print_table(headers, rows)
     say("\n" + study.answer)
 

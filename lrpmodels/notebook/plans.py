@@ -1,17 +1,17 @@
 """An instance, a plan, and the checker's verdict on it."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, fields
 from typing import Any
 
+from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
-from lrpmodels.core.wording import COST_TERMS, counted, figure, label
+from lrpmodels.core.wording import counted, figure, label
 from lrpmodels.notebook.markup import beside, bullets, heading, image, listing, sentence
 from lrpmodels.output.plots import map_of
 from lrpmodels.output.tables import Cell
+from lrpmodels.output.usage import cost_rows, depot_uses, heading_of
 from lrpmodels.validation.checker import Check, check
 
 _MOST_STOPS = 10
@@ -26,9 +26,8 @@ _STATUSES = {
 
 
 def instance_html(instance: Instance) -> str:
-    size = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot site')}"
     return (
-        heading(f"{instance.name}: {size}" if instance.name else size)
+        heading(heading_of(instance))
         + sentence(_rules(instance))
         + beside(
             _map(instance),
@@ -87,20 +86,26 @@ def _rules(instance: Instance) -> str:
         scale = "" if distance.scale == 1 else f" × {figure(distance.scale)}"
         rounding = "" if distance.rounding == "none" else f", rounded ({distance.rounding})"
         rules.append(f"{distance.metric} distances{scale}{rounding}")
-    if instance.cost_per_distance != 1:
-        rules.append(f"a unit of distance costs {figure(instance.cost_per_distance)}")
-    if instance.max_depots is not None:
-        rules.append(f"at most {counted(instance.max_depots, 'open depot')}")
+    for name in _used_fields([instance]):
+        if name != "name":  # it is in the heading
+            rules.append(f"{name} {getattr(instance, name)}".removesuffix(".0"))
     return "; ".join(rules) + "."
 
 
 def _records(noun: str, records: Sequence[Any]) -> str:
-    """A column for each field in which some record departs from the default."""
-    used = [
-        it.name for it in fields(records[0]) if any(getattr(one, it.name) != it.default for one in records)
-    ]
-    rows = ([getattr(record, name) for name in used] for record in records)
+    used = _used_fields(records)
+    rows = ([_cell(getattr(record, name)) for name in used] for record in records)
     return listing([noun, *used[1:]], rows, rounded=False)
+
+
+def _used_fields(records: Sequence[Any]) -> list[str]:
+    """Those in which some record departs from the default."""
+    declared = fields_of(records[0].__class__).values()
+    return [it.name for it in declared if any(getattr(record, it.name) != it.default for record in records)]
+
+
+def _cell(value: object) -> Cell:
+    return value if value is None or isinstance(value, int | float) else str(value)
 
 
 def _run(result: Result) -> str:
@@ -113,16 +118,12 @@ def _run(result: Result) -> str:
 
 
 def _open_depots(instance: Instance, plan: Solution, verdict: Check) -> str:
-    sent, loads = Counter(route.depot for route in plan.routes), verdict.depot_loads
-    rows = ((label(it), sent[it.id], loads[it.id], it.capacity) for it in instance.depots if it.id in loads)
+    rows = ((label(it), use.routes, use.load, it.capacity) for it, use in depot_uses(instance, plan, verdict))
     return listing(["Open depot", "Routes", "Load", "Capacity"], rows)
 
 
 def _costs(verdict: Check) -> str:
-    if verdict.cost_split is None:
-        return ""
-    terms = [(COST_TERMS[term], cost) for term, cost in asdict(verdict.cost_split).items() if cost]
-    return listing(["Cost of", "Amount"], [*terms, ("total", verdict.cost)])
+    return listing(["Cost of", "Amount"], cost_rows(verdict))
 
 
 def _routes(routes: Sequence[Route], verdict: Check | None = None) -> str:

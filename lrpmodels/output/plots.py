@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from itertools import cycle, pairwise
 from os import PathLike
 from pathlib import Path
@@ -60,9 +61,12 @@ def map_of(
 
 def new_picture(width: float, height: float) -> "Figure":
     """An empty figure of so many inches, which shows itself in a notebook."""
-    from lrpmodels.output.picture import Picture
+    from matplotlib.figure import Figure
 
-    return Picture(figsize=(width, height), layout="constrained")
+    picture = Figure(figsize=(width, height), layout="constrained")
+    # Without this, a figure shows only in a notebook that has already used pyplot.
+    vars(picture)["_repr_png_"] = partial(picture_bytes, picture, "png", dpi=80)
+    return picture
 
 
 def draw(

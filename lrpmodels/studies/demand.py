@@ -7,14 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.kept_depots import depot_ids, with_only
 from lrpmodels.studies.runner import OnScenario, Runner, improved, running
-from lrpmodels.studies.study import Scenario, Study, caveat
+from lrpmodels.studies.study import Scenario, Study, caveat, regret
 
+# It scales `demand` alone, and takes a depot to be chosen if it sends a route or is kept open.
+SUPPORT = Support(EXTENDED)
 LEVELS = (0.8, 1.0, 1.2)
 
 
@@ -44,6 +47,7 @@ def what_if_demand(
     The other arguments are those of `what_if_keep`.
     """
     instance = instance_of(instance)
+    SUPPORT.require(instance, "what-if demand")
     levels, spread, samples = _checked(levels, spread, samples)
     chosen = _chosen(instance, depots, plan)
     total = len(levels) * samples
@@ -108,12 +112,6 @@ def _scenario(
     stay = runner.solve(fixed, runner.share(2 * left))
     move = improved(runner.solve(varied, runner.share(2 * left - 1)), varied, stay.solution)
     return Scenario(label, fixed, improved(stay, fixed, move.solution), level, Scenario(label, varied, move))
-
-
-def regret(scenario: Scenario) -> float | None:
-    """What the fixed depots cost beyond depots chosen anew, as a share of the latter."""
-    stay, move = scenario.result.cost, scenario.relocated and scenario.relocated.result.cost
-    return None if stay is None or move is None else stay / move - 1 if move else 0.0
 
 
 def _answer(chosen: list[str], scenarios: list[Scenario]) -> str:

@@ -10,6 +10,7 @@ import math
 from dataclasses import replace
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Depot
 from lrpmodels.core.result import Result, Status
@@ -21,6 +22,9 @@ from lrpmodels.solver.status import PROOF_TOLERANCE
 from lrpmodels.studies.runner import OnScenario, Runner, running
 from lrpmodels.studies.study import Scenario, Study, caveat, comparison
 from lrpmodels.validation.checker import check
+
+# The argument above needs that an idle depot breaks no rule, and costs its opening cost and no more.
+SUPPORT = Support(EXTENDED)
 
 _NUMBER = optional(between(1, 1e6, count))
 _REACH = 3  # numbers on each side of the best one, unless a range is given
@@ -46,6 +50,7 @@ def what_if_depots(
     three below and three above the best number. The other arguments are those of `what_if_keep`.
     """
     instance = replace(instance_of(instance), max_depots=None)
+    SUPPORT.require(instance, "what-if depots")
     kept = sum(depot.status == "open" for depot in instance.depots)
     usable = sum(depot.status != "closed" for depot in instance.depots)
     fewest, most = checked("fewest", _NUMBER, fewest), checked("most", _NUMBER, most)

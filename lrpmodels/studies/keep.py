@@ -3,10 +3,14 @@
 from collections.abc import Iterable
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import depot_ids, keep_depots
 from lrpmodels.studies.runner import OnScenario, improved, running
 from lrpmodels.studies.study import Scenario, Study, caveat, comparison
+
+# It takes the free choice to allow every plan of the restricted one, at no higher cost.
+SUPPORT = Support(EXTENDED)
 
 
 def what_if_keep(
@@ -32,6 +36,7 @@ def what_if_keep(
     Ctrl-C returns the study as far as it has come, with `interrupted` set.
     """
     instance = instance_of(instance)
+    SUPPORT.require(instance, "what-if keep")
     wishes = {"open": depot_ids(instance, open), "closed": depot_ids(instance, closed)}
     if not any(wishes.values()):
         raise InputError("name a depot to keep open or closed, with --keep-open or --keep-closed")

@@ -13,7 +13,7 @@ from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.values import checked, count
 from lrpmodels.instances import read_instance
-from lrpmodels.solver.methods import method_named
+from lrpmodels.solver.methods import METHODS, method_named
 from lrpmodels.solver.solve import budget_of, solve
 from lrpmodels.validation.checker import check
 
@@ -68,19 +68,16 @@ def running(
     """The first Ctrl-C ends the study with what it has."""
     budget = budget_of(time_limit)
     runner = Runner(budget, method, iterations, checked("seed", count, seed), workers, on_scenario)
-    if "status" not in method_named(runner.method).support.honours:
-        raise InputError(
-            f"{runner.method} cannot keep depots open or closed; use auto, search or an exact method"
-        )
+    row = method_named(method)
+    if "status" not in row.support.honours:
+        able = ", ".join(other.name for other in METHODS.values() if "status" in other.support.honours)
+        raise InputError(f"{method} cannot keep depots open or closed; these can: {able}")
     with budget.stopping_on_ctrl_c():
-        _warm_up(runner)
+        # Loading the compiled search takes a second, which must not come out of the first scenario alone.
+        if "heuristics/search" in row.sources:
+            warm_up = replace(runner, method="search", iterations=2000, workers=1)
+            warm_up.solve(read_instance("tiny"), math.inf)
         yield runner
-
-
-def _warm_up(runner: Runner) -> None:
-    """Loading the compiled search takes a second, which must not come out of the first scenario alone."""
-    if runner.method != "brute-force":
-        replace(runner, method="search", iterations=2000, workers=1).solve(read_instance("tiny"), math.inf)
 
 
 def improved(result: Result, instance: Instance, plan: Solution | None) -> Result:

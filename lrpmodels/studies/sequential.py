@@ -1,11 +1,15 @@
 """What locating first and routing afterwards would have cost."""
 
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import with_only
 from lrpmodels.studies.runner import OnScenario, Runner, improved, running
 from lrpmodels.studies.study import Scenario, Study, caveat, comparison
+
+# The location model must know every rule that decides which depots can serve the customers.
+SUPPORT = Support(EXTENDED)
 
 # The label of each way to locate, and whether a customer pays only for its share of a vehicle.
 _ESTIMATES = {"Locating by direct trips": False, "Locating by load and distance": True}
@@ -27,6 +31,7 @@ def what_if_sequential(
     own, and the other charges it for its share of a full vehicle. The arguments are those of `what_if_keep`.
     """
     instance = instance_of(instance)
+    SUPPORT.require(instance, "what-if sequential")
     with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         together = runner.solve(instance, runner.share(2.5))
         apart: list[Scenario] = []

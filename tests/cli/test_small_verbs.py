@@ -32,6 +32,12 @@ def test_methods_says_what_each_refuses(cli):
     assert rows["brute-force"]["refuses"] == [] and "max_depots" in rows["tabu"]["refuses"]
     table = cli("methods").out
     assert all(row["summary"] in table for row in rows.values())
+    for block in table.split("\n\n")[1:]:
+        names, options, _, refuses = block.splitlines()
+        for row in map(rows.pop, names.split(", ")):
+            assert options.split(maxsplit=1) == ["options", ", ".join(row["options"])]
+            assert refuses.split(maxsplit=1) == ["refuses", ", ".join(row["refuses"]) or "none"]
+    assert not rows
 
 
 def test_instances_lists_examples_and_sets_that_are_not_here(cli, monkeypatch, tmp_path):

@@ -60,6 +60,13 @@ def test_an_instance_has_a_map_and_the_columns_that_it_uses():
     assert ["Depot", "x", "y", "opening_cost"] in shown.rows and ["b", "-3", "4", "2"] in shown.rows
 
 
+def test_an_instance_shows_its_own_fields_unless_they_are_the_defaults():
+    assert (
+        "max_depots 1; cost_per_distance 2." in Shown(replace(PAIR, max_depots=1, cost_per_distance=2)).text
+    )
+    assert "euclidean distances." in Shown(PAIR).text
+
+
 def test_an_instances_own_numbers_are_not_rounded():
     shop = Customer("shop", x=40.431207, y=-3.7021, demand=1200000)
     assert ["shop", "40.431207", "-3.7021", "1200000"] in Shown(replace(PAIR, customers=[shop])).rows

@@ -5,6 +5,7 @@ import pytest
 
 import lrpmodels
 from lrpmodels import Customer, Depot, InputError, Instance, Vehicle, keep_depots
+from lrpmodels.core import features
 from lrpmodels.core.budget import Budget
 from lrpmodels.formulations.facility_location import locate
 from lrpmodels.instances import random_tiny_instance
@@ -129,6 +130,22 @@ def test_the_solves_share_the_time_and_ctrl_c_keeps_what_is_done(monkeypatch):
     monkeypatch.setattr(runner, "solve", solve)
     study = lrpmodels.what_if_demand(LINE, depots=["E"], **EXACT)
     assert study.interrupted and len(study.scenarios) == 2 and max(limits) <= 600 / 15
+
+
+@pytest.mark.parametrize("question", ["keep", "depots", "sequential", "demand"])
+def test_a_study_refuses_a_feature_that_it_does_not_know(question, monkeypatch):
+    monkeypatch.setattr(features, "ALL_FEATURES", features.ALL_FEATURES | {"tolls"})
+    monkeypatch.setattr(features, "features_of", lambda instance: frozenset({"tolls"}))
+    with pytest.raises(InputError, match=f"what-if {question} cannot honour this instance's tolls"):
+        getattr(lrpmodels, f"what_if_{question}")(LINE, **EXACT)
+
+
+@pytest.mark.parametrize(("method", "loads"), [("brute-force", []), ("auto", ["search"])])
+def test_the_search_is_loaded_first_only_for_a_method_that_uses_it(method, loads, monkeypatch):
+    solved = []
+    monkeypatch.setattr(runner.Runner, "solve", lambda self, *_: solved.append(self.method))
+    with runner.running(method, None, None, 0, 1, None):
+        assert solved == loads
 
 
 def test_each_study_has_a_plot(tmp_path):

@@ -1,26 +1,37 @@
-"""Fills the template. Jinja escapes every value, and the page's policy lets only its own script run."""
+"""The report's text. Jinja escapes every value, and the page's policy lets only its own script run."""
 
 import base64
 import hashlib
+import math
 import re
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.version import __version__
-from lrpmodels.core.wording import counted, grouped, label
+from lrpmodels.core.wording import counted, figure, grouped, label
 from lrpmodels.instances import write_atomically
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.files import ensure_writable
-from lrpmodels.output.report import convergence, sentences
+from lrpmodels.output.report import convergence
 from lrpmodels.output.report.map import drawing_of
-from lrpmodels.output.report.usage import cost_terms, depot_uses, route_uses, vehicle_uses
-from lrpmodels.validation.checker import check
+from lrpmodels.output.usage import cost_terms, depot_uses, route_uses, vehicle_uses
+from lrpmodels.validation.checker import Check, check
 
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _TILE_ADDRESS = re.compile(r"(https?://([\w.-]+)(?::\d+)?)/(?=.*\{z})(?=.*\{x})(?=.*\{y})\S+", re.ASCII)
+
+
+class Quality(NamedTuple):
+    """`tone` is good, fair or bad."""
+
+    tone: str
+    title: str
+    text: str
 
 
 def report(
@@ -52,19 +63,14 @@ def report(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {
-        "grouped": grouped,
-        "counted": counted,
-        "label": label,
-        "percent": sentences.percent,
-    }
+    environment.filters |= {"grouped": grouped, "counted": counted, "label": label, "percent": _percent}
     page = environment.from_string(_asset("report.html")).render(
         instance=instance,
         result=result,
         verdict=verdict,
-        headline=sentences.headline(instance, verdict),
-        quality=sentences.quality(result, verdict),
-        distances=sentences.distances(instance),
+        headline=_headline(instance, verdict),
+        quality=_quality(result, verdict),
+        distances=_distances(instance),
         unit="km" if instance.distance.metric == "haversine" and instance.distance.scale == 1 else "",
         drawing=drawing,
         costs=cost_terms(verdict) if verdict else [],
@@ -95,3 +101,60 @@ def check_report(path: str | PathLike[str] | None, tiles: str | None) -> None:
 
 def _asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def _percent(share: float) -> str:
+    """Only what is all shows as 100%, and only what is nothing as 0%."""
+    whole = round(100 * share)
+    if (whole == 100 and abs(share - 1) > 1e-9) or (whole == 0 and share > 0):
+        return "<1%" if whole == 0 else ">99%" if share < 1 else ">100%"
+    return f"{whole}%"
+
+
+def _headline(instance: Instance, verdict: Check | None) -> str:
+    customers, sites = (f"{len(part):,}" for part in (instance.customers, instance.depots))
+    served = f"{customers} customer{'s' * (customers != '1')}"
+    if verdict is None:
+        return f"There is no plan for {served} and {counted(len(instance.depots), 'depot site')}."
+    opened = f"{len(verdict.depot_loads)} of {sites} depot site{'s' * (sites != '1')}"
+    routes = counted(len(verdict.routes), "route")
+    if not verdict.feasible:
+        return f"This plan for {served} opens {opened} and has {routes}."
+    return f"Open {opened}, and serve {served} on {routes}."
+
+
+def _quality(result: Result | None, verdict: Check | None) -> Quality:
+    if verdict and not verdict.feasible:
+        return Quality("bad", "Not feasible", f"The plan breaks {counted(len(verdict.violations), 'rule')}.")
+    if result is None:
+        return Quality(
+            "fair", "Feasible", "The plan keeps every limit. It was not compared with other plans."
+        )
+    reason = f" The reason: {result.reason}." if result.reason else ""
+    if result.status == "infeasible":
+        return Quality("bad", "No plan exists", f"It is proved that no plan keeps all the limits.{reason}")
+    if result.cost is None:
+        return Quality("bad", "No plan found", f"There may be one, and more time may find it.{reason}")
+    if result.status == "optimal":
+        return Quality("good", "Proved optimal", "The plan keeps every limit, and no plan costs less.")
+    found = f"The plan keeps every limit, and is the cheapest found in {result.seconds:.1f} seconds."
+    if result.lower_bound is None or result.gap is None:
+        return Quality(
+            "fair", "Best plan found", f"{found} No lower bound was proved, so a cheaper plan may exist."
+        )
+    gap = f"{figure(math.ceil(result.gap * 1e4 - 1e-9) / 100)}%"  # rounded up, as it is a promise
+    saving = f"at most {grouped(result.cost - result.lower_bound)} ({gap}) could still be saved"
+    bound = f"No plan can cost less than {grouped(result.lower_bound)}, so {saving}, and perhaps nothing."
+    return Quality("fair", f"At most {gap} to be saved", f"{found} {bound}")
+
+
+def _distances(instance: Instance) -> str:
+    rule = instance.distance
+    if rule.matrix is not None:
+        measure = "Distances come from the given matrix"
+    else:
+        kind = {"haversine": "kilometres as the crow flies", "euclidean": "straight lines"}
+        measure = f"Distances are {kind.get(rule.metric, 'along the axes')}"
+        measure += f", times {figure(rule.scale)}" if rule.scale != 1 else ""
+        measure += ", rounded" if rule.rounding != "none" else ""
+    return f"{measure}, at a cost of {grouped(instance.cost_per_distance)} each."

@@ -1,4 +1,4 @@
-"""The rows of a report's tables. Their figures are the checker's."""
+"""What a plan costs and uses, for the terminal, a notebook and the report. The figures are the checker's."""
 
 import math
 from collections import defaultdict
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Depot, Vehicle
 from lrpmodels.core.solution import Route, Solution
-from lrpmodels.core.wording import COST_TERMS
+from lrpmodels.core.wording import COST_TERMS, counted
 from lrpmodels.validation.checker import Check, RouteFigures
 
 
@@ -35,6 +35,17 @@ class RouteUse(NamedTuple):
     use: Use
     depot: str
     stops: list[str]
+
+
+def heading_of(instance: Instance) -> str:
+    size = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot site')}"
+    return f"{instance.name}: {size}" if instance.name else size
+
+
+def cost_rows(verdict: Check) -> list[tuple[str, float | None]]:
+    """The terms that are not zero, and their total."""
+    terms = [(term.name, term.cost) for term in cost_terms(verdict)]
+    return [*terms, ("total", verdict.cost)] if verdict.cost_split else []
 
 
 def cost_terms(verdict: Check) -> list[Term]:
