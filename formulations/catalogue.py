@@ -1,4 +1,4 @@
-"""The five formulations by name, and how large an instance each can take. Pyomo is not imported here."""
+"""The five formulations by name, with the features and sizes that each takes. Pyomo is not imported here."""
 
 import importlib
 import math
@@ -8,11 +8,55 @@ from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
+from lrpmodels.formulations import extensions
 from lrpmodels.formulations.data import Data, data_of
-from lrpmodels.formulations.parts import Paper, fleet_of
+from lrpmodels.formulations.parts import Paper
 
-NAMES = ("laporte", "perl-daskin", "prins", "guerra", "flow")
-SUPPORT = dict.fromkeys(NAMES, Support(EXTENDED))
+
+def _row(method: str, title: str, fields: set[str], has_vehicle_index: bool = True, **facts: Any) -> Paper:
+    extended = extensions.features(has_vehicle_index)
+    return Paper(method, title, frozenset(fields), extended, has_vehicle_index=has_vehicle_index, **facts)
+
+
+_ANY_COSTS = {"cost_per_distance", "asymmetric matrix"}
+_ROWS = (
+    _row(
+        "laporte",
+        "Laporte (1989), as in Nagy and Salhi (1996)",
+        {"max_length", "service", "count", "asymmetric matrix"},
+    ),
+    _row(
+        "perl-daskin",
+        "Perl and Daskin (1985), as in Tuzun and Burke (1999)",
+        {"vehicle cost", "several vehicles", "count", *_ANY_COSTS},
+        symbols={"I": "G", "J": "H", "K": "V", "x": "X", "y": "Z"},
+    ),
+    _row(
+        "prins",
+        "Prins et al. (2007), as in Jokar and Sahraeian (2012)",
+        {"depot capacity", "vehicle cost", "route_cost", "count", *_ANY_COSTS},
+        symbols={"z": "f"},
+    ),
+    _row(
+        "guerra",
+        "Guerra, Murino and Romano (2007)",
+        # The paper's text brings in missing links, and stopover costs with its (14).
+        {"depot capacity", "several vehicles", "count", "missing links", "stop_cost", *_ANY_COSTS},
+        symbols={"I": "D", "J": "I", "K": "V"},
+    ),
+    _row(
+        "flow",
+        "A two-index load-flow model",
+        {"depot capacity", "vehicle cost", "route_cost", "several vehicles", *_ANY_COSTS},
+        variants=("textbook", "strong"),
+        has_vehicle_index=False,
+    ),
+)
+PAPERS = {paper.method: paper for paper in _ROWS}
+NAMES = tuple(PAPERS)
+SUPPORT = {name: paper.support for name, paper in PAPERS.items()}
+# That of `mip/route_pool.py`, known here without loading HiGHS.
+ROUTE_POOL = Support(EXTENDED)
 
 # Pyomo takes about this long and 400 bytes for each coefficient, until HiGHS has it.
 SECONDS_PER_COEFFICIENT = 4e-6
@@ -21,10 +65,14 @@ MOST_COEFFICIENTS = 3_000_000
 MOMENT = 1.0
 
 
-def module_of(name: str) -> Any:
+def paper_of(name: str) -> Paper:
     if name not in NAMES:
         raise InputError(f"there is no formulation {name!r}; {suggestion(name, NAMES)}")
-    return importlib.import_module(f"lrpmodels.formulations.{name.replace('-', '_')}")
+    return PAPERS[name]
+
+
+def module_of(name: str) -> Any:
+    return importlib.import_module(f"lrpmodels.formulations.{paper_of(name).method.replace('-', '_')}")
 
 
 def prepared(
@@ -38,7 +86,7 @@ def prepared(
         vehicles = checked("vehicles", between(1, math.inf, count), vehicles)
     refuse_if_too_large(paper.method, instance, vehicles or len(instance.customers))
     data = data_of(instance)
-    return data, variant, fleet_of(data, vehicles)
+    return data, variant, paper.fleet(data, vehicles)
 
 
 def first_fleet(instance: Instance) -> int:
@@ -62,7 +110,8 @@ def refuse_if_too_large(
         return
     size = _coefficients(name, instance, routes or first_fleet(instance))
     room = f"in the {seconds:.1f} s that are left" if size <= MOST_COEFFICIENTS else "in memory"
-    able = "flow, auto or search" if fits("flow", instance, seconds) else "auto or search"
+    smaller = [it.method for it in _ROWS if not it.has_vehicle_index and it.support.takes(instance)]
+    able = ", ".join([*(other for other in smaller if fits(other, instance, seconds)), "auto or search"])
     fewer = ", or fewer vehicles" if fits(name, instance, seconds) else ""
     raise InputError(
         f"the {name} model of {len(instance.customers)} customers and {len(instance.depots)} depots has "
@@ -74,7 +123,7 @@ def _coefficients(name: str, instance: Instance, routes: int) -> int:
     """An estimate from above: each arc and vehicle is in a dozen rows, and in two more for each depot."""
     depots, types = len(instance.depots), instance.vehicles
     arcs = (depots + len(instance.customers)) ** 2
-    if name == "flow":
+    if not PAPERS[name].has_vehicle_index:
         return arcs * len(types) * (16 + 4 * depots)
     vehicles = sum(routes if type_.count is None else min(routes, type_.count) for type_ in types)
     return arcs * (vehicles * (12 + 2 * depots) + 16 + 4 * depots)

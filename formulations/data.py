@@ -9,6 +9,7 @@ import numpy as np
 
 from lrpmodels.core.arrays import arrays_of
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.features import features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import TOLERANCE
 
@@ -39,6 +40,10 @@ class Data:
     length: Floats  # node by node: the distance plus the service at the arc's end
     max_length: Floats  # by type
     is_relaxed: bool = False  # see `relaxed`
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        return features_of(self.instance)
 
     @cached_property
     def depots(self) -> range:

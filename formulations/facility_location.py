@@ -10,12 +10,16 @@ from lrpmodels.core.arrays import Arrays, arrays_of
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 
+# It knows no routes, so their limits and their vehicles' costs are left to the routing that follows it.
+_VEHICLES = {"several vehicles", "vehicle cost", "count"}
+SUPPORT = Support.of(EXTENDED, relaxing=_VEHICLES | {"max_length", "service", "stop_cost", "missing links"})
 MOST_PAIRS = 1_000_000  # of a depot and a customer
 _OPTIONS = {"threads": 1, "mip_rel_gap": 1e-4, "mip_pscost_minreliable": 0, "mip_allow_restart": False}
 _NEAR_DEPOTS = 8
-_MOST_WHOLE_PAIRS = 2000  # beyond this a customer may be split between depots, which is much quicker
+_MOST_INTEGER_PAIRS = 2000  # beyond this a customer may be split between depots, which is much quicker
 
 
 class Location(NamedTuple):
@@ -28,6 +32,7 @@ def locate(instance: Instance, by_load: bool, budget: Budget) -> Location | None
 
     Each customer has a trip of its own or, `by_load`, pays for its share of the largest vehicle.
     """
+    SUPPORT.require(instance, "the location model")
     if len(instance.depots) * len(instance.customers) > MOST_PAIRS:
         raise InputError(f"the location model takes at most {MOST_PAIRS:,} pairs of a depot and a customer")
     arrays = arrays_of(instance)
@@ -123,5 +128,5 @@ def _add_model(highs: highspy.Highs, arrays: Arrays, serving: Floats) -> None:
     highs.addVars(len(costs), least, most)
     highs.changeColsCost(len(costs), columns, costs / (np.median(costs) or costs.max() or 1.0))
     highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
-    whole = columns if serving.size <= _MOST_WHOLE_PAIRS else columns[:depots]
-    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    integers = columns if serving.size <= _MOST_INTEGER_PAIRS else columns[:depots]
+    highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))

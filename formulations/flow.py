@@ -5,22 +5,18 @@ Q vehicle capacity, W depot capacity. x has one copy for each type k: with one t
 g_ij is the load on an arc. Loads on arcs count in units of the largest vehicle.
 """
 
-import math
-
-import numpy as np
 import pyomo.environ as pyo
 
-from lrpmodels.core.distance import Floats
+from lrpmodels.core.features import EXTENDED
 from lrpmodels.core.instance import Instance
-from lrpmodels.formulations import extensions
-from lrpmodels.formulations.catalogue import prepared
+from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
-from lrpmodels.formulations.parts import Model, Paper, Parts, Row
-from lrpmodels.formulations.strengthening import strengthen
-from lrpmodels.formulations.subtours import order_light_customers
+from lrpmodels.formulations.extensions import extend
+from lrpmodels.formulations.mip.subtours import order_light_customers
+from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.valid_inequalities import strengthen
 
-PAPER = Paper("flow", "A two-index load-flow model", fields=None)
-COVERED = frozenset({"depot capacity", "vehicle cost", "route_cost", "max_length"})
+PAPER = PAPERS["flow"]
 
 
 def build(instance: Instance, variant: str = "strong") -> Model:
@@ -33,25 +29,24 @@ def build(instance: Instance, variant: str = "strong") -> Model:
 
     Raises `InputError` if the model is too large.
     """
-    data, variant, _ = prepared(PAPER, instance, variant)
-    return formulate(data, variant)
+    return formulate(*prepared(PAPER, instance, variant))
 
 
-def formulate(data: Data, variant: str) -> Model:
-    I, J, V, K = data.depots, data.customers, data.nodes, range(len(data.vehicle_capacity))
+def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
+    I, J, V, K = data.depots, data.customers, data.nodes, range(len(fleet))
     c, O, W = data.arc_cost, data.opening_cost, data.depot_capacity
     F = data.route_cost[:, None] + data.vehicle_cost
     d, Q = data.demand / data.load_unit, data.vehicle_capacity / data.load_unit
     arcs = [(i, j) for i, j in data.arcs if i in J or j in J]
     loaded = [(i, j) for i, j in arcs if j in J]
-    strong = variant == "strong"
 
     model = pyo.ConcreteModel(PAPER.method)
     x = model.x = pyo.Var(arcs, K, domain=pyo.Binary, doc=r"(11) x_{ijk} \in \{0, 1\}")
     y = model.y = pyo.Var(I, domain=pyo.Binary, doc=r"(12) y_i \in \{0, 1\}")
     z = model.z = pyo.Var(I, J, domain=pyo.Binary, doc=r"(13) z_{ij} \in \{0, 1\}")
     g = model.g = pyo.Var(loaded, domain=pyo.NonNegativeReals, doc=r"(14) g_{ij} \ge 0")
-    model.parts = Parts(PAPER, variant, data, list(K), x, y, z)
+    model.parts = Parts(PAPER, variant, data, fleet, x, y, z)
+    strong = model.parts.may_strengthen(valid_for=EXTENDED)
 
     @model.Objective(
         doc=r"(1) \min \sum_{i \in I} O_i y_i + \sum_{i \in V} \sum_{j \in V} \sum_{k \in K} c_{ij} x_{ijk}"
@@ -130,63 +125,7 @@ def formulate(data: Data, variant: str) -> Model:
             return sum(g[i, j] for j in J) == sum(d[j] * z[i, j] for j in J)
 
     order_light_customers(model, "(E)")
-    _limit_lengths(model, arcs)
-    extensions.extend(model, COVERED)
-    if strong:
+    extend(model)
+    if variant == "strong":
         strengthen(model)
     return model
-
-
-def _limit_lengths(model: Model, arcs: list[tuple[int, int]]) -> None:
-    """Extension: h_ijk is the length of the route up to the end of the arc, as a share of its limit."""
-    data, x = model.parts.data, model.x
-    limited = [k for k, limit in enumerate(data.max_length) if math.isfinite(limit)]
-    if not limited:
-        return
-    unit = max(data.max_length[limited]) or 1.0
-    t, L = data.length / unit, data.max_length / unit
-    h = model.h = pyo.Var(arcs, limited, domain=pyo.NonNegativeReals, doc=r"(E) h_{ijk} \ge 0")
-
-    @model.Constraint(
-        data.customers,
-        limited,
-        doc=r"(E) \sum_{l \in V} h_{jlk} = \sum_{i \in V} h_{ijk}"
-        r" + \sum_{l \in V} \mathrm{length}_{jl} x_{jlk}"
-        r" \quad \forall j \in J, k \in K",
-    )
-    def length_grows(model: Model, j: int, k: int) -> Row:
-        return sum(h[j, l, k] - h[l, j, k] - t[j, l] * x[j, l, k] for l in data.others(j)) == 0
-
-    @model.Constraint(
-        data.depots,
-        data.customers,
-        limited,
-        doc=r"(E) h_{ijk} = \mathrm{length}_{ij} x_{ijk} \quad \forall i \in I, j \in J, k \in K",
-    )
-    def length_starts(model: Model, i: int, j: int, k: int) -> Row:
-        return h[i, j, k] == t[i, j] * x[i, j, k]
-
-    @model.Constraint(
-        arcs, limited, doc=r"(E) h_{ijk} \le \mathrm{max\_length}_k x_{ijk} \quad \forall i, j \in V, k \in K"
-    )
-    def route_length(model: Model, i: int, j: int, k: int) -> Row:
-        return h[i, j, k] <= L[k] * x[i, j, k]
-
-    if model.parts.variant == "strong":
-        _leave_room_for_both_ends(model, t, L, data.shortest / unit)
-
-
-def _leave_room_for_both_ends(model: Model, t: Floats, L: Floats, shortest: Floats) -> None:
-    """A route has come from some depot, and must get back to one. Any share above 1 bars the arc."""
-    h, x, depots = model.h, model.x, len(model.parts.data.depots)
-    out, back = np.minimum(shortest[:depots].min(axis=0), 2), np.minimum(shortest[:, :depots].min(axis=1), 2)
-    equation = (
-        r"(S) (\mathrm{out}_i + \mathrm{length}_{ij}) x_{ijk} \le h_{ijk}"
-        r" \le (\mathrm{max\_length}_k - \mathrm{back}_j) x_{ijk} \quad \forall i, j \in V, k \in K"
-    )
-
-    @model.Constraint(list(h), range(2), doc=equation)
-    def length_between(model: Model, i: int, j: int, k: int, side: int) -> Row:
-        if side:
-            return h[i, j, k] <= (L[k] - back[j]) * x[i, j, k]
-        return h[i, j, k] >= (out[i] + t[i, j]) * x[i, j, k]

@@ -7,22 +7,13 @@ m and n the numbers of depots and customers. The paper's V_i, a depot's capacity
 import pyomo.environ as pyo
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.formulations import extensions
-from lrpmodels.formulations.catalogue import prepared
+from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
-from lrpmodels.formulations.parts import Model, Paper, Parts, Row
-from lrpmodels.formulations.three_index import strengthen_three_index
+from lrpmodels.formulations.extensions import extend
+from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.valid_inequalities import strengthen
 
-PAPER = Paper(
-    "guerra",
-    "Guerra, Murino and Romano (2007)",
-    # The paper's text brings in missing links, and stopover costs with its (14).
-    frozenset(
-        {"depot capacity", "several vehicles", "count", "cost_per_distance", "asymmetric matrix"}
-        | {"missing links", "stop_cost"}
-    ),
-    symbols={"I": "D", "J": "I", "K": "V"},
-)
+PAPER = PAPERS["guerra"]
 
 
 def build(instance: Instance, variant: str = "strong", *, vehicles: int | None = None) -> Model:
@@ -128,7 +119,7 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
         def assignment(model: Model, i: int, j: int, k: int) -> Row:
             return sum(x[i, u, k] for u in I) + sum(x[u, j, k] for u in nodes if u != j) <= 1 + z[i, j]
 
-    extensions.extend(model)
+    extend(model)
     if variant == "strong":
-        strengthen_three_index(model)
+        strengthen(model)
     return model

@@ -10,18 +10,14 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.formulations import extensions
-from lrpmodels.formulations.catalogue import prepared
+from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
-from lrpmodels.formulations.parts import Model, Paper, Parts, Row
-from lrpmodels.formulations.subtours import Customers, subtour_family
-from lrpmodels.formulations.three_index import strengthen_three_index
+from lrpmodels.formulations.extensions import extend
+from lrpmodels.formulations.mip.subtours import Customers, subtour_family
+from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.valid_inequalities import strengthen
 
-PAPER = Paper(
-    "laporte",
-    "Laporte (1989), as in Nagy and Salhi (1996)",
-    frozenset({"max_length", "service", "count", "asymmetric matrix"}),
-)
+PAPER = PAPERS["laporte"]
 
 
 def build(instance: Instance, variant: str = "strong", *, vehicles: int | None = None) -> Model:
@@ -130,9 +126,9 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
         def no_depot_to_depot(model: Model, i: int, l: int, k: int) -> Row:
             return x[i, l, k] == 0 if i != l else pyo.Constraint.Skip
 
-    extensions.extend(model)
+    extend(model)
     if variant == "strong":
-        strengthen_three_index(model)
+        strengthen(model)
     return model
 
 

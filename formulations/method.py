@@ -6,16 +6,15 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
-from lrpmodels.formulations.catalogue import module_of, refuse_if_too_large
+from lrpmodels.formulations.catalogue import PAPERS, module_of, refuse_if_too_large
 from lrpmodels.formulations.data import data_of
-from lrpmodels.formulations.parts import fleet_of
-from lrpmodels.formulations.plans import cost_of, walks_of
+from lrpmodels.formulations.plans import cost_of, routes_of
 
 
 def refuse_what_cannot_run(name: str, instance: Instance, options: Options, seconds: float) -> None:
     """Raise the `InputError` that `run` would, before any time goes into a start."""
     refuse_if_too_large(name, instance, seconds=seconds)
-    module_of(name).PAPER.refuse_unless_it_takes(instance, options.variant)
+    PAPERS[name].refuse_unless_it_takes(instance, options.variant)
     if options.solver != "highs":
         from lrpmodels.formulations.mip.other_solvers import installed_solver
 
@@ -36,16 +35,16 @@ def run(name: str, instance: Instance, options: Options, budget: Budget) -> Outc
 
 def _run_as_printed(name: str, instance: Instance, options: Options, budget: Budget) -> Outcome:
     """The papers take the fleet as given. It is one that is enough for the real problem."""
-    from lrpmodels.formulations.fleet import enough_vehicles
     from lrpmodels.formulations.mip.as_given import model_details, solve_as_given
     from lrpmodels.formulations.mip.solvers import Answer
+    from lrpmodels.formulations.proof import enough_vehicles
 
     data = data_of(instance)
     vehicles = max(data.most_routes, 1)
     if options.start is not None:
-        vehicles = enough_vehicles(instance, cost_of(data, walks_of(instance, options.start)), budget)
+        vehicles = enough_vehicles(instance, cost_of(data, routes_of(instance, options.start)), budget)
     if budget.expired():
         return Outcome(details=model_details(Answer("stopped", -math.inf)))
     refuse_if_too_large(name, instance, vehicles, budget.remaining())
-    model = module_of(name).formulate(data, "printed", fleet_of(data, vehicles))
+    model = module_of(name).formulate(data, "printed", PAPERS[name].fleet(data, vehicles))
     return solve_as_given(model, options, budget)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.features import features_of
+from lrpmodels.core.features import Support, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.equations import show_as_equations
@@ -25,25 +25,35 @@ VARIANTS = ("printed", "textbook", "strong")
 
 @dataclass(frozen=True)
 class Paper:
-    """`fields` are those of an instance that the printed model has; None where nothing was printed.
+    """A formulation's row in the catalogue.
 
-    `symbols` gives the paper's own letter for each of I, J, K, x, y and z, where it has another.
+    - `fields`: the features that the model has by itself. `extended`: those that extensions give it.
+    - `symbols`: the paper's own letter for each of I, J, K, x, y and z, where it has another.
+    - `has_vehicle_index`: each k of x[i, j, k] drives one route. If not, k is a type, which may drive many.
     """
 
     method: str
     title: str
-    fields: frozenset[str] | None
+    fields: frozenset[str]
+    extended: frozenset[str]
     symbols: Mapping[str, str] = field(default_factory=dict)
+    variants: tuple[str, ...] = VARIANTS
+    has_vehicle_index: bool = True
+
+    @property
+    def support(self) -> Support:
+        return Support(self.fields | self.extended)
 
     def latex(self, equation: str) -> str:
         """An equation that is written with $I, $x and so on, in this paper's letters."""
         return Template(equation).substitute({letter: letter for letter in "IJKxyz"} | dict(self.symbols))
 
     def refuse_unless_it_takes(self, instance: Instance, variant: str) -> None:
-        variants = VARIANTS[1:] if self.fields is None else VARIANTS
-        if variant not in variants:
-            raise InputError(f"{self.method} has no variant {variant!r}; {suggestion(variant, variants)}")
-        if variant != "printed" or self.fields is None:
+        if variant not in self.variants:
+            advice = suggestion(variant, self.variants)
+            raise InputError(f"{self.method} has no variant {variant!r}; {advice}")
+        self.support.require(instance, self.method)
+        if variant != "printed":
             return
         lacking = set(features_of(instance) - self.fields)
         if len({customer.service for customer in instance.customers}) > 1:
@@ -53,6 +63,16 @@ class Paper:
                 f"{self.method} as printed cannot honour this instance's {', '.join(sorted(lacking))}; "
                 "its textbook and strong variants can, as can auto, search and flow"
             )
+
+    def fleet(self, data: Data, routes: int | None = None) -> list[int]:
+        """The type of each k: enough for every plan of at most `routes` routes, or for every plan at all."""
+        types = data.instance.vehicles
+        if not self.has_vehicle_index:
+            return list(range(len(types)))
+        most = data.most_routes if routes is None else min(routes, data.most_routes)
+        counts = [most if type_.count is None else min(most, type_.count) for type_ in types]
+        # Pyomo takes no empty sums, so an empty fleet keeps one vehicle, which a row then bars.
+        return [kind for kind, count in enumerate(counts) for _ in range(count)] or [0]
 
 
 class Point(NamedTuple):
@@ -103,7 +123,12 @@ class Parts:
     families: list[Family] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.paper.refuse_unless_it_takes(self.data.instance, self.variant)
         show_as_equations(self.x.model())
+
+    def may_strengthen(self, valid_for: frozenset[str]) -> bool:
+        """Whether the model gets strong rows that are known to be valid only for these features."""
+        return self.variant == "strong" and self.data.features <= valid_for
 
     @property
     def vehicles(self) -> range:
@@ -135,11 +160,3 @@ class Parts:
         for index, variable in () if self.z is None else self.z.items():
             z[index] = variable.value or 0.0
         return Point(x, np.array([self.y[i].value or 0.0 for i in self.data.depots]), z)
-
-
-def fleet_of(data: Data, routes: int | None = None) -> list[int]:
-    """Enough vehicles of each type for every plan of at most `routes` routes, or for every plan at all."""
-    most = data.most_routes if routes is None else min(routes, data.most_routes)
-    counts = [most if type_.count is None else min(most, type_.count) for type_ in data.instance.vehicles]
-    # Pyomo takes no empty sums, so an empty fleet keeps one vehicle, which a row then bars.
-    return [kind for kind, count in enumerate(counts) for _ in range(count)] or [0]

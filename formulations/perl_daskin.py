@@ -7,18 +7,13 @@ Q vehicle capacity. The paper's R is both the number of depots and the variable 
 import pyomo.environ as pyo
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.formulations import extensions
-from lrpmodels.formulations.catalogue import prepared
+from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
-from lrpmodels.formulations.parts import Model, Paper, Parts, Row
-from lrpmodels.formulations.three_index import strengthen_three_index
+from lrpmodels.formulations.extensions import extend
+from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.valid_inequalities import strengthen
 
-PAPER = Paper(
-    "perl-daskin",
-    "Perl and Daskin (1985), as in Tuzun and Burke (1999)",
-    frozenset({"vehicle cost", "several vehicles", "count", "cost_per_distance", "asymmetric matrix"}),
-    symbols={"I": "G", "J": "H", "K": "V", "x": "X", "y": "Z"},
-)
+PAPER = PAPERS["perl-daskin"]
 
 
 def build(instance: Instance, variant: str = "strong", *, vehicles: int | None = None) -> Model:
@@ -110,7 +105,7 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
         def no_depot_to_depot(model: Model, r: int, m: int, k: int) -> Row:
             return X[r, m, k] == 0 if r != m else pyo.Constraint.Skip
 
-    extensions.extend(model)
+    extend(model)
     if variant == "strong":
-        strengthen_three_index(model)
+        strengthen(model)
     return model

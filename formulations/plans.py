@@ -13,7 +13,7 @@ from lrpmodels.formulations.data import Arc, Data
 from lrpmodels.formulations.parts import Parts, Point
 
 
-class Walk(NamedTuple):
+class NodeRoute(NamedTuple):
     """A route by node numbers. In a faulty model, its stops may include another depot."""
 
     depot: int
@@ -25,9 +25,9 @@ class Walk(NamedTuple):
         return list(pairwise([self.depot, *self.stops, self.depot]))
 
 
-def decode(parts: Parts, point: Point) -> list[Walk]:
-    """Follow each vehicle from its depot until it is back. A subtour's customers are on no walk."""
-    walks = []
+def decode(parts: Parts, point: Point) -> list[NodeRoute]:
+    """Follow each vehicle from its depot until it is back. A subtour's customers are on no route."""
+    routes = []
     for kind, driven in zip(parts.fleet, point.x > 0.5, strict=True):
         for depot, node in np.argwhere(driven[: len(parts.data.depots)]).tolist():
             if node not in parts.data.customers or not driven[depot, node]:
@@ -40,35 +40,29 @@ def decode(parts: Parts, point: Point) -> list[Walk]:
                     break
                 node = int(driven[node].argmax())
                 driven[stops[-1], node] = False
-            walks.append(Walk(depot, stops, kind))
-    return sorted(walks)
+            routes.append(NodeRoute(depot, stops, kind))
+    return sorted(routes)
 
 
-def walks_of(instance: Instance, solution: Solution) -> list[Walk]:
+def routes_of(instance: Instance, solution: Solution) -> list[NodeRoute]:
     first = len(instance.depots)
     return [
-        Walk(route.depot, [first + customer for customer in route.customers], route.vehicle)
+        NodeRoute(route.depot, [first + customer for customer in route.customers], route.vehicle)
         for route in to_indices(instance, solution)
     ]
 
 
-def named(instance: Instance, walks: Iterable[Walk]) -> Solution:
+def named(instance: Instance, routes: Iterable[NodeRoute]) -> Solution:
     ids = [place.id for place in (*instance.depots, *instance.customers)]
-    return Solution(
-        [
-            Route(
-                ids[walk.depot], [ids[stop] for stop in walk.stops], instance.vehicles[walk.vehicle_type].id
-            )
-            for walk in walks
-        ]
-    )
+    types = [vehicle.id for vehicle in instance.vehicles]
+    return Solution([Route(ids[depot], [ids[j] for j in stops], types[k]) for depot, stops, k in routes])
 
 
-def cost_of(data: Data, walks: list[Walk]) -> float:
-    opened = {walk.depot for walk in walks} | set(data.with_status("open"))
+def cost_of(data: Data, routes: list[NodeRoute]) -> float:
+    opened = {route.depot for route in routes} | set(data.with_status("open"))
     costs = [data.stop_cost, *(data.opening_cost[depot] for depot in opened)]
-    for walk in walks:
-        costs += [data.vehicle_cost[walk.vehicle_type], data.route_cost[walk.depot]]
-        costs += [data.arc_cost[arc] for arc in walk.arcs]
-        costs += [data.shipping_cost[walk.depot, stop] for stop in walk.stops]
+    for route in routes:
+        costs += [data.vehicle_cost[route.vehicle_type], data.route_cost[route.depot]]
+        costs += [data.arc_cost[arc] for arc in route.arcs]
+        costs += [data.shipping_cost[route.depot, stop] for stop in route.stops]
     return math.fsum(costs)

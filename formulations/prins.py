@@ -9,21 +9,14 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.formulations import extensions
-from lrpmodels.formulations.catalogue import prepared
+from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
-from lrpmodels.formulations.parts import Model, Paper, Parts, Row
-from lrpmodels.formulations.subtours import Customers, subtour_family
-from lrpmodels.formulations.three_index import strengthen_three_index
+from lrpmodels.formulations.extensions import extend
+from lrpmodels.formulations.mip.subtours import Customers, subtour_family
+from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.valid_inequalities import strengthen
 
-PAPER = Paper(
-    "prins",
-    "Prins et al. (2007), as in Jokar and Sahraeian (2012)",
-    frozenset(
-        {"depot capacity", "vehicle cost", "route_cost", "count", "cost_per_distance", "asymmetric matrix"}
-    ),
-    symbols={"z": "f"},
-)
+PAPER = PAPERS["prins"]
 
 
 def build(instance: Instance, variant: str = "strong", *, vehicles: int | None = None) -> Model:
@@ -113,9 +106,9 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
         def only_open_depots(model: Model, i: int, j: int) -> Row:
             return f[i, j] <= y[i]
 
-    extensions.extend(model)
+    extend(model)
     if variant == "strong":
-        strengthen_three_index(model)
+        strengthen(model)
     return model
 
 

@@ -1,9 +1,7 @@
 """From a formulation to a proof about the instance, which holds whatever the fleet and the tolerances."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 import pyomo.environ as pyo
 
@@ -12,25 +10,33 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.formulations import flow
-from lrpmodels.formulations.catalogue import fits, module_of
+from lrpmodels.formulations.catalogue import PAPERS, fits, module_of
 from lrpmodels.formulations.data import Data, data_of
-from lrpmodels.formulations.fleet import FleetBounds, reaches
-from lrpmodels.formulations.mip.cut_loop import CutLoop, solver_for
-from lrpmodels.formulations.mip.solvers import Answer, OutOfTime
-from lrpmodels.formulations.parts import Model, fleet_of
-from lrpmodels.formulations.plans import Walk, cost_of, decode, named, walks_of
+from lrpmodels.formulations.mip.cut_loop import CutLoop, Cutoff, solver_for
+from lrpmodels.formulations.mip.highs import Highs
+from lrpmodels.formulations.mip.solvers import Answer, Held, OutOfTime
+from lrpmodels.formulations.parts import Model
+from lrpmodels.formulations.plans import NodeRoute, cost_of, decode, named, routes_of
+
+# A bound this close to a cost, as a share of it, proves that nothing is cheaper.
+PROOF = 1e-9
+
+
+def reaches(bound: float, cost: float) -> bool:
+    """Whether the bound proves that nothing is cheaper than the cost."""
+    return bound >= cost * (1 - PROOF)
 
 
 class Proof:
-    """The best plan and the best bound of one run. It is the referee of each model that the run solves."""
+    """The best plan and the best bound of one run. It is the `Incumbent` of each model that it solves."""
 
     def __init__(self, name: str, instance: Instance, options: Options, budget: Budget) -> None:
         self._name, self._options, self._budget = name, options, budget
         self._data = data_of(instance)
-        self._walks: list[Walk] | None = None
+        self._routes: list[NodeRoute] | None = None
         self.cost, self._bound = math.inf, -math.inf
         if options.start is not None:
-            self._keep(walks_of(instance, options.start))
+            self._keep(routes_of(instance, options.start))
 
     def run(self) -> Outcome:
         with suppress(OutOfTime):
@@ -41,7 +47,7 @@ class Proof:
                 self._solve(self._data.relaxed(ceiling))
         proved = self._is_proved()
         bound = self.cost if proved else self._bound
-        solution = None if self._walks is None else named(self._data.instance, self._walks)
+        solution = None if self._routes is None else named(self._data.instance, self._routes)
         return Outcome(
             solution=solution,
             lower_bound=bound if math.isfinite(bound) else None,
@@ -52,9 +58,9 @@ class Proof:
     def consider(self, model: Model) -> None:
         self._keep(decode(model.parts, model.parts.point()))
 
-    def _keep(self, walks: list[Walk]) -> None:
-        if (cost := cost_of(self._data, walks)) < self.cost:
-            self._walks, self.cost = walks, cost
+    def _keep(self, routes: list[NodeRoute]) -> None:
+        if (cost := cost_of(self._data, routes)) < self.cost:
+            self._routes, self.cost = routes, cost
             self._budget.report(cost=cost)
 
     def _raise_bound(self, bound: float) -> None:
@@ -67,40 +73,37 @@ class Proof:
         return reaches(max(self._bound, 0.0), self.cost)
 
     def _solve(self, data: Data) -> None:
-        if self._name == "flow":
-            self._solve_model(lambda: flow.formulate(data, self._options.variant), None, math.inf)
-        else:
+        if PAPERS[self._name].has_vehicle_index:
             self._solve_with_growing_fleet(data)
+        else:
+            self._solve_model(data, data.least_routes, None, math.inf)
 
     def _solve_with_growing_fleet(self, data: Data) -> None:
         """Solve with a small fleet. While a plan with more routes might be cheaper, look among those."""
-        self._make_sure_of_time("flow", None)
+        self._make_sure_of_time(flow.PAPER.method, None)
         bounds = FleetBounds(data, self._budget)
         last = max(data.most_routes, 1)
         fewest, most, with_fewer = min(data.least_routes, last), data.least_routes + 1, math.inf
         while True:
             most = bounds.enough(self.cost, range(fewest, min(most, last) + 1))
             with_more = bounds.beyond(most, self.cost)
-            build = partial(self._three_index, data, fewest, most)
-            with_fewer = min(with_fewer, self._solve_model(build, most, min(with_fewer, with_more)).bound)
+            answer = self._solve_model(data, fewest, most, min(with_fewer, with_more))
+            with_fewer = min(with_fewer, answer.bound)
             if reaches(with_more, self.cost):
                 return
             fewest, most = most + 1, 2 * most
 
-    def _three_index(self, data: Data, fewest: int, most: int) -> Model:
-        model = module_of(self._name).formulate(data, self._options.variant, fleet_of(data, most))
+    def _solve_model(self, data: Data, fewest: int, most: int | None, elsewhere: float) -> Answer:
+        """Build and solve a model for the plans with `fewest` to `most` routes.
+
+        `elsewhere` is a lower bound for all other plans.
+        """
+        self._make_sure_of_time(self._name, most)
+        fleet = PAPERS[self._name].fleet(data, most)
+        model = module_of(self._name).formulate(data, self._options.variant, fleet)
         if fewest > data.least_routes:
             routes = sum(model.parts.routes_from(i) for i in data.depots)
             model.not_yet_searched = pyo.Constraint(expr=routes >= fewest)
-        return model
-
-    def _solve_model(self, build: Callable[[], Model], routes: int | None, elsewhere: float) -> Answer:
-        """Build and solve a model for up to `routes` routes.
-
-        `elsewhere` is a lower bound for the plans that this model does not hold.
-        """
-        self._make_sure_of_time(self._name, routes)
-        model = build()
         solver = solver_for(model, self._options, self._budget)
         loop = CutLoop(model, solver, self, self._budget, lambda own: self._raise_bound(min(own, elsewhere)))
         answer = loop.run()
@@ -112,3 +115,42 @@ class Proof:
     def _make_sure_of_time(self, name: str, routes: int | None) -> None:
         if self._budget.expired() or not fits(name, self._data.instance, self._budget.remaining(), routes):
             raise OutOfTime
+
+
+class FleetBounds:
+    """Lower bounds for the plans with more routes than a fleet has, from the LP of the strong flow model."""
+
+    def __init__(self, data: Data, budget: Budget) -> None:
+        self._data, self._budget = data, budget
+        self._model = model = flow.formulate(data, "strong", flow.PAPER.fleet(data))
+        model.fewest_routes = pyo.Var(domain=pyo.NonNegativeReals)
+        model.many_routes = pyo.Constraint(expr=sum(model.r.values()) >= model.fewest_routes)
+        self._solver = Highs(model, budget)
+        self._known: dict[int, float] = {}
+
+    def beyond(self, routes: int, cost: float) -> float:
+        """No plan with more than `routes` routes costs less. The work stops once it reaches `cost`."""
+        if routes >= self._data.most_routes:
+            return math.inf
+        if routes not in self._known:
+            share = self._budget.portion(self._budget.remaining() / 4)
+            loop = CutLoop(self._model, self._solver, Cutoff(cost), share)
+            self._known[routes] = loop.run([Held(self._model.fewest_routes, routes + 1)], integer=False).bound
+        return self._known[routes]
+
+    def enough(self, cost: float, sizes: range) -> int:
+        """The first size beyond which no plan is cheaper than `cost`, or else the last."""
+        if math.isinf(cost):
+            return sizes[-1]
+        return next((size for size in sizes[:-1] if reaches(self.beyond(size, cost), cost)), sizes[-1])
+
+
+def enough_vehicles(instance: Instance, cost: float, budget: Budget | None = None) -> int:
+    """A number of vehicles that is proved enough for an optimal plan, given that some plan costs `cost`."""
+    data = data_of(instance)
+    most = max(data.most_routes, 1)
+    try:
+        bounds = FleetBounds(data.relaxed(2 * cost), budget or Budget())
+    except OutOfTime:
+        return most
+    return bounds.enough(cost, range(min(data.least_routes, most), most + 1))

@@ -16,17 +16,16 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import CLASSIC, features_of
+from lrpmodels.core.features import CLASSIC, EXTENDED, Support, features_of
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.segments import Segment, extend, fits, limits_of
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices
-from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.equations import show_as_equations
 from lrpmodels.formulations.parts import Model, Row
 
 __all__ = ["Column", "best_plan", "build", "generate_columns"]
 
-FIELDS = CLASSIC | {"asymmetric matrix", "missing links"}
+SUPPORT = Support(CLASSIC | {"asymmetric matrix", "missing links"})
 NEGATIVE = -1e-6  # a reduced cost above this is the LP's noise
 ROUTES_A_ROUND = 10  # from each depot
 
@@ -44,7 +43,7 @@ class _Path(NamedTuple):
     """The beginning of a route."""
 
     cost: float
-    load: float
+    segment: Segment
     customers: tuple[int, ...]
 
 
@@ -54,10 +53,7 @@ def build(instance: Instance, routes: Sequence[Column], whole: bool = False) -> 
     `x[r]` drives route r, and `y[i]` opens depot i. `s[j]` leaves a customer out at a high price M, so that
     the model has a solution before it has routes. Raises `InputError` for a field that the model lacks.
     """
-    if ignored := sorted(features_of(instance) - FIELDS):
-        raise InputError(
-            f"this model cannot honour the instance's {', '.join(ignored)}; the method exact can"
-        )
+    SUPPORT.require(instance, "set partitioning", ["exact"] if features_of(instance) <= EXTENDED else [])
     I, J, R = range(len(instance.depots)), range(len(instance.customers)), range(len(routes))
     O = [depot.opening_cost for depot in instance.depots]
     W = [depot.capacity for depot in instance.depots]
@@ -138,19 +134,20 @@ def _profitable_routes(instance: Instance, i: int, prizes: Sequence[float]) -> l
     """Pricing, by labelling: paths from the depot grow by one customer at a time, and each may return."""
     (vehicle,), first = instance.vehicles, len(instance.depots)
     arc = instance.distance_matrix().tolist()
-    room = math.inf if vehicle.capacity is None else vehicle.capacity + TOLERANCE
-    paths, closed = [_Path(vehicle.cost, 0.0, ())], []
+    limits = limits_of(vehicle)
+    paths, closed = [_Path(vehicle.cost, Segment(0.0, 0.0), ())], []
     while paths:
         # Of the paths over the same customers to the same end, only the cheapest needs to go on.
         cheapest: dict[tuple[frozenset[int], int], _Path] = {}
         for path in paths:
             here = first + path.customers[-1] if path.customers else i
-            route = Column(i, path.customers, path.load, path.cost + arc[here][i])
+            route = Column(i, path.customers, path.segment.load, path.cost + arc[here][i])
             if path.customers and (reduced := route.cost - sum(prizes[j] for j in path.customers)) < NEGATIVE:
                 closed.append((reduced, route))
             for j, customer in enumerate(instance.customers):
-                if j not in path.customers and (load := path.load + customer.demand) <= room:
-                    longer = _Path(path.cost + arc[here][first + j], load, (*path.customers, j))
+                segment = extend(path.segment, arc[here][first + j], customer.demand, customer.service)
+                if j not in path.customers and fits(segment, limits):
+                    longer = _Path(path.cost + arc[here][first + j], segment, (*path.customers, j))
                     key = frozenset(longer.customers), j
                     cheapest[key] = min(longer, cheapest.get(key, longer))
         paths = list(cheapest.values())

@@ -9,12 +9,11 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.formulations.fleet import Cutoff
-from lrpmodels.formulations.mip.cut_loop import CutLoop
+from lrpmodels.formulations.mip.cut_loop import CutLoop, Cutoff
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.solvers import OutOfTime
+from lrpmodels.formulations.mip.subtours import order_customers
 from lrpmodels.formulations.parts import Model
-from lrpmodels.formulations.subtours import order_customers
 
 
 class Size(NamedTuple):
@@ -44,7 +43,7 @@ def lp_bound(model: Model, budget: Budget) -> float | None:
 def file_text(model: Model, extension: str) -> str:
     """The model in the LP or MPS format. No cut loop will run on a file, so it gets rows against subtours."""
     needs_the_loop = isinstance(model.component("no_subtour"), pyo.ConstraintList)
-    if needs_the_loop and model.parts.variant != "strong" and model.component("position") is None:
+    if needs_the_loop and model.component("rising_load") is None and model.component("position") is None:
         order_customers(model, model.parts.data.customers, "(E)")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model{extension}"

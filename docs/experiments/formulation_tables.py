@@ -17,8 +17,8 @@ from statistics import median
 import lrpmodels
 from lrpmodels import Instance
 from lrpmodels.core.result import gap_of
-from lrpmodels.formulations.catalogue import NAMES, module_of
-from lrpmodels.formulations.fleet import enough_vehicles
+from lrpmodels.formulations.catalogue import NAMES, PAPERS
+from lrpmodels.formulations.proof import enough_vehicles
 from lrpmodels.lab.bench import Run
 
 SIZES = (6, 8, 10, 12, 15)
@@ -33,7 +33,7 @@ def timed_runs(store: str, instances: Sequence[Instance], method: str) -> Sequen
 
 
 def _within_the_paper(instance: Instance, method: str) -> Instance:
-    fields = module_of(method).PAPER.fields
+    fields = PAPERS[method].fields
     if "depot capacity" not in fields:
         instance = replace(instance, depots=[replace(depot, capacity=None) for depot in instance.depots])
     if "vehicle cost" not in fields:
@@ -83,7 +83,7 @@ def _time(run: Run) -> str:
 def variant_rows(cells: Callable[[str, str], Iterator[str]]) -> Iterator[list[str]]:
     for variant in ("strong", "textbook", "printed"):
         for name in NAMES:
-            if (name, variant) != ("flow", "printed") and (row := list(cells(name, variant))):
+            if variant in PAPERS[name].variants and (row := list(cells(name, variant))):
                 yield [f"`{name}` {variant}", *row]
 
 
@@ -92,7 +92,7 @@ def size_cells(name: str, variant: str) -> Iterator[str]:
         instance = lrpmodels.generate(size, 3)
         if variant == "printed":
             instance = _within_the_paper(instance, name)
-        fleet_size = None if name == "flow" else _fleet(instance)
+        fleet_size = _fleet(instance) if PAPERS[name].has_vehicle_index else None
         summary = lrpmodels.model(instance, name, variant=variant, fleet_size=fleet_size, time_limit=math.inf)
         bound = "none" if summary.lp_bound is None else f"{summary.lp_bound / _optimum(instance):.1%}"
         yield f"{summary.variables} × {summary.constraints}, {bound}"

@@ -8,7 +8,7 @@ import typesetting
 
 from lrpmodels import Distance, Instance, generate
 from lrpmodels.formulations import set_partitioning
-from lrpmodels.formulations.catalogue import module_of
+from lrpmodels.formulations.catalogue import PAPERS, module_of
 from lrpmodels.formulations.equations import Equation, equations_of
 
 # A builder writes an extension only for an instance that needs it. This one needs none.
@@ -18,7 +18,7 @@ _PLAIN = generate(4, 2, tightness=0, vehicle_cost=0)
 def model(method: str) -> str:
     """The paper's equations in its order, and among them the repairs that make the textbook variant."""
     textbook = _equations(method, "textbook")
-    if module_of(method).PAPER.fields is None:
+    if "printed" not in PAPERS[method].variants:
         return _table((equation, "") for equation in textbook)
     printed = _equations(method, "printed")
     rows = []

@@ -1,4 +1,4 @@
-"""Solving a model as it stands, printed or changed by a user. Nothing follows from it for the instance."""
+"""Solving a model as it stands: printed, changed or a user's own. Nothing follows for the instance."""
 
 import math
 from contextlib import suppress
@@ -17,17 +17,18 @@ from lrpmodels.formulations.plans import decode, named
 
 # Integers may be off by a solver's tolerance, and so may the objective that it saw.
 SAME_OBJECTIVE = 1e-7
+CLEARLY_BROKEN = 1e-3
 
 
 class _BestValues:
-    """A referee that goes by the model's own objective."""
+    """An incumbent that goes by the model's own objective."""
 
     def __init__(self) -> None:
         self.cost = math.inf
         self._values: list[tuple[Variable, float | None]] = []
 
     def consider(self, model: Model) -> None:
-        fill_unused(model)
+        _fill_unused(model)
         if (cost := float(pyo.value(objective_of(model)))) < self.cost:
             self.cost = cost
             self._values = [(variable, variable.value) for variable in model.component_data_objects(pyo.Var)]
@@ -35,6 +36,19 @@ class _BestValues:
     def restore(self) -> None:
         for variable, value in self._values:
             variable.set_value(value, skip_validation=True)
+
+
+class _LastSolution:
+    """A `Callback` that sets no cutoff. HiGHS shows ever better solutions, so the last is the best."""
+
+    cost = math.inf
+    found = False
+
+    def on_solution(self) -> None:
+        self.found = True
+
+    def on_bound(self, bound: float) -> None:
+        pass
 
 
 def solve_as_given(model: Model, options: Options, budget: Budget) -> Outcome:
@@ -50,11 +64,28 @@ def solve_as_given(model: Model, options: Options, budget: Budget) -> Outcome:
     return Outcome(solution=solution, details=model_details(answer, best.cost))
 
 
-def fill_unused(model: Model) -> None:
-    """Give a value to each variable that the solver never saw, as it has no cost and is in no row."""
-    for variable in model.component_data_objects(pyo.Var):
-        if variable.value is None:
-            variable.set_value(max(variable.lb or 0, 0), skip_validation=True)
+def solve_plain(model: Model, budget: Budget) -> dict[str, Any]:
+    """The `model_details` of any Pyomo model, which has no cuts and no routes to decode."""
+    last, answer = _LastSolution(), Answer("stopped", -math.inf)
+    with suppress(OutOfTime):
+        solver = Highs(model, budget, ours=False)
+        answer = solver.solve_mip((), budget, last, -math.inf)
+        # HiGHS may mean "infeasible or unbounded". An LP with an end rules out the second.
+        if answer.status == "unbounded" and solver.solve_lp((), budget).status == "finished":
+            answer = Answer("finished", math.inf)
+    if not last.found or answer.status == "unbounded":
+        return model_details(answer)
+    _fill_unused(model)
+    objective = float(pyo.value(objective_of(model)))
+    return model_details(Answer("finished", objective) if answer.status == "finished" else answer, objective)
+
+
+def broken_row(model: Model) -> str | None:
+    """A row that holds only while the integer variables are a little off, as with a large big-M."""
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if min(row.lslack(), row.uslack()) < -CLEARLY_BROKEN:
+            return str(row.name)
+    return None
 
 
 def model_details(answer: Answer, objective: float | None = None) -> dict[str, Any]:
@@ -74,47 +105,8 @@ def model_details(answer: Answer, objective: float | None = None) -> dict[str, A
     }
 
 
-CLEARLY_BROKEN = 1e-3
-
-
-class _Last:
-    """A `Watcher` that sets no cutoff. HiGHS shows ever better solutions, so the last is the best."""
-
-    cost = math.inf
-    found = False
-
-    def on_solution(self) -> None:
-        self.found = True
-
-    def on_bound(self, bound: float) -> None:
-        pass
-
-
-def solve_plain(model: Model, budget: Budget) -> dict[str, Any]:
-    """The `model_status`, `model_objective` and `model_bound`, as for one of our own models."""
-    last, answer = _Last(), Answer("stopped", -math.inf)
-    with suppress(OutOfTime):
-        solver = Highs(model, budget, ours=False)
-        answer = solver.solve_mip((), budget, last, -math.inf)
-        # HiGHS may mean "infeasible or unbounded". An LP with an end rules out the second.
-        if answer.status == "unbounded" and solver.solve_lp((), budget).status == "finished":
-            answer = Answer("finished", math.inf)
-    objective, bound = None, answer.bound
-    status = {"finished": "infeasible", "unbounded": "unbounded", "stopped": "unknown"}[answer.status]
-    if last.found and status != "unbounded":
-        fill_unused(model)
-        objective = float(pyo.value(objective_of(model)))
-        status, bound = ("optimal", objective) if answer.status == "finished" else ("feasible", bound)
-    return {
-        "model_status": status,
-        "model_objective": objective,
-        "model_bound": bound if math.isfinite(bound) else None,
-    }
-
-
-def broken_row(model: Model) -> str | None:
-    """A row that holds only while the integer variables are a little off, as with a large big-M."""
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        if min(row.lslack(), row.uslack()) < -CLEARLY_BROKEN:
-            return str(row.name)
-    return None
+def _fill_unused(model: Model) -> None:
+    """Give a value to each variable that the solver never saw, as it has no cost and is in no row."""
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.value is None:
+            variable.set_value(max(variable.lb or 0, 0), skip_validation=True)

@@ -1,17 +1,19 @@
 """The cut loop: solve the LP and add broken rows until none is left, then do the same with the MIP.
 
-A strong variant first branches here, on the LP, where each branch gets cuts of its own.
+HiGHS cannot be told what to branch on, and adds none of our cuts below its root. Its branch on an arc
+also gains little, as the route just turns round. So a strong variant first branches here: on depots, on
+their numbers of routes, on assignments and on links in either direction, with cuts in each branch.
 """
 
 import heapq
 import itertools
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
-from lrpmodels.formulations.mip.branching import reach, undecided_depot, undecided_routing
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.other_solvers import OtherSolver
 from lrpmodels.formulations.mip.solvers import Answer, Fixed, Held, Solver, Status
@@ -20,15 +22,34 @@ from lrpmodels.formulations.parts import Model, Point, Variable
 # The LP's rounds end when three of them together raise the bound by less than this share.
 TAILING_OFF = 1e-4
 NO_BRANCH = None, -math.inf
+# A depot comes first if rounding it would change the opening costs by this share of the bound.
+WORTH_A_BRANCH = 0.002
+# The routes are branched on once the gap is below this share of the LP's travel cost. A wider gap needs
+# more branches than pay in Python, or a better plan, and the solver is faster at both.
+WITHIN_REACH = 0.25
+# How far from a whole number a variable must be for a branch. Far customers' assignments weigh most.
+SPLIT = 0.25
+CLEARLY = 0.05
+AT_ALL = 0.001
 
 
-class Referee(Protocol):
+class Incumbent(Protocol):
     """Keeps the best solution. Only those below `cost` are of interest."""
 
     cost: float
 
     def consider(self, model: Model) -> None:
         """Keep the solution in the model's variables, if it is the best so far."""
+
+
+@dataclass
+class Cutoff:
+    """An incumbent's cost alone, for a loop that only solves LPs."""
+
+    cost: float = math.inf
+
+    def consider(self, model: Model) -> None:
+        raise AssertionError("an LP has no solutions to keep")
 
 
 class _Branch(NamedTuple):
@@ -40,55 +61,55 @@ class _Branch(NamedTuple):
 class CutLoop:
     """Solves one model, and adds the rows of its families as solutions break them.
 
-    The `referee` gets each solution that breaks none, and `report` hears of each bound. Branches wait in a
-    heap, the lowest bound first. While the solver runs a MIP, the loop is its `Watcher`.
+    The `incumbent` gets each solution that breaks none, and `report` hears of each bound. Branches wait in a
+    heap, the lowest bound first. While the solver runs a MIP, the loop is its `Callback`.
     """
 
     def __init__(
         self,
         model: Model,
         solver: Solver,
-        referee: Referee,
+        incumbent: Incumbent,
         budget: Budget,
         report: Callable[[float], None] = lambda bound: None,
     ) -> None:
         self._model, self._parts, self._solver = model, model.parts, solver
-        self._referee, self._budget, self._report = referee, budget, report
+        self._incumbent, self._budget, self._report = incumbent, budget, report
         self._waiting: list[_Branch] = []
         self._numbers = itertools.count()
         self._current = -math.inf  # the bound of the branch in hand
-        self._settled = math.inf  # the lowest bound of the branches that are done
+        self._closed = math.inf  # the lowest bound of the branches that are done
         self._rows_added = 0
         self._unprepared = [family for family in self._parts.families if family.is_in_use]
 
     @property
     def cost(self) -> float:
-        return self._referee.cost
+        return self._incumbent.cost
 
     @property
     def bound(self) -> float:
-        """No solution of the model costs less, unless it costs more than the referee's."""
+        """No solution of the model costs less, unless it costs more than the incumbent's."""
         waiting = self._waiting[0].bound if self._waiting else math.inf
-        return min(self._current, self._settled, waiting, self.cost) - self._solver.precision
+        return min(self._current, self._closed, waiting, self.cost) - self._solver.precision
 
-    def run(self, fixed: Fixed = (), whole: bool = True) -> Answer:
-        """Solve the model, or, without `whole`, only bound it: by its LP, with the depots settled."""
+    def run(self, fixed: Fixed = (), integer: bool = True) -> Answer:
+        """Solve the model, or, without `integer`, only bound it: by its LP, with the depots decided."""
         self._wait(-math.inf, fixed)
         while self._waiting:
             self._current, _, fixed = heapq.heappop(self._waiting)
             solved = self._is_open() and self.tighten(fixed).status == "finished"
             if self._is_open() and self._budget.expired():
                 return Answer("stopped", self.bound)
-            variable, target = self._choice(whole) if solved and self._is_open() else NO_BRANCH
+            variable, target = self._choice(integer) if solved and self._is_open() else NO_BRANCH
             if variable is not None and self.cost <= target:
                 self._wait(self._current, (*fixed, Held(variable, low=math.ceil(variable.value))))
                 self._wait(self._current, (*fixed, Held(variable, high=math.floor(variable.value))))
                 continue
-            status = self._solve_mip(fixed, target) if whole and self._is_open() else "finished"
+            status = self._solve_mip(fixed, target) if integer and self._is_open() else "finished"
             if status == "on target":
                 self._wait(self._current, fixed)
             elif status == "finished":
-                self._settled = min(self._settled, self._current)
+                self._closed = min(self._closed, self._current)
             else:
                 return Answer(status, self.bound)
         return Answer("finished", self.bound)
@@ -111,7 +132,7 @@ class CutLoop:
 
     def on_solution(self) -> None:
         if not self._separate(self._parts.point()):
-            self._referee.consider(self._model)
+            self._incumbent.consider(self._model)
 
     def on_bound(self, bound: float) -> None:
         self._current = max(self._current, bound)
@@ -156,13 +177,13 @@ class CutLoop:
                     self._rows_added += 1
         return self._rows_added > rows_before
 
-    def _choice(self, whole: bool) -> tuple[Variable | None, float]:
+    def _choice(self, integer: bool) -> tuple[Variable | None, float]:
         """What to branch on, and how good a solution must be in hand for that to pay."""
         if self._parts.variant != "strong":
             return NO_BRANCH
         if (depot := undecided_depot(self._model, self._current)) is not None:
             return depot, math.inf
-        if whole and self._solver.keeps_its_lp and (variable := undecided_routing(self._model)) is not None:
+        if integer and self._solver.keeps_its_lp and (variable := undecided_routing(self._model)) is not None:
             return variable, self._current + reach(self._model)
         return NO_BRANCH
 
@@ -171,3 +192,52 @@ def solver_for(model: Model, options: Options, budget: Budget) -> Solver:
     if options.solver == "highs":
         return Highs(model, budget, options.seed, options.workers)
     return OtherSolver(options.solver, model)
+
+
+def undecided_depot(model: Model, bound: float) -> Variable | None:
+    y, opening_cost = model.parts.y, model.parts.data.opening_cost
+    at_stake = {i: opening_cost[i] * off for i in y if (off := _fractionality(y[i])) > AT_ALL}
+    depot = max(at_stake, key=at_stake.__getitem__, default=None)
+    return y[depot] if depot is not None and at_stake[depot] > WORTH_A_BRANCH * abs(bound) else None
+
+
+def undecided_routing(model: Model) -> Variable | None:
+    """The weightiest decision that the LP leaves open. Which vehicle drives a route is left to the solver."""
+    parts = model.parts
+    return next(
+        (
+            variable
+            for variable in (
+                _most_fractional(parts.y, CLEARLY),
+                _most_fractional(parts.r, CLEARLY),
+                _most_fractional(parts.z, SPLIT, lambda pair: parts.data.arc_cost[pair]),
+                _most_fractional(parts.e, AT_ALL, lambda link: parts.data.arc_cost[link] ** 0.5),
+                _most_fractional(parts.z, AT_ALL),
+                _most_fractional(parts.x if parts.w is None else parts.w, AT_ALL),
+            )
+            if variable is not None
+        ),
+        None,
+    )
+
+
+def reach(model: Model) -> float:
+    """The widest gap that branches on the routes are likely to close."""
+    parts = model.parts
+    return WITHIN_REACH * float((parts.point().x * parts.data.arc_cost).sum())
+
+
+def _most_fractional(
+    variables: Variable, least: float, weight: Callable[[Any], float] = lambda index: 1.0
+) -> Variable | None:
+    scores = {
+        at: off * weight(at) for at, entry in variables.items() if (off := _fractionality(entry)) > least
+    }
+    return variables[max(scores, key=scores.__getitem__)] if scores else None
+
+
+def _fractionality(variable: Variable) -> float:
+    """How far the value is from a whole number. A user may have fixed the variable, or made it continuous."""
+    if not variable.value or variable.fixed or not variable.is_integer():
+        return 0.0
+    return abs(variable.value - round(variable.value))

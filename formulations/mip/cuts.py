@@ -1,4 +1,4 @@
-"""Valid inequalities on the arcs summed over all vehicles, and a greedy hunt for those that are broken.
+"""Valid inequalities on the arcs summed over all vehicles, and their separation by a greedy search.
 
 Every family is about a set S of customers. The sets that are tried grow from each customer, always by
 the one that is joined most strongly to the set.
@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.features import EXTENDED
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.parts import Expression, Parts, Point, Row
 
@@ -53,10 +54,12 @@ def path_elimination(parts: Parts, point: Point) -> Iterator[Row]:
 
 _INTO_S = r"\sum_{k \in $K} \sum_{j \in S} \sum_{l \notin S%s} ${x}_{ljk}"
 _EACH_S = r" \quad \forall S \subseteq $J"
+# By name: what separates the cuts, the features for which they are valid, and their equation.
 FAMILIES = {
-    "rounded_capacity": (rounded_capacity, _INTO_S % "" + r" \ge \mathrm{routes}(S)" + _EACH_S),
+    "rounded_capacity": (rounded_capacity, EXTENDED, _INTO_S % "" + r" \ge \mathrm{routes}(S)" + _EACH_S),
     "depot_supply": (
         depot_supply,
+        EXTENDED,
         _INTO_S % r" \cup \{i\}"
         + r" \ge (1 - ${y}_i) \mathrm{routes}(S)"
         + r" + ${y}_i \mathrm{routes}(S \text{ less what } i \text{ holds})"
@@ -65,6 +68,7 @@ FAMILIES = {
     ),
     "path_elimination": (
         path_elimination,
+        EXTENDED,
         _INTO_S % r" \cup T"
         + r" + \sum_{i \in T} ${z}_{ih} \ge 1\text{, and likewise out of } S"
         + _EACH_S

@@ -19,9 +19,9 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.formulations.mip.solvers import (
     ABSOLUTE_GAP,
     Answer,
+    Callback,
     Fixed,
     OutOfTime,
-    Watcher,
     objective_of,
     objective_scale,
 )
@@ -83,8 +83,8 @@ class Highs:
             return Answer("finished", self._unscaled(self._lp.getObjectiveValue()))
         return Answer("finished", math.inf) if status == Ending.kInfeasible else Answer("stopped", -math.inf)
 
-    def solve_mip(self, fixed: Fixed, budget: Budget, watcher: Watcher, target: float) -> Answer:
-        cutoff = watcher.cost
+    def solve_mip(self, fixed: Fixed, budget: Budget, callback: Callback, target: float) -> Answer:
+        cutoff = callback.cost
         mip = self._mip(fixed, cutoff, target, budget)
         solutions: queue.SimpleQueue[list[float]] = queue.SimpleQueue()
         bound = -math.inf
@@ -95,9 +95,9 @@ class Highs:
 
         def pass_on() -> None:
             while not solutions.empty():
-                self._load(solutions.get(), whole=True)
-                watcher.on_solution()
-            watcher.on_bound(bound)
+                self._load(solutions.get(), rounded=True)
+                callback.on_solution()
+            callback.on_bound(bound)
 
         mip.cbMipImprovingSolution.subscribe(lambda event: solutions.put(list(event.data_out.mip_solution)))
         mip.cbMipInterrupt.subscribe(note_bound)
@@ -125,8 +125,8 @@ class Highs:
             settings |= NO_HEURISTICS
         mip = _configured(highspy.Highs(), self._settings | MIP_SETTINGS | settings)
         _checked(mip.passModel(self._lp.getLp()))
-        whole = self._columns_of(variable for variable in self._variables if variable.is_integer())
-        _checked(mip.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8)))
+        integers = self._columns_of(variable for variable in self._variables if variable.is_integer())
+        _checked(mip.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8)))
         return mip
 
     def _update(self, fixed: Fixed) -> None:
@@ -175,10 +175,10 @@ class Highs:
             _checked(self._lp.addVars(len(bounds), *np.array(bounds, dtype=float).T.copy()))
         return np.array(columns, dtype=np.int32)
 
-    def _load(self, values: list[float], whole: bool = False) -> None:
+    def _load(self, values: list[float], rounded: bool = False) -> None:
         for variable, value in zip(self._variables, values, strict=False):
             variable.set_value(
-                round(value) if whole and variable.is_integer() else value, skip_validation=True
+                round(value) if rounded and variable.is_integer() else value, skip_validation=True
             )
 
     def _unscaled(self, objective: float) -> float:

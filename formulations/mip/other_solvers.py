@@ -16,8 +16,8 @@ from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.formulations.mip.solvers import (
     ABSOLUTE_GAP,
     Answer,
+    Callback,
     Fixed,
-    Watcher,
     objective_of,
     objective_scale,
 )
@@ -56,16 +56,16 @@ class OtherSolver:
         self.precision = 2 * ABSOLUTE_GAP / self._scale
 
     def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer:
-        whole = [var for var in self._model.component_data_objects(pyo.Var) if var.is_integer()]
-        with _relaxed(whole):
+        integers = [var for var in self._model.component_data_objects(pyo.Var) if var.is_integer()]
+        with _relaxed(integers):
             answer, _ = self._solve(fixed, budget, gap_is_closed=True)
         return answer
 
-    def solve_mip(self, fixed: Fixed, budget: Budget, watcher: Watcher, target: float) -> Answer:
+    def solve_mip(self, fixed: Fixed, budget: Budget, callback: Callback, target: float) -> Answer:
         answer, has_solution = self._solve(fixed, budget, gap_is_closed=self._gap_option is not None)
         # A solver for continuous problems, such as Ipopt, calls the LP's solution optimal.
         if has_solution and (self._gap_option is not None or self._holds_a_solution()):
-            watcher.on_solution()
+            callback.on_solution()
         return answer
 
     def _solve(self, fixed: Fixed, budget: Budget, gap_is_closed: bool) -> tuple[Answer, bool]:

@@ -8,7 +8,9 @@ import numpy as np
 from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import IndexRoute
+from lrpmodels.formulations.catalogue import ROUTE_POOL
 
 # With the plan in hand as a start, plain branching finds a better one sooner than HiGHS's defaults do.
 _OPTIONS = {
@@ -29,9 +31,16 @@ _OPTIONS = {
 
 
 def cheapest_partition(
-    arrays: Arrays, routes: Sequence[IndexRoute], costs: Floats, held: int, budget: Budget
+    arrays: Arrays,
+    routes: Sequence[IndexRoute],
+    costs: Floats,
+    held: int,
+    budget: Budget,
+    instance: Instance | None = None,
 ) -> list[int]:
     """The positions of the chosen routes. The first `held` are a feasible plan, and the fallback."""
+    if instance is not None:
+        ROUTE_POOL.require(instance, "the route pool")
     highs = highspy.Highs()
     highs.silent()
     highs.resetGlobalScheduler(True)  # else an earlier solve with other threads makes this one fail

@@ -41,7 +41,7 @@ class Answer(NamedTuple):
     bound: float
 
 
-class Watcher(Protocol):
+class Callback(Protocol):
     """Follows a MIP. It wants only solutions below `cost`, and finds each in the model's variables."""
 
     @property
@@ -63,7 +63,7 @@ class Solver(Protocol):
 
     def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer: ...
 
-    def solve_mip(self, fixed: Fixed, budget: Budget, watcher: Watcher, target: float) -> Answer:
+    def solve_mip(self, fixed: Fixed, budget: Budget, callback: Callback, target: float) -> Answer:
         """It may stop at a solution that costs `target` or less."""
 
 

@@ -12,7 +12,7 @@ from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result
 from lrpmodels.core.values import between, count
 from lrpmodels.core.wording import counted, figure
-from lrpmodels.formulations.catalogue import module_of
+from lrpmodels.formulations.catalogue import module_of, paper_of
 from lrpmodels.formulations.equations import Equation, equations_of, typeset
 from lrpmodels.formulations.parts import Parts
 from lrpmodels.instances import write_atomically
@@ -108,18 +108,18 @@ def model(
     budget = budget_of(time_limit)
     fleet = {} if fleet_size is None else {"vehicles": _checked_fleet_size(fleet_size, method)}
     built = module_of(method).build(instance, "strong" if variant is None else variant, **fleet)
-    from lrpmodels.formulations import summary as describing
+    from lrpmodels.formulations.summary import file_text, lp_bound, size_of
 
-    size, equations = describing.size_of(built), equations_of(built)
-    bound = describing.lp_bound(built, budget)
+    size, equations = size_of(built), equations_of(built)
+    bound = lp_bound(built, budget)
     if output is not None:
-        write_atomically(output, describing.file_text(built, Path(output).suffix.lower()))
+        write_atomically(output, file_text(built, Path(output).suffix.lower()))
     return ModelSummary(
         method=method,
         variant=built.parts.variant,
         title=built.parts.paper.title,
         equations=tuple(equations),
-        fleet_size=None if method == "flow" else len(built.parts.fleet),
+        fleet_size=len(built.parts.fleet) if built.parts.paper.has_vehicle_index else None,
         **size._asdict(),
         cuts=sum(len(family.rows) for family in built.parts.families),
         lp_status="unknown" if bound is None else "infeasible" if bound == math.inf else "optimal",
@@ -153,8 +153,8 @@ def solve_model(
 
 
 def _checked_fleet_size(fleet_size: int, method: str) -> int:
-    if method == "flow":
-        raise InputError("flow has no vehicle index, so it takes no fleet size")
+    if not paper_of(method).has_vehicle_index:
+        raise InputError(f"{method} has no vehicle index, so it takes no fleet size")
     try:
         return between(1, math.inf, count)(fleet_size)
     except InputError as error:

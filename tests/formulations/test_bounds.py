@@ -1,5 +1,6 @@
 """LP bounds are pinned, so that a lost or weakened row shows. Cuts are checked against all plans."""
 
+import math
 from dataclasses import replace
 from itertools import combinations
 
@@ -13,7 +14,9 @@ from lrpmodels.formulations import flow
 from lrpmodels.formulations.catalogue import module_of
 from lrpmodels.formulations.data import data_of
 from lrpmodels.formulations.mip import cut_loop
-from lrpmodels.formulations.subtours import cut_off_sets
+from lrpmodels.formulations.mip.highs import Highs
+from lrpmodels.formulations.mip.solvers import Answer
+from lrpmodels.formulations.mip.subtours import cut_off_sets
 from lrpmodels.formulations.summary import lp_bound
 
 SIX = generate(6, 3, seed=1, vehicle_capacity=45)
@@ -96,3 +99,28 @@ def test_a_length_limit_keeps_far_customers_from_a_depot(method):
     )
     instance = replace(instance, vehicles=[replace(instance.vehicles[0], max_length=17)])
     assert model(instance, method).lp_bound == pytest.approx(104)
+
+
+def test_an_infeasible_lp_has_an_infinite_bound():
+    assert (
+        lp_bound(flow.build(replace(SIX, vehicles=[replace(SIX.vehicles[0], count=1)])), Budget()) == math.inf
+    )
+
+
+@pytest.mark.parametrize("lps", [0, 1])
+def test_an_lp_that_is_cut_short_gives_no_bound(monkeypatch, lps):
+    budget, solve_lp, answers = Budget(), Highs.solve_lp, []
+
+    def interrupted(solver, fixed, _):
+        answers.append(solve_lp(solver, fixed, Budget()) if lps else Answer("stopped", -math.inf))
+        if lps:
+            budget.interrupt()
+        return answers[-1]
+
+    monkeypatch.setattr(Highs, "solve_lp", interrupted)
+    assert lp_bound(flow.build(SIX), budget) is None and len(answers) == 1
+
+
+def test_the_bound_counts_the_costs_that_every_plan_pays():
+    dearer = replace(SIX, customers=[replace(customer, stop_cost=500) for customer in SIX.customers])
+    assert lp_bound(flow.build(dearer, "textbook"), Budget()) == pytest.approx(PINNED["flow"][0] + 3000)

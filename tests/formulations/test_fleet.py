@@ -3,13 +3,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from lrpmodels import Instance, generate, solve, solve_model
 from lrpmodels.core.budget import Budget
 from lrpmodels.formulations import prins
 from lrpmodels.formulations.data import data_of
-from lrpmodels.formulations.fleet import FleetBounds, enough_vehicles
+from lrpmodels.formulations.proof import FleetBounds, enough_vehicles
 from lrpmodels.instances import random_tiny_instance
 
 
@@ -46,7 +47,26 @@ def test_the_bound_on_plans_with_many_routes_is_valid(seed):
     best = solve(instance, "brute-force")
     bounds = FleetBounds(data_of(instance).relaxed(math.inf), Budget())
     for fewer in range(len(best.routes)):
-        assert bounds.beyond(fewer, math.inf) <= best.cost
+        for_vehicles = (fewer + 1) * min(vehicle.cost for vehicle in instance.vehicles)
+        assert for_vehicles - 1e-6 <= bounds.beyond(fewer, math.inf) <= best.cost
+
+
+@pytest.fixture
+def even():
+    """Every arc costs 1 and a vehicle 10, so r routes to the five customers cost 5 + 11 r."""
+    instance = Instance.from_matrix(1 - np.eye(6), demand=[1] * 5, vehicle_capacity=9, vehicle_cost=10)
+    return FleetBounds(data_of(instance).relaxed(math.inf), Budget())
+
+
+def test_the_bound_is_the_cost_of_one_more_route(even):
+    assert [even.beyond(routes, math.inf) for routes in (3, 0, 4, 1, 5)] == pytest.approx(
+        [49, 16, 60, 27, math.inf]
+    )
+
+
+@pytest.mark.parametrize(("cost", "enough"), [(27, 1), (27.001, 2), (38, 2), (59, 4), (61, 5)])
+def test_a_fleet_is_enough_just_when_one_more_route_cannot_be_cheaper(even, cost, enough):
+    assert even.enough(cost, range(1, 6)) == enough
 
 
 def test_the_fleet_grows_until_nothing_cheaper_is_left(method):

@@ -8,8 +8,8 @@ from lrpmodels import InputError, Route, Solution, generate, model, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
 from lrpmodels.formulations import catalogue
-from lrpmodels.formulations import method as solving
-from lrpmodels.formulations import summary as describing
+from lrpmodels.formulations.method import run
+from lrpmodels.formulations.summary import size_of
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.solver import pipelines
 
@@ -45,7 +45,7 @@ def test_a_model_too_large_for_the_time_is_refused_at_once(no_work):
 def test_the_estimate_of_the_size_is_from_above(instance, method):
     built = catalogue.module_of(method).build(instance)
     estimate = catalogue._coefficients(method, instance, len(instance.customers))
-    assert describing.size_of(built).nonzeros <= estimate
+    assert size_of(built).nonzeros <= estimate
 
 
 def test_with_no_time_the_start_comes_back_and_nothing_is_claimed(method, variant):
@@ -69,6 +69,6 @@ def test_ctrl_c_at_any_stage_leaves_a_valid_bound(reports, method, variant):
     instance = generate(6, 3, seed=2, vehicle_capacity=40)
     optimum = solve(instance, "brute-force").cost
     budget = Budget(300, lambda _: len(budget.history) >= reports and budget.interrupt())
-    outcome = solving.run(method, instance, Options(variant=variant), budget)
+    outcome = run(method, instance, Options(variant=variant), budget)
     assert (outcome.lower_bound or -math.inf) <= optimum
     assert not outcome.proved or outcome.lower_bound == optimum

@@ -10,7 +10,7 @@ from lrpmodels import Instance, Route, Solution, generate, read_two_files, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.features import ALL_FEATURES, features_of
 from lrpmodels.core.options import Options
-from lrpmodels.formulations import method as solving
+from lrpmodels.formulations.method import run
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.solver.status import checked_result
 
@@ -22,7 +22,7 @@ SAMPLE = [random_tiny_instance(seed, max_customers=4) for seed in range(16)]
 def unaided(instance, method, variant, start=None):
     """Unlike `solve`, this leaves even the plainly infeasible instances to the model."""
     budget = Budget(300)
-    outcome = solving.run(method, instance, Options(variant=variant, start=start), budget)
+    outcome = run(method, instance, Options(variant=variant, start=start), budget)
     return checked_result(instance, outcome, budget, method=method, seed=0)
 
 

@@ -37,9 +37,11 @@ def test_branching_on_depots(solver):
     assert (result.status, result.cost) == ("optimal", solve(instance, "brute-force").cost)
 
 
-def test_the_solvers_own_gap_is_closed(case, solver):
-    result = solve(case("huge-opening-cost"), "flow", solver=solver, warm_start=False, time_limit=300)
-    assert result.cost == pytest.approx(10000204.8303, abs=1e-3)
+def test_the_solvers_own_gap_is_closed(case, solver, variant):
+    """HiGHS's default gap of 1e-4 is more than all the travel here, and `textbook` has a weak LP."""
+    instance = case("huge-opening-cost")
+    result = solve(instance, "flow", variant=variant, solver=solver, warm_start=False, time_limit=300)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(10000204.8303, abs=1e-3))
 
 
 def test_infeasibility(case, solver):

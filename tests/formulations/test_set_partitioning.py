@@ -9,7 +9,7 @@ import pytest
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from lrpmodels import InputError, check, generate, solve
-from lrpmodels.formulations.set_partitioning import FIELDS, Column, best_plan, build, generate_columns
+from lrpmodels.formulations.set_partitioning import SUPPORT, Column, best_plan, build, generate_columns
 from lrpmodels.instances.tiny import random_tiny_instance
 
 
@@ -27,7 +27,7 @@ def all_routes(instance):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_the_loop_and_the_model_against_all_routes(seed):
-    instance = random_tiny_instance(seed, 4, FIELDS)
+    instance = random_tiny_instance(seed, 4, SUPPORT.honours)
     everything, best = list(all_routes(instance)), solve(instance, "brute-force").cost
     whole_lp = build(instance, everything)
     Highs().solve(whole_lp)
@@ -45,5 +45,5 @@ def test_few_routes_are_needed():
 
 
 def test_it_ignores_no_field():
-    with pytest.raises(InputError, match="cannot honour the instance's max_depots"):
+    with pytest.raises(InputError, match="cannot honour this instance's max_depots; these can: exact"):
         generate_columns(replace(generate(3, 2), max_depots=1))

@@ -1,4 +1,4 @@
-"""Subtours: finding them in a solution of the LP, and ruling them out by an order of the customers."""
+"""Subtours: separating them in a solution of the LP, and ruling them out by an order of the customers."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.parts import Family, Model, Parts, Point, Row
 
 # Minimum cuts are exact in whole numbers, so the values of the arcs are counted in millionths.
-WHOLE = 1_000_000
+ONE = 1_000_000
 BROKEN_BY = 1_000
 SOURCE = -1
 # A share of a vehicle that a solver cannot tell from no demand.
@@ -57,11 +57,11 @@ def cut_off_sets(data: Data, arcs: Floats) -> list[Customers]:
     """
     graph = _support(data, arcs)
     found: list[Customers] = []
-    settled = {j for j in data.customers if graph[SOURCE][j]["capacity"] > WHOLE - BROKEN_BY}
+    settled = {j for j in data.customers if graph[SOURCE][j]["capacity"] > ONE - BROKEN_BY}
     for customer in data.customers:
         if customer not in settled:
             weight, (_, inside) = networkx.minimum_cut(graph, SOURCE, customer)
-            if weight < WHOLE - BROKEN_BY:
+            if weight < ONE - BROKEN_BY:
                 found.append(tuple(sorted(inside)))
                 settled |= inside
     return found
@@ -69,10 +69,10 @@ def cut_off_sets(data: Data, arcs: Floats) -> list[Customers]:
 
 def _support(data: Data, arcs: Floats) -> networkx.DiGraph:
     first = len(data.depots)
-    between = np.rint(arcs[first:, first:] * WHOLE).astype(int)
+    between = np.rint(arcs[first:, first:] * ONE).astype(int)
     graph = networkx.DiGraph()
     for j, entering in enumerate(between.sum(axis=0).tolist(), first):
-        graph.add_edge(SOURCE, j, capacity=max(WHOLE - entering, 0))
+        graph.add_edge(SOURCE, j, capacity=max(ONE - entering, 0))
     for i, j in np.argwhere(between > 0).tolist():
         graph.add_edge(first + i, first + j, capacity=int(between[i, j]))
     return graph
