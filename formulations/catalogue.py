@@ -5,11 +5,11 @@ import math
 from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.formulations import extensions
 from lrpmodels.formulations.data import Data, data_of
+from lrpmodels.formulations.mip import route_pool
 from lrpmodels.formulations.parts import Paper
 
 
@@ -55,8 +55,7 @@ _ROWS = (
 PAPERS = {paper.method: paper for paper in _ROWS}
 NAMES = tuple(PAPERS)
 SUPPORT = {name: paper.support for name, paper in PAPERS.items()}
-# That of `mip/route_pool.py`, known here without loading HiGHS.
-ROUTE_POOL = Support(EXTENDED)
+ROUTE_POOL = route_pool.SUPPORT
 
 # Pyomo takes about this long and 400 bytes for each coefficient, until HiGHS has it.
 SECONDS_PER_COEFFICIENT = 4e-6

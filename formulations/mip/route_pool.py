@@ -1,17 +1,18 @@
 """The cheapest plan that a pool of routes holds, by set partitioning on HiGHS. It proves nothing."""
 
 from collections.abc import Sequence
+from typing import Any
 
-import highspy
 import numpy as np
 
 from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import IndexRoute
-from lrpmodels.formulations.catalogue import ROUTE_POOL
 
+SUPPORT = Support(EXTENDED)
 # With the plan in hand as a start, plain branching finds a better one sooner than HiGHS's defaults do.
 _OPTIONS = {
     "threads": 1,
@@ -39,8 +40,10 @@ def cheapest_partition(
     instance: Instance | None = None,
 ) -> list[int]:
     """The positions of the chosen routes. The first `held` are a feasible plan, and the fallback."""
+    import highspy
+
     if instance is not None:
-        ROUTE_POOL.require(instance, "the route pool")
+        SUPPORT.require(instance, "the route pool")
     highs = highspy.Highs()
     highs.silent()
     highs.resetGlobalScheduler(True)  # else an earlier solve with other threads makes this one fail
@@ -61,9 +64,7 @@ def cheapest_partition(
     )
 
 
-def _add_model(
-    highs: highspy.Highs, arrays: Arrays, routes: Sequence[IndexRoute], costs: Floats, held: int
-) -> None:
+def _add_model(highs: Any, arrays: Arrays, routes: Sequence[IndexRoute], costs: Floats, held: int) -> None:
     """Rows: each customer, each depot's load, each depot's routes, each vehicle type, and all routes.
 
     The last asks for as many routes as the plan held has. That may exclude a cheaper plan, but the annealing
