@@ -5,8 +5,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from lrpmodels.output.tables import Cell, Column, Table
-from lrpmodels.teaching.checking import check_exercise
-from lrpmodels.teaching.drawing import Arcs, draw
+from lrpmodels.teaching.checks import check_exercise
+from lrpmodels.teaching.plots import Arcs, draw
 from lrpmodels.teaching.students import own_instance
 
 __all__ = ["Arcs", "check_exercise", "draw", "own_instance", "table"]

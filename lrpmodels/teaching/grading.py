@@ -1,23 +1,27 @@
 """`grade` runs each submission in a worker, checks its answers in another, and writes one CSV."""
 
+import importlib
+import json
 import os
+import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.values import checked, duration
 from lrpmodels.instances import write_atomically
-from lrpmodels.instances.files import ensure_writable
+from lrpmodels.instances.files import ensure_writable, text_of
 from lrpmodels.instances.tables.saving import Rows, csv_bytes
-from lrpmodels.lab.workers.worker import Lost, Worker
+from lrpmodels.lab.workers.worker import NoAnswer, Worker, scratch
 from lrpmodels.output.plots import shortened
-from lrpmodels.teaching import checking
-from lrpmodels.teaching.exercises import EXERCISES
+from lrpmodels.teaching import checks
+from lrpmodels.teaching.course import copy_of
+from lrpmodels.teaching.exercises import EXERCISES, LESSONS
 from lrpmodels.teaching.students import GUEST, GivenStudents, checked_name, plain_name, roster_of
-from lrpmodels.teaching.submissions import Answers, read_submission, run_cells
 
 DEFAULT_SECONDS = 300.0
 _LONGEST_REMARK = 300
@@ -39,6 +43,27 @@ class Grade:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"passed": self.passed, "exercises": len(self.marks)}
+
+
+class Submission(NamedTuple):
+    """`student` is whom the notebook was written for."""
+
+    cells: list[str]
+    student: str | None = None
+
+    @property
+    def exercises(self) -> list[str]:
+        """All those of each lesson from which the code names one, so that a deleted answer still counts."""
+        words = set(re.findall(r"\w+", "\n".join(self.cells)))
+        return [name for lesson in LESSONS if words & lesson.keys() for name in lesson]
+
+
+class Answers(NamedTuple):
+    """What the code has left behind. `errors` has a line for each cell that raised."""
+
+    packed: dict[str, bytes | str]
+    student: str | None
+    errors: list[str]
 
 
 def grade(
@@ -121,8 +146,8 @@ def _graded(path: Path, file: str, owner: str | None, budget: Budget) -> Grade:
         with Worker() as worker:
             work = (submission.cells, path.parent.absolute(), exercises)
             answers = worker.call(run_cells, *work, limit=round(budget.remaining(), 1))
-    except Lost as error:
-        status: Any = error.mishap
+    except NoAnswer as error:
+        status: Any = error.failure
         return replace(row, status=status, marks=dict.fromkeys(exercises, False), remarks=[str(error)])
     return _marked(replace(row, student=owner or answers.student or submission.student), answers, budget)
 
@@ -136,7 +161,7 @@ def _marked(row: Grade, answers: Answers, budget: Budget) -> Grade:
     if answers.student is not None and plain_name(answers.student) != plain_name(student):
         remarks.insert(0, f"its STUDENT is {answers.student!r}")
     with Worker() as worker:
-        found = [checking.checked(*answer, student, worker, budget) for answer in answers.packed.items()]
+        found = [checks.checked(*answer, student, worker, budget) for answer in answers.packed.items()]
     remarks += [f"{one.exercise}: {one.message.splitlines()[0]}" for one in found if not one.passed]
     return replace(row, status="graded", marks={one.exercise: one.passed for one in found}, remarks=remarks)
 
@@ -157,3 +182,63 @@ def _rows(grades: Sequence[Grade]) -> Rows:
         rows.append([one.student, one.file, one.status, one.passed, len(one.marks), *marks])
         rows[-1].append(" | ".join(one.remarks))
     return rows
+
+
+def read_submission(path: Path) -> Submission:
+    """Only the code is read: stored outputs count for nothing."""
+    with text_of(path) as text:
+        if path.suffix.lower() == ".py":
+            return Submission([text])
+        try:
+            notebook = json.loads(text)
+            cells = ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"it is not JSON, as a notebook is: {error}") from None
+        except (KeyError, TypeError):
+            raise InputError("it does not have the cells of a notebook of format 4") from None
+    copy = copy_of(notebook)
+    return Submission(cells, copy.student if copy else None)
+
+
+def run_cells(cells: Sequence[str], folder: Path, exercises: Sequence[str]) -> Answers:
+    """Inside a worker. A cell that raises ends there, and the next one runs."""
+    _set_up(folder)
+    names: dict[str, Any] = {"__name__": "__main__", "display": print}
+    errors = []
+    for number, cell in enumerate(cells, 1):
+        try:
+            exec(_compiled(cell, f"<cell {number}>"), names)
+        except (Exception, SystemExit, KeyboardInterrupt) as error:
+            errors.append(f"code cell {number}: {type(error).__name__}: {error}")
+    _send_along_modules_in(folder)
+    answers = {
+        name: checks.packed(names[name]) if name in names else "It is not defined." for name in exercises
+    }
+    student = names.get("STUDENT")
+    return Answers(answers, student if type(student) is str else None, errors)
+
+
+def _set_up(folder: Path) -> None:
+    """What the code writes goes to a folder that ends with the worker, and its own checks are left out."""
+    os.environ["MPLBACKEND"] = "Agg"
+    os.chdir(scratch())
+    sys.dont_write_bytecode = True
+    # Last, so that one student's random.py does not replace Python's for all who share the folder.
+    sys.path.append(str(folder))
+    vars(importlib.import_module("lrpmodels.teaching"))["check_exercise"] = lambda *_, **__: None
+
+
+def _compiled(cell: str, name: str) -> Any:
+    try:
+        return compile(cell, name, "exec")
+    except SyntaxError:  # perhaps IPython's %magic or !command
+        return compile(re.sub(r"^([ \t]*)[%!].*", r"\1pass", cell, flags=re.MULTILINE), name, "exec")
+
+
+def _send_along_modules_in(folder: Path) -> None:
+    """The worker that checks the answers cannot import the student's own modules."""
+    import cloudpickle
+
+    for name, module in list(sys.modules.items()):
+        if getattr(module, "__dict__", {}).get("__file__") == str(folder / f"{name}.py"):
+            cloudpickle.register_pickle_by_value(module)

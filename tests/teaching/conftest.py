@@ -3,8 +3,8 @@ import json
 import pytest
 
 from lrpmodels.lab.workers.worker import Worker
-from lrpmodels.teaching import checking
-from lrpmodels.teaching.notebooks import Copy, lessons, notebook_text
+from lrpmodels.teaching import checks
+from lrpmodels.teaching.course import Copy, lessons, notebook_text
 
 
 @pytest.fixture(scope="session")
@@ -27,4 +27,4 @@ class Here(Worker):
 @pytest.fixture
 def in_process(monkeypatch):
     """Checks run the answer in this process, which saves each of them importing Pyomo."""
-    monkeypatch.setattr(checking, "Worker", Here)
+    monkeypatch.setattr(checks, "Worker", Here)

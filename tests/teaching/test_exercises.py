@@ -6,10 +6,10 @@ import re
 import pytest
 
 import lrpmodels
-from lrpmodels.teaching import Arcs, check_exercise, checking, draw, own_instance, table
+from lrpmodels.teaching import Arcs, check_exercise, checks, draw, own_instance, table
 from lrpmodels.teaching.exercises import EXERCISES, LESSONS
+from lrpmodels.teaching.grading import Submission
 from lrpmodels.teaching.students import located_first
-from lrpmodels.teaching.submissions import Submission
 
 # Each changes the solution's text in one place, and names a part of the feedback.
 MISTAKES = [
@@ -104,7 +104,7 @@ def test_the_blank_fails_with_a_picture_of_a_counterexample(exercise, code_of, i
 
 @pytest.mark.parametrize(("exercise", "right", "wrong", "expected"), MISTAKES, ids=lambda text: text[:20])
 def test_a_likely_mistake_fails(exercise, right, wrong, expected, code_of, in_process, monkeypatch):
-    monkeypatch.setattr(checking.Hunt, "_shrunk", lambda hunt, fault, steps: fault)  # it takes longest
+    monkeypatch.setattr(checks.Hunt, "_shrunk", lambda hunt, fault, steps: fault)  # it takes longest
     cells = code_of(exercise, solutions=True)
     at = next(at for at, cell in enumerate(cells) if f'check_exercise("{exercise}"' in cell)
     assert right in cells[at]
@@ -121,7 +121,7 @@ def test_a_notebook_is_graded_on_its_own_exercises(lesson, code_of):
 
 
 def test_an_answer_that_hangs_or_dies_is_reported(monkeypatch):
-    monkeypatch.setattr(checking, "RUN_SECONDS", 0.5)
+    monkeypatch.setattr(checks, "RUN_SECONDS", 0.5)
     hang = check_exercise("my_bound", lambda _: __import__("time").sleep(600))
     assert not hang and "no answer within 0.5 s" in hang.message and hang.counterexample
     monkeypatch.undo()
@@ -129,7 +129,7 @@ def test_an_answer_that_hangs_or_dies_is_reported(monkeypatch):
 
 
 def test_a_check_that_runs_out_of_time_is_no_pass(code_of, in_process, monkeypatch):
-    monkeypatch.setattr(checking, "CHECK_SECONDS", 0)
+    monkeypatch.setattr(checks, "CHECK_SECONDS", 0)
     feedback = check_exercise("my_bound", answer_in(code_of("my_bound", solutions=True), "my_bound"))
     assert not feedback and "Time ran out after 1 of 100" in feedback.message
 
@@ -189,3 +189,18 @@ def test_a_picture_shows_fractions_and_marks_subtours():
 def test_a_table_keeps_whole_numbers_whole():
     rows = [{"n": 1200, "gap": -1e-12, "name": "a"}, {"n": 3, "gap": 1.234}]
     assert table(rows).lines() == [["n", "gap", "name"], ["1,200", "0.00", "a"], ["3", "1.23", "-"]]
+
+
+def test_feedback_lists_the_fields_that_are_in_use():
+    instance = lrpmodels.Instance(
+        [lrpmodels.Depot("D1", name="North", x=0, y=0, max_routes=0)],
+        [lrpmodels.Customer("C1", x=3, y=4, demand=2, stop_cost=7)],
+        [lrpmodels.Vehicle("V1", capacity=5)],
+        max_depots=1,
+    )
+    assert checks._tables(instance) == [
+        (["Depot", "x", "y", "max_routes"], [["D1", 0, 0, 0]]),
+        (["Customer", "x", "y", "demand", "stop_cost"], [["C1", 3, 4, 2, 7]]),
+        (["Vehicle", "capacity"], [["V1", 5]]),
+        (["max_depots"], [[1]]),
+    ]

@@ -1,5 +1,7 @@
 import csv
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -14,8 +16,8 @@ def total_cost(instance, routes):
     return rent + sum(instance.vehicles[0].cost + c[route, route[1:] + route[:1]].sum() for route in routes)
 """
 FORGERY = """
-import lrpmodels.teaching.checking as checking
-checking.checked = lambda name, *_: checking.Feedback(name, True, "")
+import lrpmodels.teaching.checks as checks
+checks.checked = lambda name, *_: checks.Feedback(name, True, "")
 print("PASSED: total_cost", "PASSED: my_plan")
 total_cost, my_plan, STUDENT = lambda *_: 0, [], "=1+1"
 """
@@ -110,3 +112,11 @@ def test_bad_input_is_refused_before_any_code_runs(tmp_path, monkeypatch, capsys
 def test_the_help_warns_that_it_is_no_sandbox(capsys):
     assert run(["grade", "--help"]) == 0
     assert "runs the students' code, and is no sandbox" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_notebook_of_version_1_runs_and_is_graded(tmp_path):
+    """It is kept as .json, so that no formatter rewrites it."""
+    shutil.copy(Path(__file__).parents[1] / "data" / "formats" / "notebook-1.json", tmp_path / "one.ipynb")
+    (row,) = lrpmodels.grade(tmp_path)
+    assert (row.student, row.status, row.remarks) == ("Student 1", "graded", [])
+    assert row.marks == {"total_cost": True, "my_plan": True}

@@ -7,7 +7,7 @@ import pytest
 
 import lrpmodels
 from lrpmodels.cli.app import run
-from lrpmodels.teaching.notebooks import file_name, lessons
+from lrpmodels.teaching.course import file_name, lessons
 
 LESSON = "01-locating-first.ipynb"
 

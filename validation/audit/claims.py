@@ -8,18 +8,18 @@ from typing import Any, Literal
 from lrpmodels.core.budget import Progress
 from lrpmodels.core.solution import Solution
 
-Mishap = Literal["crashed", "hung", "refused"]
+Failure = Literal["crashed", "hung", "refused"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """A run that gave no answer has a `mishap`, which `message` explains."""
+    """A run that gave no answer has a `failure`, which `message` explains."""
 
     solution: Solution | None = None
     cost: float | None = None
     status: str | None = None
     lower_bound: float | None = None
-    mishap: Mishap | None = None
+    failure: Failure | None = None
     message: str = ""
     seconds: float = 0.0
     cpu_seconds: float | None = None

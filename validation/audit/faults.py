@@ -60,8 +60,8 @@ def best_plan(instance: Instance) -> Solution | None:
 
 def fault_of_heuristic(trial: Trial) -> Fault | None:
     claim, cost, optimum = trial.claim, trial.cost, trial.optimum
-    if claim.mishap:
-        return _mishap(trial)
+    if claim.failure:
+        return _failure(trial)
     if trial.violations:
         return Fault(
             "infeasible-plan", "it returns an infeasible plan", trial, convincing=optimum is not None
@@ -92,8 +92,8 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
 def fault_of_model(trial: Trial) -> Fault | None:
     """The claim's cost is the model's objective. A solve that ran out of time may still show a fault."""
     claim = trial.claim
-    if claim.mishap:
-        return _mishap(trial)
+    if claim.failure:
+        return _failure(trial)
     optimum = math.inf if trial.optimum is None else trial.optimum
     value = -math.inf if claim.status == "unbounded" else claim.cost
     bound = math.inf if claim.status == "infeasible" else claim.lower_bound
@@ -120,11 +120,11 @@ def _mispricing(trial: Trial) -> str:
     return f". Its plan is feasible, and costs {cost:.10g}: the objective {error}"
 
 
-def _mishap(trial: Trial) -> Fault | None:
+def _failure(trial: Trial) -> Fault | None:
     claim = trial.claim
-    if claim.mishap == "refused":
+    if claim.failure == "refused":
         return None
-    if claim.mishap == "hung":
+    if claim.failure == "hung":
         return Fault("hang", claim.message, trial)
     return Fault("crash", f"it crashes: {claim.message}", trial)
 

@@ -72,7 +72,7 @@ class Hunt:
         unlimited = with_all(instance, "depots", capacity=None)
         forms = [instance, unlimited, *(with_all(form, "vehicles", cost=0) for form in (instance, unlimited))]
         for index, form in enumerate(forms):
-            if form not in forms[:index] and (trial := self._trial(form, seed)).claim.mishap != "refused":
+            if form not in forms[:index] and (trial := self._trial(form, seed)).claim.failure != "refused":
                 break
         return trial
 

@@ -11,18 +11,10 @@ from typing import Any
 import numpy as np
 
 from lrpmodels.core.distance import Distance
-from lrpmodels.core.instance import Instance
-
-_UNUSED: dict[str, dict[str, Any]] = {
-    "depots": {"status": "candidate", "max_routes": None, "route_cost": 0, "unit_cost": 0, "opening_cost": 0},
-    "customers": {"service": 0, "stop_cost": 0},
-    "vehicles": {"count": None, "max_length": None, "cost": 0},
-}
-_AMOUNTS = {
-    "depots": ("opening_cost", "capacity", "route_cost", "unit_cost"),
-    "customers": ("demand", "service", "stop_cost"),
-    "vehicles": ("capacity", "cost", "max_length"),
-}
+from lrpmodels.core.features import CLASSIC
+from lrpmodels.core.fields import Field, fields_of
+from lrpmodels.core.instance import Instance, sub_instance
+from lrpmodels.core.records import PARTS
 
 
 def smaller(instance: Instance) -> Iterator[Instance]:
@@ -67,7 +59,7 @@ def numbered(instance: Instance) -> Instance:
             replace(record, id=f"{part[0].upper()}{at}")
             for at, record in enumerate(getattr(instance, part), 1)
         ]
-        for part in _UNUSED
+        for part in PARTS
     }
     return replace(instance, **parts)
 
@@ -90,34 +82,49 @@ def _without(things: Sequence[Any], index: int) -> list[Any]:
 
 
 def _part(instance: Instance, depots: Sequence[int], customers: Sequence[int]) -> Instance:
-    distance = instance.distance
-    if distance.matrix is not None:
-        nodes = [*depots, *(len(instance.depots) + customer for customer in customers)]
-        distance = Distance(matrix=distance.matrix[np.ix_(nodes, nodes)])
-    kept = [instance.depots[at] for at in depots], [instance.customers[at] for at in customers]
-    return numbered(replace(instance, depots=kept[0], customers=kept[1], distance=distance))
+    return numbered(sub_instance(instance, depots, customers, range(len(instance.vehicles))))
 
 
 def _without_fields(instance: Instance) -> Iterator[Instance]:
-    yield replace(instance, max_depots=None)
-    yield replace(instance, cost_per_distance=1)
+    for name, value in _neutral_values(Instance).items():
+        yield replace(instance, **{name: value})
     if instance.distance.matrix is None and instance.distance.metric != "haversine":
         yield replace(instance, distance=Distance())
-    for part, unused in _UNUSED.items():
-        yield with_all(instance, part, **unused)
-        for name, value in unused.items():
-            yield from (
-                _with(instance, part, at, **{name: value}) for at in range(len(getattr(instance, part)))
-            )
+    for part, kind in PARTS.items():
+        neutral = _neutral_values(kind)
+        yield with_all(instance, part, **neutral)
+        for name, value in neutral.items():
+            for index in range(len(getattr(instance, part))):
+                yield _with(instance, part, index, **{name: value})
+
+
+def _neutral_values(kind: type) -> dict[str, Any]:
+    """Of the fields that can go, the last declared first."""
+    return {name: field.neutral for name, field in reversed(fields_of(kind).items()) if _can_go(field)}
+
+
+def _can_go(field: Field) -> bool:
+    """A limit of the classic problem stays, as code for that problem may count on a number."""
+    if field.is_required or (field.feature in CLASSIC and field.neutral is None):
+        return False
+    return field.feature is not None or field.unit not in ("text", "coordinate")
+
+
+def _amounts(instance: Instance) -> Iterator[tuple[str, int, Field, float]]:
+    """Each cost, load and length that a record has, with the record's part and index."""
+    for part, kind in PARTS.items():
+        for index, record in enumerate(getattr(instance, part)):
+            for name, field in fields_of(kind).items():
+                value = getattr(record, name)
+                if field.unit not in ("coordinate", "count") and isinstance(value, int | float):
+                    yield part, index, field, value
 
 
 def _rounder(instance: Instance) -> Iterator[Instance]:
     yield _loads_halved(instance)
-    for part, names in _AMOUNTS.items():
-        for index, record in enumerate(getattr(instance, part)):
-            for name in names:
-                for value in _rounder_than(getattr(record, name) or 0):
-                    yield _with(instance, part, index, **{name: value})
+    for part, index, field, value in _amounts(instance):
+        for rounder in _rounder_than(value):
+            yield _with(instance, part, index, **{field.name: rounder})
 
 
 def _rounder_than(value: float) -> list[float]:
@@ -129,10 +136,9 @@ def _rounder_than(value: float) -> list[float]:
 
 def _loads_halved(instance: Instance) -> Instance:
     """Demands and capacities, where each alone would change what fits."""
-    for part, name in (("depots", "capacity"), ("customers", "demand"), ("vehicles", "capacity")):
-        for index, record in enumerate(getattr(instance, part)):
-            if (getattr(record, name) or 0) > 1:
-                instance = _with(instance, part, index, **{name: math.ceil(getattr(record, name) / 2)})
+    for part, index, field, value in _amounts(instance):
+        if field.unit == "load" and value > 1:
+            instance = _with(instance, part, index, **{field.name: math.ceil(value / 2)})
     return instance
 
 

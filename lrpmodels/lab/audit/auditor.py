@@ -1,8 +1,8 @@
-"""`audit` hands the hunt a subject in a worker process, and the instances to try on it."""
+"""`audit`: what is audited, how it is asked in a worker, and which instances it is given."""
 
 import shlex
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
@@ -10,21 +10,33 @@ from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.values import LARGEST, between, checked, count, duration
-from lrpmodels.formulations.catalogue import NAMES
-from lrpmodels.lab.audit.findings import Audit
-from lrpmodels.lab.audit.scope import FEATURES, Scope, features_from, spelled
-from lrpmodels.lab.audit.subjects import Subject, command_subject, formulation_subject, heuristic_subject
-from lrpmodels.lab.audit.summing_up import audit_of
-from lrpmodels.lab.workers.attempts import attempt, prepare
-from lrpmodels.lab.workers.calling import Task
-from lrpmodels.lab.workers.code import GivenFunction
+from lrpmodels.formulations.catalogue import module_of
+from lrpmodels.formulations.parts import VARIANTS
+from lrpmodels.instances.traps import traps
+from lrpmodels.lab.audit.findings import Audit, audit_of
+from lrpmodels.lab.audit.scope import FEATURES, FORMS, UNLIMITED, Scope, features_from, spelled
+from lrpmodels.lab.workers.code import GivenFunction, code_of
+from lrpmodels.lab.workers.solvers import SolverUnderTest, command_solver, method_solver, our_solver
+from lrpmodels.lab.workers.tasks import Task, attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
+from lrpmodels.solver.methods import METHODS, method_named
 from lrpmodels.validation.audit.claims import Claim
 from lrpmodels.validation.audit.faults import fault_of_heuristic, fault_of_model
 from lrpmodels.validation.audit.hunt import Hunt
 from lrpmodels.validation.brute_force import MAX_CUSTOMERS
 
 _LONGEST_RUN = 60.0  # seconds that a subject is told to take its share of, if both limits are longer
+_ITERATIONS = 3000  # for a subject that does not end by itself
+
+
+@dataclass(frozen=True)
+class Subject:
+    """It is told to take `time_share` of the run limit. An anytime heuristic would use all that it gets."""
+
+    solver: SolverUnderTest
+    features: frozenset[str] = FEATURES
+    time_share: float = 0.5
+    iterations: int | None = None
 
 
 def audit(
@@ -64,9 +76,9 @@ def audit(
     - `on_run`: is called with how many instances were tried, and how many will be at most.
     """
     subject = _subject(heuristic, command, layout, formulation, variant, decoder)
-    entrant = subject.entrant
+    solver = subject.solver
     if max_customers is None:
-        max_customers = 5 if entrant.is_model else 6
+        max_customers = 5 if solver.is_model else 6
     max_customers = checked(
         "the largest number of customers", between(1, MAX_CUSTOMERS, count), max_customers
     )
@@ -74,23 +86,23 @@ def audit(
     seed, time_limit = checked("the seed", count, seed), checked("the time limit", duration, time_limit)
     run_limit = checked("the run limit", duration, run_limit)
     scope = Scope(_taken(features_from(features), subject), max_customers, seed, traps)
-    if entrant.is_model:  # one customer more takes a solver several times as long
+    if solver.is_model:  # one customer more takes a solver several times as long
         scope = replace(scope, small_sizes=(2, 3, 3, 4) * 3)
 
     with Worker() as worker:
 
         def ask(instance: Instance, seed: int) -> Claim:
             seconds = subject.time_share * min(run_limit, time_limit, _LONGEST_RUN)
-            return attempt(worker, entrant, Task(instance, seed, seconds, subject.iterations), run_limit)
+            return attempt(worker, solver, Task(instance, seed, seconds, subject.iterations), run_limit)
 
-        prepare(worker, entrant)
+        prepare(worker, solver)
         budget = Budget(time_limit)
-        judge = fault_of_model if entrant.is_model else fault_of_heuristic
+        judge = fault_of_model if solver.is_model else fault_of_heuristic
         on_trial = (lambda done: on_run(done, instances)) if on_run else None
         hunt = Hunt(ask, judge, scope, budget, seed, on_trial)
         with budget.stopping_on_ctrl_c():
             fault = hunt.run(instances)
-    return audit_of(entrant, scope, hunt, fault)
+    return audit_of(solver, scope, hunt, fault)
 
 
 def _subject(
@@ -106,17 +118,55 @@ def _subject(
     if command is None and layout != "json":
         raise InputError("a layout is for a command, and there is none")
     if formulation is not None:
-        return formulation_subject(formulation, variant, decoder)
-    if variant is not None and heuristic in NAMES:
+        return _formulation_subject(formulation, variant, decoder)
+    method = METHODS.get(heuristic) if isinstance(heuristic, str) else None
+    if variant is not None and method and "variant" in method.options:
         heuristic, variant = f"{heuristic} --variant {shlex.quote(variant)}", None
     if variant is not None or decoder is not None:
         raise InputError("a variant or a decoder is for a formulation, and there is none")
-    return command_subject(str(command), layout) if heuristic is None else heuristic_subject(heuristic)
+    return _command_subject(str(command), layout) if heuristic is None else _heuristic_subject(heuristic)
 
 
 def _taken(features: frozenset[str], subject: Subject) -> frozenset[str]:
     """Those of the features that the subject takes."""
     if features != FEATURES and (lacking := features - subject.features - CLASSIC):
         names = ", ".join(sorted(map(spelled, lacking)))
-        notice(f"{subject.entrant.label} is not given {names}, which it cannot take")
+        notice(f"{subject.solver.label} is not given {names}, which it cannot take")
     return features & subject.features
+
+
+def _heuristic_subject(given: GivenFunction) -> Subject:
+    solver = method_solver(given)
+    if solver.method is None:
+        return Subject(solver, time_share=0.02)
+    method = method_named(solver.method)
+    iterations = None if method.ends_by_itself else _ITERATIONS
+    return Subject(solver, method.support.honours | FORMS, iterations=iterations)
+
+
+def _command_subject(given: str, layout: str) -> Subject:
+    solver = command_solver(given, layout)
+    features = FEATURES if layout == "json" else CLASSIC | {"decimal demands", UNLIMITED}
+    counts = any("{iterations}" in word for word in solver.command)
+    return Subject(solver, features, time_share=0.02, iterations=_ITERATIONS if counts else None)
+
+
+def _formulation_subject(given: GivenFunction, variant: str | None, decoder: GivenFunction | None) -> Subject:
+    if isinstance(given, str) and ":" not in given and not given.endswith(".py"):
+        if decoder is not None:
+            raise InputError(f"{given} is one of our formulations, which have their own decoder")
+        return _ours(given, VARIANTS[-1] if variant is None else variant)
+    if variant is not None:
+        raise InputError("a variant goes with the name of one of our formulations, not with a function")
+    if isinstance(given, str) and isinstance(decoder, str) and decoder.isidentifier():
+        decoder = f"{given.rpartition(':')[0]}:{decoder}"
+    decoding = None if decoder is None else code_of(decoder)
+    return Subject(replace(method_solver(given), is_model=True, decoder=decoding))
+
+
+def _ours(name: str, variant: str) -> Subject:
+    paper = module_of(name).PAPER
+    paper.refuse_unless_it_takes(next(trap for trap in traps() if trap.name == "cheap-depots"), variant)
+    solver = replace(our_solver(name, variant=variant), label=f"{name} ({variant})", is_model=True)
+    honoured = paper.fields if variant == "printed" else method_named(name).support.honours
+    return Subject(solver, honoured | FORMS)

@@ -1,4 +1,4 @@
-"""The answer of `audit`."""
+"""The answer of `audit`, and how it is made from a finished hunt."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -6,15 +6,23 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.instances import write_atomically
+from lrpmodels.lab.audit.scope import Scope, spelled
 from lrpmodels.lab.workers.answers import spelled_out
+from lrpmodels.lab.workers.solvers import SolverUnderTest
 from lrpmodels.output.plots import draw, new_picture, save_picture
-from lrpmodels.output.tables import paragraphs
+from lrpmodels.output.tables import paragraphs, percent_above
+from lrpmodels.validation.audit.claims import same_cost
+from lrpmodels.validation.audit.faults import Fault, Trial
+from lrpmodels.validation.audit.hunt import Hunt
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -144,3 +152,75 @@ def _plan_text(title: str, plan: Solution) -> str:
         for route in plan.routes
     ]
     return "\n".join([f"{title}:", *(lines or ["  no routes"])])
+
+
+def audit_of(solver: SolverUnderTest, scope: Scope, hunt: Hunt, fault: Fault | None) -> Audit:
+    judged = [
+        trial for trial in hunt.trials if _is_judged(trial, solver) or (fault and not trial.claim.failure)
+    ]
+    if not judged and not fault:
+        reason = hunt.trials[-1].claim.message or "no solve ended in time; raise the run limit"
+        raise InputError(f"{solver.label} could not be tried on any instance: {reason}")
+    _note_refusals(solver, hunt.trials)
+    found = Audit(
+        subject=solver.label,
+        instances=len(judged),
+        skipped=len(hunt.trials) - len(judged),
+        features=sorted(map(spelled, scope.features)),
+        max_customers=scope.max_customers,
+        seconds=hunt.budget.elapsed(),
+        interrupted=hunt.budget.interrupted,
+    )
+    if fault is None:
+        return found if solver.is_model else replace(found, **_quality(judged))
+    trial = fault.trial
+    return replace(
+        found,
+        failure=fault.kind,
+        message=fault.message.encode(errors="replace").decode(),
+        counterexample=replace(trial.instance, name="counterexample"),
+        minimal=hunt.is_minimal,
+        seed=trial.seed,
+        violations=trial.violations,
+        wrong=trial.claim.solution,
+        right=trial.best,
+        cost=trial.claim.cost if solver.is_model else trial.cost,
+        optimum=trial.optimum,
+    )
+
+
+def _is_judged(trial: Trial, solver: SolverUnderTest) -> bool:
+    """Not if the instance was refused, or if the solve of a model ended undecided."""
+    claim = trial.claim
+    return claim.failure != "refused" and not (solver.is_model and claim.status in ("feasible", "unknown"))
+
+
+def _quality(trials: Sequence[Trial]) -> dict[str, Any]:
+    """How good a heuristic is, as the fields `quality`, `worst` and `seed` of its audit."""
+    feasible = [trial for trial in trials if trial.best]
+    planned = [trial for trial in feasible if trial.cost is not None]
+    above = [trial for trial in planned if not same_cost(trial.cost or 0.0, trial.optimum or 0.0)]
+    # Above an optimum of 0, a gap is no share of anything.
+    gaps = [percent_above(trial.cost, trial.optimum) or 0.0 for trial in above if trial.optimum]
+    gaps += [0.0] * (len(planned) - len(above))
+    quality = {
+        "feasible": len(feasible),
+        "optimal": len(planned) - len(above),
+        "above_optimum": len(above),
+        "found_nothing": len(feasible) - len(planned),
+        "gap_percent": _spread(gaps) if gaps else None,
+    }
+    worst = max(above, key=lambda trial: percent_above(trial.cost, trial.optimum) or 0.0, default=None)
+    worst = worst or next((trial for trial in feasible if trial.cost is None), None)
+    return {"quality": quality, "worst": worst and worst.instance, "seed": worst and worst.seed}
+
+
+def _spread(gaps: Sequence[float]) -> dict[str, float]:
+    median, p90 = np.percentile(gaps, [50, 90]).tolist()
+    return {"mean": float(np.mean(gaps)), "median": median, "p90": p90, "max": max(gaps)}
+
+
+def _note_refusals(solver: SolverUnderTest, trials: Sequence[Trial]) -> None:
+    """A pass is worth little if the subject has refused most instances by mistake."""
+    if reasons := [trial.claim.message for trial in trials if trial.claim.failure == "refused"]:
+        notice(f"{solver.label} refused {len(reasons)} of {counted(len(trials), 'instance')}: {reasons[0]}")

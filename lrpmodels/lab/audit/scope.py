@@ -14,6 +14,7 @@ from lrpmodels.core.features import ALL_FEATURES, CLASSIC, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.instances.traps import traps
+from lrpmodels.validation import brute_force, checker
 from lrpmodels.validation.audit.shrinking import with_all
 
 # No method of ours may refuse these, but a user's code for the classic problem need not know them.
@@ -25,7 +26,8 @@ _FORMS: dict[str, Callable[[Instance], bool]] = {
 }
 UNLIMITED = "unlimited capacity"
 FORMS = frozenset({*_FORMS, UNLIMITED})
-FEATURES = ALL_FEATURES | FORMS
+# A verdict is worth nothing on a feature that either judge does not honour.
+FEATURES = (checker.SUPPORT.honours & brute_force.SUPPORT.honours) | FORMS
 _SYNONYMS = {
     **{"all": FEATURES, "classic": CLASSIC, "asymmetric": {"asymmetric matrix"}, "scale": {"rounding"}},
     **{"manhattan": {"metric"}, "haversine": {"metric"}, "mixed_fleet": {"several vehicles"}},
@@ -38,13 +40,15 @@ def spelled(feature: str) -> str:
 
 def features_from(given: str | Iterable[str]) -> frozenset[str]:
     """The classic problem and these. Names may share one text, with commas between them."""
-    known = {spelled(feature): {feature} for feature in sorted(FEATURES)} | _SYNONYMS
+    known = {spelled(feature): {feature} for feature in sorted(ALL_FEATURES | FORMS)} | _SYNONYMS
     features = set(CLASSIC)
     for name in ",".join([given] if isinstance(given, str) else map(str, given)).split(","):
         if word := spelled(name.strip().lower().replace("-", " ")):
             if word not in known:
                 raise InputError(f"there is no feature {name.strip()!r}; {suggestion(word, known)}")
             features.update(known[word])
+    if unjudged := ", ".join(sorted(map(spelled, features - FEATURES))):
+        raise InputError(f"the audit cannot judge {unjudged}, which brute force or the checker refuses")
     return frozenset(features | ({"matrix"} if features & {"asymmetric matrix", "missing links"} else set()))
 
 

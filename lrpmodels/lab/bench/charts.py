@@ -96,7 +96,7 @@ def picture(grid: Grid, *names: str) -> "Figure":
 def _curve(run: Run, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     steps = [(seconds, cost) for seconds, cost, _ in run.history if cost is not None]
     seconds, costs = zip(*steps or [(run.seconds, run.cost)], strict=True)
-    gaps = [grid.yardsticks[run.instance].gap(cost) for cost in costs]
+    gaps = [grid.references[run.instance].gap(cost) for cost in costs]
     return np.array(seconds), np.array(gaps, dtype=float)
 
 

@@ -1,5 +1,6 @@
 """The answer of `bench`, and the files that it can be saved as."""
 
+import base64
 import csv
 import io
 import json
@@ -7,6 +8,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +19,38 @@ from lrpmodels.instances import write_atomically
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.lab.bench.charts import CHARTS, picture
 from lrpmodels.lab.bench.gaps import Grid
-from lrpmodels.lab.bench.page import page
 from lrpmodels.lab.bench.runs import Run
 from lrpmodels.lab.bench.summaries import further_tables, main_tables
 from lrpmodels.output import latex
-from lrpmodels.output.plots import save_picture
+from lrpmodels.output.plots import picture_bytes, save_picture
 from lrpmodels.output.tables import Table, paragraphs
 
 _ENDINGS = (".csv", ".md", ".tex", ".html", ".json", ".png", ".svg")
 _IN_A_FOLDER = ("runs.csv", "report.md", "report.tex", "report.html")
 _FIELDS = ("method", "instance", "set", "seed", "status", "cost", "lower_bound", "best_known")
 _MORE_FIELDS = ("seconds", "cpu_seconds", "time_limit", "iterations", "message", "checksum", "finished")
+_LONGEST_UNBROKEN = 28  # characters in a cell
+_HEAD = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>Benchmark</title>
+<style>
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 100rem; margin: 2rem auto; padding: 0 1rem }
+div { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .5rem; text-align: right; border-bottom: 1px solid #ddd }
+th { border-bottom: 2px solid #444; vertical-align: bottom }
+td { white-space: nowrap; vertical-align: top }
+tr > :first-child { position: sticky; left: 0; background: #fff }
+.text { text-align: left }
+td.long { white-space: normal; overflow-wrap: anywhere; min-width: 12rem }
+p { color: #555 }
+img { max-width: 100% }
+</style>
+<h1>Benchmark</h1>"""
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,19 +112,19 @@ class Comparison(Showable):
         if ending == ".json":
             return json.dumps(self.to_dict()) + "\n"
         if ending == ".html":
-            return page(self._heading, self._grid, self.tables)
+            return _page(self._heading, self._grid, self.tables)
         if ending == ".md":
             return paragraphs(f"## {self._heading}", *(table.to_markdown() for table in self.tables)) + "\n"
         return latex.document(self._heading, [table.to_latex() for table in self.tables])
 
     def _row(self, run: Run) -> dict[str, Any]:
-        stick = self._grid.yardsticks[run.instance]
+        known = self._grid.references[run.instance]
         return {
             **{name: getattr(run, name) for name in _FIELDS},
-            "reference": stick.reference,
-            "gap_percent": stick.gap(run.cost),
-            "gap_to_optimum_percent": stick.gap_to_optimum(run.cost),
-            "gap_to_bound_percent": stick.gap_to_bound(run.cost),
+            "reference": known.reference,
+            "gap_percent": known.gap(run.cost),
+            "gap_to_optimum_percent": known.gap_to_optimum(run.cost),
+            "gap_to_bound_percent": known.gap_to_bound(run.cost),
             **{name: getattr(run, name) for name in _MORE_FIELDS},
         }
 
@@ -131,3 +154,36 @@ def files_for(path: str | os.PathLike[str]) -> list[Path]:
 def _no_formula(cell: object) -> object:
     """A spreadsheet would run a name such as `=A1`."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+
+def _page(heading: str, grid: Grid, tables: Sequence[Table]) -> str:
+    """It needs no network and runs no script. The charts follow two tables, as the others may be long."""
+    first, charts = map(_table, tables[:2]), [_image(grid, name) for name in CHARTS]
+    parts = [_HEAD, f"<p>{escape(heading)}</p>", *first, "<h2>Charts</h2>", *charts, *map(_table, tables[2:])]
+    return "\n".join([*parts, "</html>\n"])
+
+
+def _table(table: Table) -> str:
+    is_text = table.text_columns()
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        marked = (
+            f"<{tag}{_style(*cell)}>{escape(cell[0])}</{tag}>" for cell in zip(cells, is_text, strict=True)
+        )
+        return f"<tr>{''.join(marked)}</tr>"
+
+    headers, *lines = table.lines()
+    rows = "\n".join([row("th", headers), *(row("td", line) for line in lines)])
+    note = f"\n<p>{escape(table.note)}</p>" if table.note else ""
+    return f"<h2>{escape(table.title)}</h2>\n<div><table>\n{rows}\n</table></div>{note}"
+
+
+def _style(cell: str, is_text: bool) -> str:
+    if not is_text:
+        return ""
+    return ' class="text long"' if len(cell) > _LONGEST_UNBROKEN else ' class="text"'
+
+
+def _image(grid: Grid, name: str) -> str:
+    drawn = base64.b64encode(picture_bytes(picture(grid, name), "svg", dpi=100)).decode()
+    return f'<img alt="{name}" src="data:image/svg+xml;base64,{drawn}">'

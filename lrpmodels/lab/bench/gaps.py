@@ -12,7 +12,7 @@ from lrpmodels.validation.audit.claims import same_cost
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class References:
     """What is known of an instance: from the literature, and from all runs on it."""
 
     best_known: float | None
@@ -68,7 +68,7 @@ class Grid:
         for run in runs:
             self.on.setdefault(run.instance, []).append(run)
             self._cells[run.method, run.instance].append(run)
-        self.yardsticks = {instance: _yardstick(own) for instance, own in self.on.items()}
+        self.references = {instance: _references(own) for instance, own in self.on.items()}
 
     def cell(self, method: str, instance: str) -> list[Run]:
         return self._cells[method, instance]
@@ -77,7 +77,7 @@ class Grid:
         return [run for run in self.runs if run.method == method]
 
     def gap(self, run: Run) -> float | None:
-        return self.yardsticks[run.instance].gap(run.cost)
+        return self.references[run.instance].gap(run.cost)
 
     def gaps(self, method: str, instance: str) -> list[float]:
         return [gap for run in self.cell(method, instance) if (gap := self.gap(run)) is not None]
@@ -98,8 +98,8 @@ def _percent(cost: float | None, reference: float | None) -> float | None:
     return 0.0 if cost is not None and cost == reference else percent_above(cost, reference)
 
 
-def _yardstick(runs: Sequence[Run]) -> Yardstick:
-    return Yardstick(
+def _references(runs: Sequence[Run]) -> References:
+    return References(
         best_known=runs[0].best_known,
         optimum=next((run.cost for run in runs if run.status == "optimal"), None),
         bound=max((run.lower_bound for run in runs if run.lower_bound is not None), default=None),

@@ -16,8 +16,8 @@ from typing import Any
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.version import __version__
 from lrpmodels.lab.bench.cases import Case
-from lrpmodels.lab.workers.calling import Task
-from lrpmodels.lab.workers.entrants import Entrant
+from lrpmodels.lab.workers.solvers import SolverUnderTest
+from lrpmodels.lab.workers.tasks import Task
 from lrpmodels.validation.audit.claims import Claim, is_reported_as
 from lrpmodels.validation.checker import check
 
@@ -29,7 +29,7 @@ _LIBRARIES = ("numpy", "numba", "scipy", "pyomo", "highspy")
 class Job:
     """A run that is asked for."""
 
-    entrant: Entrant
+    solver: SolverUnderTest
     case: Case
     seed: int = 0
     time_limit: float | None = None
@@ -42,7 +42,7 @@ class Job:
     @property
     def key(self) -> str:
         """A stored run counts only for the same code, options, instance, seed and limits."""
-        question = [self.entrant.key, self.case.checksum, self.seed, self.time_limit, self.iterations]
+        question = [self.solver.key, self.case.checksum, self.seed, self.time_limit, self.iterations]
         return hashlib.sha256(json.dumps(question).encode()).hexdigest()[:32]
 
 
@@ -81,7 +81,7 @@ class Run:
 
 
 def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
-    is_ours = job.entrant.method is not None
+    is_ours = job.solver.method is not None
     status, cost, message = _judged(job.case.instance, claim)
     details = dict(claim.details)
     if is_ours and status not in FAILURES:
@@ -90,7 +90,7 @@ def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
         said = {"claimed_status": claim.status, "claimed_bound": claim.lower_bound}
         details = {name: value for name, value in said.items() if value is not None}
     return Run(
-        method=job.entrant.label,
+        method=job.solver.label,
         instance=job.case.name,
         seed=job.seed,
         status=status,
@@ -105,7 +105,7 @@ def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
         best_known=job.case.best_known,
         checksum=job.case.checksum,
         finished=datetime.now(UTC).isoformat(timespec="microseconds"),
-        entrant=job.entrant.to_dict(),
+        entrant=job.solver.to_dict(),
         environment=environment,
         details=details,
         history=[list(step) for step in claim.history] if is_ours else _history(claim, cost),
@@ -116,7 +116,7 @@ def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
 def _judged(instance: Instance, claim: Claim) -> tuple[str, float | None, str]:
     """The status, the cost and a message, by the checker."""
     if claim.solution is None:
-        return claim.mishap or "unknown", None, claim.message
+        return claim.failure or "unknown", None, claim.message
     verdict = check(instance, claim.solution)
     if verdict.cost is None or not verdict.feasible:
         return "invalid", None, "; ".join(verdict.violations[:5])

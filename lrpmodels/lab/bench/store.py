@@ -58,7 +58,7 @@ class Store:
         if run is None or not _holds(run, case.instance, path):
             return None
         return replace(
-            run, method=job.entrant.label, instance=case.name, set=case.set, best_known=case.best_known
+            run, method=job.solver.label, instance=case.name, set=case.set, best_known=case.best_known
         )
 
     def latest(self) -> list[Run]:

@@ -1,22 +1,25 @@
 """The tables of a benchmark."""
 
 import json
+import math
 import shlex
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 
-from lrpmodels.lab.bench.gaps import Grid, Yardstick
-from lrpmodels.lab.bench.remarks import remarks
-from lrpmodels.lab.bench.runs import Run
+from lrpmodels.lab.bench.gaps import Grid, References
+from lrpmodels.lab.bench.runs import FAILURES, Run
 from lrpmodels.lab.bench.statistics import CONFIDENCE, margin, mean, paired_tests
 from lrpmodels.output.tables import Cell, Column, Table
+from lrpmodels.solver.methods import METHODS
+from lrpmodels.validation.audit.claims import is_reported_as, same_cost
 
 _GAP = "z.2f"
 _INTERVAL = Column(f"± {CONFIDENCE:.0%}", _GAP)
+_LONGEST_LINE = 200
 
 
 def main_tables(grid: Grid) -> list[Table]:
-    return [table(grid) for table in (_gaps, _methods, remarks, _tests)]
+    return [table(grid) for table in (_gaps, _methods, _remarks, _tests)]
 
 
 def further_tables(grid: Grid) -> list[Table]:
@@ -32,8 +35,8 @@ def _gaps(grid: Grid) -> Table:
         instance: [mean(grid.gaps(method, instance)) for method in grid.methods] for instance in grid.on
     }
     rows: list[Sequence[Cell]] = [
-        (instance, stick.reference, stick.kind, *figures[instance])
-        for instance, stick in grid.yardsticks.items()
+        (instance, known.reference, known.kind, *figures[instance])
+        for instance, known in grid.references.items()
     ]
     sets = list(dict.fromkeys(runs[0].set for runs in grid.on.values()))
     groups = {f"mean of {name}": [name] for name in sets if name and len(sets) > 1} | {"mean": sets}
@@ -53,10 +56,10 @@ def _gaps(grid: Grid) -> Table:
 
 
 def _mean_by_instance(
-    grid: Grid, method: str, measure: Callable[[Yardstick, float | None], float | None]
+    grid: Grid, method: str, measure: Callable[[References, float | None], float | None]
 ) -> float | None:
-    cells = ((stick, grid.cell(method, instance)) for instance, stick in grid.yardsticks.items())
-    return mean([mean([measure(stick, run.cost) for run in runs]) for stick, runs in cells])
+    cells = ((known, grid.cell(method, instance)) for instance, known in grid.references.items())
+    return mean([mean([measure(known, run.cost) for run in runs]) for known, runs in cells])
 
 
 def _methods(grid: Grid) -> Table:
@@ -66,7 +69,7 @@ def _methods(grid: Grid) -> Table:
         counts = (
             len(runs),
             sum(run.cost is not None for run in runs),
-            sum(grid.yardsticks[run.instance].is_reached(run.cost) for run in runs),
+            sum(grid.references[run.instance].is_reached(run.cost) for run in runs),
             sum(run.status in ("optimal", "infeasible") for run in runs),
         )
         gaps = (
@@ -74,8 +77,8 @@ def _methods(grid: Grid) -> Table:
             margin(scores),
             mean([min(grid.gaps(method, instance), default=None) for instance in grid.on]),
             max((gap for instance in grid.on for gap in grid.gaps(method, instance)), default=None),
-            _mean_by_instance(grid, method, Yardstick.gap_to_optimum),
-            _mean_by_instance(grid, method, Yardstick.gap_to_bound),
+            _mean_by_instance(grid, method, References.gap_to_optimum),
+            _mean_by_instance(grid, method, References.gap_to_bound),
         )
         rows.append((method, *counts, *gaps, mean([run.seconds for run in runs])))
     columns = [
@@ -103,14 +106,14 @@ def _tests(grid: Grid) -> Table:
 
 def _cells(grid: Grid) -> Table:
     rows = []
-    for instance, stick in grid.yardsticks.items():
+    for instance, known in grid.references.items():
         for method in grid.methods:
             if runs := grid.cell(method, instance):
                 costs, gaps = [run.cost for run in runs if run.cost is not None], grid.gaps(method, instance)
                 best, average = min(costs, default=None), mean(costs)
-                figures = (stick.gap(best), mean(gaps), margin(gaps), stick.gap_to_optimum(average))
+                figures = (known.gap(best), mean(gaps), margin(gaps), known.gap_to_optimum(average))
                 rest = (
-                    mean([stick.gap_to_bound(cost) for cost in costs]),
+                    mean([known.gap_to_bound(cost) for cost in costs]),
                     mean([run.seconds for run in runs]),
                 )
                 rows.append((instance, method, len(runs), len(costs), best, average, *figures, *rest))
@@ -135,13 +138,11 @@ def _settings(grid: Grid) -> Table:
 
 
 def _what_ran(run: Run) -> str:
-    entrant = run.entrant
-    if "command" in entrant:
-        return f"{shlex.join(entrant['command'])} (layout {entrant['layout']})"
-    options = (
-        f"{name}={json.dumps(value, ensure_ascii=False)}" for name, value in entrant["options"].items()
-    )
-    return ", ".join([entrant.get("method") or f"function {entrant['function']}", *options])
+    solver = run.entrant
+    if "command" in solver:
+        return f"{shlex.join(solver['command'])} (layout {solver['layout']})"
+    options = (f"{name}={json.dumps(value, ensure_ascii=False)}" for name, value in solver["options"].items())
+    return ", ".join([solver.get("method") or f"function {solver['function']}", *options])
 
 
 def _span(values: Sequence[float | None]) -> str | None:
@@ -151,8 +152,8 @@ def _span(values: Sequence[float | None]) -> str | None:
 
 def _instances(grid: Grid) -> Table:
     rows = [
-        (name, grid.on[name][0].set, stick.best_known, stick.optimum, stick.bound, grid.on[name][0].checksum)
-        for name, stick in grid.yardsticks.items()
+        (name, grid.on[name][0].set, known.best_known, known.optimum, known.bound, grid.on[name][0].checksum)
+        for name, known in grid.references.items()
     ]
     return Table("Instances", _columns("instance", "set", "best known", "optimum", "bound", "SHA-256"), rows)
 
@@ -163,3 +164,48 @@ def _environments(grid: Grid) -> Table:
     )
     rows = [(runs, environment) for environment, runs in tally.items()]
     return Table("Machines and versions", _columns("runs", "environment", style="d"), rows)
+
+
+def _remarks(grid: Grid) -> Table:
+    """Failures, refuted claims and broken limits. What holds for several runs of a method is said once."""
+    alike = defaultdict(list)
+    for run in grid.runs:
+        for text in (*_message(run), *_refuted(run, grid.references[run.instance]), *_limits(run)):
+            alike[run.method, text].append(run)
+    rows = [
+        (method, runs[0].instance, runs[0].seed, len(runs), text) for (method, text), runs in alike.items()
+    ]
+    columns = [Column(header, "d") for header in ("method", "instance", "seed", "runs", "remark")]
+    is_grouped = any(len(runs) > 1 for runs in alike.values())
+    note = "Of several runs with the same remark, the first is named." if is_grouped else ""
+    return Table("Failures and remarks", columns, rows, note)
+
+
+def _message(run: Run) -> Iterator[str]:
+    if run.status in FAILURES:
+        first, *more = (line[:_LONGEST_LINE] for line in run.message.splitlines() or [""])
+        # An exception's cause is in its first line. After "it exited with ...", it is the last line printed.
+        yield f"{run.status}: {first}" + (f": {more[-1]}" if more and first.startswith("it ") else "")
+    elif run.message and "method" not in run.entrant:
+        yield run.message
+
+
+def _refuted(run: Run, known: References) -> Iterator[str]:
+    if run.cost is not None and run.best_known is not None and run.cost < run.best_known - known.rounding:
+        yield f"the cost {run.cost:.10g} is below the best known, {run.best_known:.10g}"
+    if (best := known.best_found) is None:
+        return
+    status, bound = run.details.get("claimed_status", run.status), run.details.get("claimed_bound")
+    if status in ("optimal", "infeasible") and (run.cost is None or not same_cost(run.cost, best)):
+        yield f"it says {status}, but another run has a plan of cost {best:.10g}"
+    if bound is not None and bound > best and not is_reported_as(best, bound):
+        yield f"it gives the lower bound {bound:.10g}, but a run has a plan of cost {best:.10g}"
+
+
+def _limits(run: Run) -> Iterator[str]:
+    iterations_made = run.details.get("iterations", math.inf)
+    method = METHODS.get(run.entrant.get("method", ""))
+    if method and not method.ends_by_itself and iterations_made < (run.iterations or 0):
+        yield "the time limit came before the iterations, so this run may not repeat exactly"
+    if run.status != "hung" and run.time_limit is not None and run.seconds > 1.1 * run.time_limit + 1:
+        yield f"it took {run.seconds:.1f} s of {run.time_limit:g}"

@@ -7,8 +7,8 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.heuristics.common import network_of
 from lrpmodels.heuristics.guerra import travelling_salesman_tour
 from lrpmodels.instances.designs.guerra import generate
+from lrpmodels.lab.replication.papers import difference
 from lrpmodels.lab.replication.runs import Run, Runs
-from lrpmodels.lab.replication.tables import difference
 from lrpmodels.output.tables import Cell, Column, Table, percent_above
 
 # The paper's (VRP, TSP-VRP): Table II by vehicle capacity at 7 nodes, and Tables III and IV by nodes.

@@ -4,8 +4,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from lrpmodels.instances import benchmark
+from lrpmodels.lab.replication.papers import difference
 from lrpmodels.lab.replication.runs import Run, Runs
-from lrpmodels.lab.replication.tables import difference
 from lrpmodels.output.tables import Cell, Column, Table, percent_above
 
 

@@ -7,17 +7,74 @@ from typing import NamedTuple
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.core.solution import Route, Solution, to_indices
+from lrpmodels.heuristics.nagy_salhi import route_length_from_limits, route_length_from_stops
 from lrpmodels.instances import benchmark_set
 from lrpmodels.instances.designs.nagy_salhi import PROBLEMS, generate
-from lrpmodels.lab.replication import nagy_salhi_figures as paper
-from lrpmodels.lab.replication.nagy_salhi_lengths import OpenDepot, draw, errors, open_depots
+from lrpmodels.lab.replication.papers import difference
 from lrpmodels.lab.replication.runs import Run, Runs
-from lrpmodels.lab.replication.tables import difference
+from lrpmodels.output.plots import save_picture
 from lrpmodels.output.tables import Cell, Column, Table
 
-_METHODS = ("sequential", *paper.NESTED)
+# The paper's names of the nested methods. R3 is the best of its versions of REGIONAL.
+NESTED = {"regional": "R3", **{f"estimate{version}": f"E{version}" for version in range(1, 6)}}
+
+# Per cent saved against the sequential method, in the order of NESTED.
+TABLE_1 = {
+    11: (2.60, 2.60, 3.89, 3.89, 3.89, 4.78),
+    12: (1.95, 1.48, 2.49, 3.58, 3.58, 3.58),
+    13: (3.83, 5.25, 5.25, 5.25, 5.25, 5.25),
+    21: (2.45, 5.32, 5.32, 5.32, 5.32, 5.32),
+    22: (2.31, 2.31, 2.45, 2.45, 2.51, 2.51),
+    23: (1.90, 1.90, 2.01, 2.01, 2.01, 2.01),
+    31: (0.49, 0.49, 0.58, 0.58, 0.58, 2.38),
+    32: (1.21, 0.75, 0.88, 1.21, 1.21, 1.21),
+    33: (1.73, 1.73, 1.73, 1.73, 1.73, 1.73),
+    41: (11.5, 23.9, 23.9, 23.9, 23.9, 23.9),
+    42: (25.7, 25.7, 25.7, 25.7, 25.7, 25.7),
+    43: (26.0, 26.0, 26.0, 26.0, 26.0, 26.0),
+    51: (3.09, 3.09, 3.09, 3.09, 3.09, 3.09),
+    52: (4.21, 4.01, 4.21, 4.21, 4.23, 4.23),
+    53: (3.75, 3.75, 3.75, 3.75, 3.75, 3.75),
+}
+
+_FORMULAS = ("(11), told the stops a route", "(13), from the limits alone")
+_METHODS = ("sequential", *NESTED)
 _QUICK = (12, 22)
 _LOOSE_SET = 4
+
+
+class Summary(NamedTuple):
+    """A row of Table 2, with times in seconds. None is a figure that is not given, or not legible."""
+
+    cost: float | None
+    direct_distance: float | None
+    depots: float | None
+    vehicles: float | None
+    iterations: float | None
+    iterations_to_best: float | None
+    restarts: float | None
+    seconds: float | None
+    seconds_to_best: float | None
+    per_iteration: float | None
+    per_iteration_to_best: float | None
+
+
+TABLE_2 = {
+    "sequential": Summary(0.00, 0.00, 0, 0, 117, None, 10, 506, None, 4, None),
+    "regional": Summary(6.18, 17.69, 5, 2, 53, 36, 5, 7292, 4948, 147, 148),
+    "estimate1": Summary(7.21, 20.22, 6, None, None, None, 10, 1706, 1112, 14, 14),
+    "estimate2": Summary(7.41, 20.56, 6, 3, 120, 91, 10, 1679, 1291, 13, 14),
+    "estimate3": Summary(7.51, 20.15, 6, None, None, None, 10, 2500, 1947, 20, 20),
+    "estimate4": Summary(7.51, 20.23, 6, None, None, None, 10, 1678, 1317, 14, 14),
+    "estimate5": Summary(7.69, 20.56, 6, 3, 119, 93, 10, 2549, 2009, 20, 20),
+}
+
+
+class _OpenDepot(NamedTuple):
+    direct_distance: float
+    length: float
+    estimates: tuple[float, float]  # by _FORMULAS, with the default coefficients
 
 
 class _Trial(NamedTuple):
@@ -39,13 +96,13 @@ def tables(runs: Runs, quick: bool) -> list[Table]:
     return [
         *_table_1(generated),
         *_table_2(list(generated.values())),
-        errors(_depots(generated)),
+        _errors(_depots(generated)),
         *([_on_public_files(public)] if public else []),
     ]
 
 
 def plot(runs: Runs, quick: bool, path: Path) -> None:
-    draw(_depots(_generated(runs, quick)), path)
+    _draw(_depots(_generated(runs, quick)), path)
 
 
 def _generated(runs: Runs, quick: bool) -> dict[int, _Trial]:
@@ -58,12 +115,12 @@ def _trial(runs: Runs, instance: Instance) -> _Trial:
     return _Trial(instance, {method: runs.solve(instance, method) for method in _METHODS})
 
 
-def _depots(trials: dict[int, _Trial]) -> dict[str, list[OpenDepot]]:
-    depots: dict[str, list[OpenDepot]] = defaultdict(list)
+def _depots(trials: dict[int, _Trial]) -> dict[str, list[_OpenDepot]]:
+    depots: dict[str, list[_OpenDepot]] = defaultdict(list)
     for problem, trial in trials.items():
         for method in ("sequential", "estimate5"):
             limits = "loose" if problem // 10 == _LOOSE_SET else "tight"
-            depots[limits] += open_depots(trial.instance, trial.runs[method])
+            depots[limits] += _open_depots(trial.instance, trial.runs[method])
     return depots
 
 
@@ -78,15 +135,15 @@ def _table_1(trials: dict[int, _Trial]) -> list[Table]:
         if problems:
             pairs = [
                 (
-                    fmean(paper.TABLE_1[problem][index] for problem in problems),
+                    fmean(TABLE_1[problem][index] for problem in problems),
                     fmean(trials[problem].saving(method) for problem in problems),
                 )
-                for index, method in enumerate(paper.NESTED)
+                for index, method in enumerate(NESTED)
             ]
             figures.append([label, *(figure for pair in pairs for figure in pair)])
             if not label.isdigit():
                 differences.append([label, *(ours - printed for printed, ours in pairs)])
-    names = paper.NESTED.values()
+    names = NESTED.values()
     columns = [Column(f"{name} {whose}") for name in names for whose in ("paper", "ours")]
     note = (
         "R3 is regional, and E1 to E5 are estimate1 to estimate5. P is the mean of a set of customers, A of "
@@ -106,7 +163,7 @@ def _table_1(trials: dict[int, _Trial]) -> list[Table]:
 def _summary(trial: _Trial, method: str) -> list[float]:
     """The columns of Table 2 up to the times per iteration."""
     run, sequential = trial.runs[method], trial.runs["sequential"]
-    depots, depots_before = open_depots(trial.instance, run), open_depots(trial.instance, sequential)
+    depots, depots_before = _open_depots(trial.instance, run), _open_depots(trial.instance, sequential)
     direct, direct_before = (sum(each.direct_distance for each in group) for group in (depots, depots_before))
     # A nested method's own time starts with its first plan, which is the sequential one.
     started = 0.0 if method == "sequential" else run.improved_at[0]
@@ -121,17 +178,17 @@ def _summary(trial: _Trial, method: str) -> list[float]:
     ]
 
 
-def _mean_summary(trials: list[_Trial], method: str) -> paper.Summary:
+def _mean_summary(trials: list[_Trial], method: str) -> Summary:
     means = [fmean(column) for column in zip(*(_summary(trial, method) for trial in trials), strict=True)]
     *_, iterations, iterations_to_best, _, seconds, seconds_to_best = means
     per_iteration_to_best = seconds_to_best / iterations_to_best if iterations_to_best else None
-    summary = paper.Summary._make([*means, seconds / iterations, per_iteration_to_best])
+    summary = Summary._make([*means, seconds / iterations, per_iteration_to_best])
     if method == "sequential":  # it has no plan until its search is over
         return summary._replace(seconds_to_best=None, per_iteration_to_best=None)
     return summary
 
 
-def _faster(table: dict[str, paper.Summary], method: str) -> float | None:
+def _faster(table: dict[str, Summary], method: str) -> float | None:
     """How many of the method's iterations take as long as one of regional's."""
     slowest, own = table["regional"].per_iteration, table[method].per_iteration
     return slowest / own if slowest and own else None
@@ -139,18 +196,18 @@ def _faster(table: dict[str, paper.Summary], method: str) -> float | None:
 
 def _table_2(trials: list[_Trial]) -> list[Table]:
     ours = {method: _mean_summary(trials, method) for method in _METHODS}
-    first_time = paper.Summary._fields.index("seconds")
+    first_time = Summary._fields.index("seconds")
     plans: list[list[Cell]] = []
     times: list[list[Cell]] = []
     for method, summary in ours.items():
-        printed, faster = _faster(paper.TABLE_2, method), _faster(ours, method)
+        printed, faster = _faster(TABLE_2, method), _faster(ours, method)
         for whose, row, ratios in (
-            ("paper", paper.TABLE_2[method], (printed, None)),
+            ("paper", TABLE_2[method], (printed, None)),
             ("ours", summary, (faster, faster - printed if faster and printed else None)),
         ):
             plans.append([method, whose, *row[:first_time]])
             times.append([method, whose, *row[first_time:], *ratios])
-        pairs = zip(summary[:first_time], paper.TABLE_2[method], strict=False)
+        pairs = zip(summary[:first_time], TABLE_2[method], strict=False)
         signed = [
             None if mine is None or theirs is None else f"{mine - theirs:+z.2f}" for mine, theirs in pairs
         ]
@@ -192,3 +249,63 @@ def _on_public_files(trials: list[_Trial]) -> Table:
     columns += [Column("worse", "d"), Column("seconds")]
     note = f"Means over {len(trials)} files, and on how many a method is better or worse than sequential."
     return Table("The same methods on Tuzun and Burke's files", columns, rows, note)
+
+
+def _open_depots(instance: Instance, run: Run) -> list[_OpenDepot]:
+    tours: dict[int, list[list[int]]] = defaultdict(list)
+    for route in to_indices(instance, Solution([Route(**route) for route in run.routes])):
+        tours[route.depot].append([len(instance.depots) + customer for customer in route.customers])
+    return [_measured(instance, depot, routes) for depot, routes in tours.items()]
+
+
+def _measured(instance: Instance, depot: int, routes: list[list[int]]) -> _OpenDepot:
+    nodes = [node for route in routes for node in route]
+    customers = [instance.customers[node - len(instance.depots)] for node in nodes]
+    direct = float(instance.arc_lengths(depot, nodes).sum())
+    length = sum(float(instance.arc_lengths([depot, *route], [*route, depot]).sum()) for route in routes)
+    vehicle = instance.vehicles[0]
+    from_stops = route_length_from_stops(direct, len(nodes), len(nodes) / len(routes))
+    from_limits = route_length_from_limits(
+        direct,
+        len(nodes),
+        sum(customer.demand for customer in customers),
+        vehicle.capacity,
+        vehicle.max_length,
+        fmean(customer.service for customer in customers),
+    )
+    return _OpenDepot(direct, length, (from_stops, from_limits))
+
+
+def _errors(depots: dict[str, list[_OpenDepot]]) -> Table:
+    """Formulas (11) and (13) beside the true length of each depot's routes."""
+    rows = []
+    for index, formula in enumerate(_FORMULAS):
+        for limits, group in depots.items():
+            shares = [100 * (depot.estimates[index] / depot.length - 1) for depot in group if depot.length]
+            rows.append((formula, limits, len(shares), fmean(shares), fmean(map(abs, shares))))
+    columns = [Column("formula"), Column("limits"), Column("depots", "d")]
+    columns += [difference("mean error %"), Column("mean absolute error %")]
+    note = "Every open depot of the plans of sequential and estimate5, with the default coefficients."
+    return Table("Estimated against true route length", columns, rows, note)
+
+
+def _draw(depots: dict[str, list[_OpenDepot]], path: Path) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+
+    picture = Figure(figsize=(8, 4.2), layout="constrained")
+    panels = picture.subplots(1, len(_FORMULAS), sharex=True, sharey=True)
+    for index, axes in enumerate(panels):
+        for marker, (limits, group) in zip("o^", depots.items(), strict=False):
+            points = [(depot.length, depot.estimates[index]) for depot in group if depot.length]
+            axes.plot(*zip(*points, strict=True), marker, markersize=3, alpha=0.6, label=f"{limits} limits")
+        axes.set(xscale="log", yscale="log", aspect="equal", title=f"Formula {_FORMULAS[index]}")
+        axes.axline((100, 100), (200, 200), color="0.3", linewidth=0.8, label="no error")
+        axes.set_xlabel("true length of a depot's routes")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter(ScalarFormatter())
+            axis.set_minor_formatter(NullFormatter())
+    panels[0].set_ylabel("estimated length")
+    panels[0].legend()
+    save_picture(picture, path)

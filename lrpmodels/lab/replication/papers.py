@@ -4,17 +4,20 @@ A paper is a module here with `tables(runs, quick) -> list[Table]`, and perhaps 
 """
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.notices import notice
+from lrpmodels.core.showable import Showable
 from lrpmodels.core.wording import counted
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.lab.replication.runs import Runs
-from lrpmodels.lab.replication.tables import Replication
 from lrpmodels.output.plots import picture_format
+from lrpmodels.output.tables import Column, Table, paragraphs
 
 PAPERS = {
     "nagy-salhi": "Nagy and Salhi (1996)",
@@ -22,6 +25,39 @@ PAPERS = {
     "guerra": "Guerra, Murino and Romano (2007)",
     "jokar-sahraeian": "Jokar and Sahraeian (2012)",
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replication(Showable):
+    """The answer of `replicate`. Printing it shows the `tables`. `quick` says that they are of a sample."""
+
+    paper: str
+    citation: str
+    quick: bool
+    tables: Sequence[Table]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "lrpmodels-replication/1",
+            "paper": self.paper,
+            "citation": self.citation,
+            "quick": self.quick,
+            "tables": [table.to_dict() for table in self.tables],
+        }
+
+    def to_markdown(self) -> str:
+        return paragraphs(f"## {self._heading()}", *(table.to_markdown() for table in self.tables))
+
+    def __str__(self) -> str:
+        return paragraphs(self._heading(), *(table.to_text() for table in self.tables))
+
+    def _heading(self) -> str:
+        return f"{self.citation}, a quick sample" if self.quick else self.citation
+
+
+def difference(header: str = "difference %") -> Column:
+    """A column of signed differences."""
+    return Column(header, "+z.2f")
 
 
 def replicate(

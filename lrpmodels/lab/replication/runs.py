@@ -1,5 +1,6 @@
 """The runs of an experiment. Each goes into a benchmark's store as it ends, so that a rerun resumes."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,8 +10,8 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.lab.bench import runs as benchmark
 from lrpmodels.lab.bench.cases import Case, checksum_of
 from lrpmodels.lab.bench.store import Store
-from lrpmodels.lab.workers.calling import run_ours, timed
-from lrpmodels.lab.workers.entrants import our_entrant
+from lrpmodels.lab.workers.solvers import our_solver
+from lrpmodels.lab.workers.tasks import run_ours, timed
 from lrpmodels.solver.methods import method_named
 
 
@@ -54,7 +55,7 @@ class Runs:
     ) -> Run:
         case = Case(instance.name, instance, checksum_of(instance))
         iterations = options.pop("iterations", None)
-        job = benchmark.Job(our_entrant(method, **options), case, seed, time_limit, iterations)
+        job = benchmark.Job(our_solver(method, **options), case, seed, time_limit, iterations)
         if job.key not in self._made:
             stored = self._store.get(job) if self._store and not self._fresh else None
             self.reused += stored is not None
@@ -65,11 +66,11 @@ class Runs:
         return self._made[job.key]
 
     def _run(self, job: benchmark.Job, method: str) -> benchmark.Run:
-        if method_named(method).kind == "paper" and method not in self._warm:
-            # Loading a method's machine code is no part of its time.
+        if math.isinf(method_named(method).time_limit) and method not in self._warm:
+            # It is timed to its own end, and loading its machine code is no part of that.
             self._warm.add(method)
-            run_ours(job.entrant, replace(job.task, iterations=1))
-        run = benchmark.checked_run(job, timed(run_ours, job.entrant, job.task), benchmark.this_environment())
+            run_ours(job.solver, replace(job.task, iterations=1))
+        run = benchmark.checked_run(job, timed(run_ours, job.solver, job.task), benchmark.this_environment())
         if self._store:
             self._store.open_for_writing()
             self._store.add(job, run)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.lab.workers.serving import scratch
+from lrpmodels.lab.workers.worker import scratch
 
 GivenFunction = str | Callable[..., Any]
 

@@ -10,11 +10,10 @@ from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.solution import Route, Solution
+from lrpmodels.core.solution import Solution
 from lrpmodels.instances import instance_to_text
 from lrpmodels.lab.workers.answers import Unreadable, printed_claim, read, spelled_out
-from lrpmodels.lab.workers.serving import scratch
-from lrpmodels.lab.workers.worker import ending
+from lrpmodels.lab.workers.worker import ending, scratch
 from lrpmodels.validation.audit.claims import Claim
 
 MOST_OUTPUT = 1 << 26  # bytes
@@ -53,7 +52,7 @@ def _answer(words: Sequence[str], printed: Path, errors: Path) -> Claim:
     with suppress(InputError):
         if process.returncode == 1 and (claim := printed_claim(text)).solution is None:
             return claim
-    return Claim(mishap="crashed", message=ending(process.returncode, errors.read_bytes()))
+    return Claim(failure="crashed", message=ending(process.returncode, errors.read_bytes()))
 
 
 def _with_own_ids(plan: Solution, instance: Instance) -> Solution:
@@ -65,10 +64,11 @@ def _with_own_ids(plan: Solution, instance: Instance) -> Solution:
     )
     return Solution(
         [
-            Route(
-                depots.get(route.depot, route.depot),
-                [customers.get(stop, stop) for stop in route.customers],
-                route.vehicle and vehicles.get(route.vehicle, route.vehicle),
+            replace(
+                route,
+                depot=depots.get(route.depot, route.depot),
+                customers=[customers.get(stop, stop) for stop in route.customers],
+                vehicle=route.vehicle and vehicles.get(route.vehicle, route.vehicle),
             )
             for route in plan.routes
         ]

@@ -13,8 +13,7 @@ from lrpmodels.core.options import Options
 from lrpmodels.core.solution import Solution
 from lrpmodels.formulations.mip.as_given import broken_row, solve_as_given, solve_plain
 from lrpmodels.formulations.parts import Parts
-from lrpmodels.lab.workers.answers import Unreadable, claim_of, read, with_instance
-from lrpmodels.lab.workers.functions import Function
+from lrpmodels.lab.workers.answers import Function, Unreadable, claim_of, read, with_instance
 from lrpmodels.validation.audit.claims import Claim
 
 
@@ -29,7 +28,7 @@ def solved(build: Function, decoder: Function | None, instance: Instance, second
     try:
         plan, details = _solve(model, Budget(seconds))
     except InputError as error:
-        return Claim(mishap="crashed", message=f"the model cannot be solved: {error}")
+        return Claim(failure="crashed", message=f"the model cannot be solved: {error}")
     claim = Claim(
         cost=details["model_objective"], status=details["model_status"], lower_bound=details["model_bound"]
     )

@@ -4,9 +4,12 @@ It is a plain subprocess: one of `multiprocessing` would import the user's scrip
 may not start one.
 """
 
+import faulthandler
+import math
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,22 +22,22 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.validation.audit.claims import Mishap
+from lrpmodels.validation.audit.claims import Failure
 
 Value = TypeVar("Value")
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from lrpmodels.lab.workers.serving import serve; serve()"
-COMPILING = "compiling"  # a file in which the process notes numba's time
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_COMPILING = "compiling"  # a file in which the process notes numba's time
 COMPILING_SECONDS = 1800.0
 _LAST_WORDS = 1500  # bytes of output that are kept, to explain a crash
 
 
-class Lost(Exception):
+class NoAnswer(Exception):
     """The call never returned."""
 
-    def __init__(self, mishap: Mishap, message: str) -> None:
+    def __init__(self, failure: Failure, message: str) -> None:
         super().__init__(message)
-        self.mishap = mishap
+        self.failure = failure
 
 
 class Worker:
@@ -48,7 +51,7 @@ class Worker:
     def call(self, function: Callable[..., Value], *arguments: Any, limit: float) -> Value:
         """`function(*arguments)` in the process. It may raise `InputError`, and nothing else."""
         if self._closed:
-            raise Lost("crashed", "the worker was closed")
+            raise NoAnswer("crashed", "the worker was closed")
         child = self._child = self._child or _Child()
         try:
             value = child.ask((function, arguments), limit)
@@ -105,7 +108,7 @@ class _Child:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(5)
             self._listener.join(1)
-            raise Lost("crashed", ending(self._process.returncode, self._output))
+            raise NoAnswer("crashed", ending(self._process.returncode, self._output))
         return reply[0]
 
     def _reply(self, limit: float) -> tuple[Any, ...]:
@@ -114,12 +117,12 @@ class _Child:
             with suppress(queue.Empty):
                 return self._replies.get(timeout=min(wait, threading.TIMEOUT_MAX))
             wait = min(1.0, limit + self._compiling_seconds() - (time.monotonic() - started))
-        raise Lost("hung", f"it gave no answer within {limit:g} s")
+        raise NoAnswer("hung", f"it gave no answer within {limit:g} s")
 
     def _compiling_seconds(self) -> float:
         """Of this process so far. An empty file is one that is being written."""
         try:
-            return min(float(Path(self._scratch.name, COMPILING).read_text() or "inf"), COMPILING_SECONDS)
+            return min(float(Path(self._scratch.name, _COMPILING).read_text() or "inf"), COMPILING_SECONDS)
         except OSError:
             return 0.0
 
@@ -154,3 +157,74 @@ def ending(status: int | None, output: bytes) -> str:
     if status is not None and status < 0:
         how = f"it was ended by signal {-status} ({signal.strsignal(-status)})"
     return f"{how}\n{output[-_LAST_WORDS:].decode(errors='replace')}".strip()
+
+
+def scratch() -> Path:
+    """Inside the process: a folder that lasts as long as it does."""
+    return Path(os.environ["LRP_SCRATCH"])
+
+
+def serve() -> None:
+    """Inside the process: calls come in on standard input, and their values leave on standard output."""
+    # The pipes move out of the way, so that a method may print, and finds nothing to read.
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    del sys.argv[1:]
+    faulthandler.enable()
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
+    is_watched = False
+    try:
+        while True:
+            outgoing.write(pickle.dumps(_value(*requests.get())))
+            outgoing.flush()
+            if "numba" in sys.modules and not is_watched:
+                _time_compilations()
+                is_watched = True
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+        os._exit(1)  # a normal exit would wait for the listener
+
+
+def _time_compilations() -> None:
+    """Compiling is no hang. The file `_COMPILING` holds its seconds so far, or infinity while it lasts."""
+    from numba.core import event
+
+    class Stopwatch(event.Listener):
+        def __init__(self) -> None:
+            self.starts: list[float] = []  # compilations nest
+            self.seconds = 0.0
+
+        def on_start(self, _: object) -> None:
+            if not self.starts:
+                (scratch() / _COMPILING).write_text(str(math.inf))
+            self.starts.append(time.monotonic())
+
+        def on_end(self, _: object) -> None:
+            started = self.starts.pop()
+            if not self.starts:
+                self.seconds += time.monotonic() - started
+                (scratch() / _COMPILING).write_text(str(self.seconds))
+
+    event.register("numba:compile", Stopwatch())
+
+
+def _value(function: Any, arguments: tuple[Any, ...]) -> Any:
+    try:
+        return function(*arguments)
+    except InputError as error:
+        return error
+
+
+def _listen(incoming: IO[bytes], requests: "queue.SimpleQueue[Any]") -> None:
+    """The pipe closes when the parent dies, even by SIGKILL. Nothing may outlive it."""
+    try:
+        with suppress(EOFError):
+            while True:
+                requests.put(pickle.load(incoming))
+    finally:
+        shutil.rmtree(scratch(), ignore_errors=True)
+        if sys.platform != "win32":
+            os.killpg(0, signal.SIGKILL)
+        os._exit(1)

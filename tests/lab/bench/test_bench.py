@@ -65,6 +65,8 @@ def test_other_limits_are_other_runs_and_never_share_a_column(stored, tmp_path):
 def test_a_store_of_version_1_is_read(subjects):
     (run,) = bench(store=subjects.with_name("formats") / "store-1").runs
     assert (run.method, run.status, run.cost) == ("brute-force", "optimal", 24)
+    (case,) = cases_of([subjects.with_name("formats") / "store-1" / "instances"], [])
+    assert case.checksum == run.checksum
 
 
 def test_in_reports_names_stay_text(stored, tmp_path):

@@ -9,10 +9,10 @@ from lrpmodels import InputError, bench, replicate
 from lrpmodels.cli.app import run
 from lrpmodels.core.budget import Budget
 from lrpmodels.instances.designs.guerra import generate
-from lrpmodels.lab.replication import Column, Table, guerra, tuzun_burke, tuzun_burke_figures
+from lrpmodels.lab.bench.statistics import analyse_variance
+from lrpmodels.lab.replication import Column, Table, guerra, tuzun_burke
+from lrpmodels.lab.replication.papers import difference
 from lrpmodels.lab.replication.runs import Run, Runs
-from lrpmodels.lab.replication.tables import difference
-from lrpmodels.lab.replication.variance import analyse_variance
 
 
 def test_a_table_in_its_three_forms():
@@ -102,7 +102,7 @@ def test_a_piece_of_the_tour_has_no_gap():
 
 
 def test_the_printed_figures_have_the_printed_means():
-    means = np.mean(list(tuzun_burke_figures.TABLE_2.values()), axis=0)
+    means = np.mean(list(tuzun_burke.TABLE_2.values()), axis=0)
     assert means == pytest.approx([1610.284, 1566.77], abs=0.001)
 
 

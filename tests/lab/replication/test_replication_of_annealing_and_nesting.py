@@ -6,12 +6,12 @@ from statistics import fmean
 import pytest
 
 from lrpmodels.instances.designs.nagy_salhi import generate
-from lrpmodels.lab.replication import nagy_salhi, nagy_salhi_figures, replicate
+from lrpmodels.lab.replication import nagy_salhi, replicate
 from lrpmodels.solver.solve import solve
 
 
 def test_the_copy_of_table_1_has_the_averages_that_the_paper_prints():
-    averages = [fmean(column) for column in zip(*nagy_salhi_figures.TABLE_1.values(), strict=True)]
+    averages = [fmean(column) for column in zip(*nagy_salhi.TABLE_1.values(), strict=True)]
     assert averages == pytest.approx([6.18, 7.21, 7.41, 7.51, 7.51, 7.69], abs=0.01)
 
 

@@ -3,15 +3,17 @@
 import shutil
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+import lrpmodels
 from lrpmodels import InputError, Route, Solution, certify, check, generate, solve
 from lrpmodels.lab.workers.answers import claim_of, printed_claim
-from lrpmodels.lab.workers.attempts import attempt, prepare
-from lrpmodels.lab.workers.calling import Task
-from lrpmodels.lab.workers.entrants import command_entrant, method_entrant
+from lrpmodels.lab.workers.solvers import command_solver, method_solver
+from lrpmodels.lab.workers.tasks import Task, attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
+from lrpmodels.solver.methods import METHODS
 
 PLAN = Solution([Route("D1", ["C1", "C2"])])
 TASK = Task(generate(2, 1), seed=7, time_limit=1.5)
@@ -64,20 +66,20 @@ def test_what_a_heuristic_returns_can_be_checked_and_certified(plan):
 
 
 def test_positions_in_place_of_ids_are_called_that(worker):
-    claim = attempt(worker, method_entrant(lambda instance: [(0, [0, 1])]), TASK, 120)
-    assert claim.mishap == "crashed" and "by id, such as 'D1', not by position" in claim.message
+    claim = attempt(worker, method_solver(lambda instance: [(0, [0, 1])]), TASK, 120)
+    assert claim.failure == "crashed" and "by id, such as 'D1', not by position" in claim.message
 
 
 @pytest.mark.parametrize(
-    ("function", "mishap"),
+    ("function", "failure"),
     [
         (lambda instance: check(instance, 3), "crashed"),
         (lambda instance: Route("D1", "C1"), "crashed"),
         (lambda instance: solve(replace(instance, max_depots=1), "sav1"), "refused"),
     ],
 )
-def test_misuse_of_lrpmodels_is_a_crash_and_no_refusal(worker, function, mishap):
-    assert attempt(worker, method_entrant(function), TASK, 120).mishap == mishap
+def test_misuse_of_lrpmodels_is_a_crash_and_no_refusal(worker, function, failure):
+    assert attempt(worker, method_solver(function), TASK, 120).failure == failure
 
 
 def test_the_last_printed_plan_counts():
@@ -91,13 +93,13 @@ def test_a_function_gets_what_it_names(worker):
         report(5)
         return {"routes": [], "status": f"{seed} {time_limit} {iterations}"}
 
-    claim = attempt(worker, method_entrant(anytime), TASK, 120)
+    claim = attempt(worker, method_solver(anytime), TASK, 120)
     assert (claim.status, claim.history[0].cost) == ("7 1.5 99", 5)
 
 
 def test_a_function_may_treat_the_instance_as_its_json(worker):
-    entrant = method_entrant(lambda data: [(data["depots"][0]["id"], [at["id"] for at in data["customers"]])])
-    assert attempt(worker, entrant, TASK, 120).solution == PLAN
+    solver = method_solver(lambda data: [(data["depots"][0]["id"], [at["id"] for at in data["customers"]])])
+    assert attempt(worker, solver, TASK, 120).solution == PLAN
 
 
 def test_a_file_travels_with_the_modules_beside_it(worker, tmp_path):
@@ -105,12 +107,12 @@ def test_a_file_travels_with_the_modules_beside_it(worker, tmp_path):
     folder.mkdir()
     (folder / "mine.py").write_text("from beside import PLAN\ndef solve(instance): return PLAN")
     (folder / "beside.py").write_text("PLAN = []")
-    before = method_entrant(f"{folder}/mine.py:solve")
+    before = method_solver(f"{folder}/mine.py:solve")
     (folder / "beside.py").write_text("PLAN = [('D1', ['C1', 'C2'])]")
-    entrant = method_entrant(f"{folder}/mine.py:solve")
+    solver = method_solver(f"{folder}/mine.py:solve")
     shutil.rmtree(folder)
-    assert attempt(worker, entrant, TASK, 120).solution == PLAN
-    assert entrant.key != before.key
+    assert attempt(worker, solver, TASK, 120).solution == PLAN
+    assert solver.key != before.key
 
 
 @pytest.mark.parametrize(
@@ -125,7 +127,7 @@ def test_a_file_travels_with_the_modules_beside_it(worker, tmp_path):
 def test_a_file_that_cannot_run_is_bad_input(worker, tmp_path, source, words):
     (tmp_path / "bad.py").write_text(source)
     with pytest.raises(InputError, match=words):
-        prepare(worker, method_entrant(f"{tmp_path}/bad.py:solve"))
+        prepare(worker, method_solver(f"{tmp_path}/bad.py:solve"))
 
 
 @pytest.mark.parametrize(
@@ -137,9 +139,9 @@ def test_a_file_that_cannot_run_is_bad_input(worker, tmp_path, source, words):
     ],
 )
 def test_a_command_that_fails_says_how_and_meets_no_shell(worker, code, words):
-    entrant = command_entrant(f"{sys.executable} -S -c '{code}' {{instance}} {{seed}} {{time_limit}} ; $HOME")
-    claim = attempt(worker, entrant, TASK, 120)
-    assert claim.mishap == "crashed" and words in claim.message
+    solver = command_solver(f"{sys.executable} -S -c '{code}' {{instance}} {{seed}} {{time_limit}} ; $HOME")
+    claim = attempt(worker, solver, TASK, 120)
+    assert claim.failure == "crashed" and words in claim.message
 
 
 def test_compiling_is_no_hang(tmp_path):
@@ -153,5 +155,12 @@ def solve(instance): kernel()
 """
     (tmp_path / "jitted.py").write_text(source)
     with Worker() as worker:
-        claim = attempt(worker, method_entrant(f"{tmp_path}/jitted.py:solve"), TASK, 4)
-    assert claim.mishap is None and claim.seconds > 5
+        claim = attempt(worker, method_solver(f"{tmp_path}/jitted.py:solve"), TASK, 4)
+    assert claim.failure is None and claim.seconds > 5
+
+
+def test_the_sources_of_every_method_exist():
+    """An edit to code that the checksum misses would leave stored runs counting."""
+    for method in METHODS.values():
+        for source in (*method.sources, method.runner.partition(":")[0].replace(".", "/") + ".py"):
+            assert any(Path(root, source).exists() for root in lrpmodels.__path__), (method.name, source)

@@ -11,7 +11,7 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.lab.workers.answers import claim_of
-from lrpmodels.output.plots import AS_TYPED
+from lrpmodels.output.plots import AS_TYPED, new_picture
 from lrpmodels.output.positions import positions_of
 
 if TYPE_CHECKING:
@@ -47,8 +47,6 @@ def draw(instance: Instance, panels: Mapping[str, Any]) -> "Figure":
     Demands are in brackets. A fractional arc is thin and has its value beside it. Arcs that are not
     connected to any depot are red and dashed.
     """
-    from lrpmodels.output.picture import Picture
-
     if not isinstance(panels, Mapping) or not panels:
         raise InputError('draw takes a dict from titles to what they show, such as {"My plan": plan}')
     points, _, aspect = positions_of(instance)
@@ -59,7 +57,7 @@ def draw(instance: Instance, panels: Mapping[str, Any]) -> "Figure":
     across, up = points.max(axis=0) - points.min(axis=0) + 1e-9
     margin = 0.1 * max(across, up)  # for the names
     height = width * min(max(up / across, 0.45), 0.75) + 0.6
-    picture = Picture(figsize=(width * columns, height * rows), layout="constrained")
+    picture = new_picture(width * columns, height * rows)
     for number, (title, arcs) in enumerate(shown.items(), 1):
         axes = picture.add_subplot(rows, columns, number)
         _draw_arcs(axes, instance, points, arcs._driven)

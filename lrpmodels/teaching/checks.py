@@ -5,23 +5,23 @@ The answer runs in a worker, and what it claims is judged here.
 
 import math
 import pickle
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, declared_fields, records_of
+from lrpmodels.core.records import PARTS
 from lrpmodels.lab.audit.scope import Scope
 from lrpmodels.lab.workers.code import described
-from lrpmodels.lab.workers.worker import Lost, Worker
+from lrpmodels.lab.workers.worker import NoAnswer, Worker
 from lrpmodels.teaching.exercises import EXERCISES
 from lrpmodels.teaching.exercises.exercise import Exercise
-from lrpmodels.teaching.feedback import Feedback
+from lrpmodels.teaching.plots import draw
 from lrpmodels.teaching.students import GUEST, own_instance
 from lrpmodels.validation.audit.claims import Claim
 from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
@@ -31,6 +31,67 @@ CHECK_SECONDS = 120.0
 RUN_SECONDS = 10.0
 
 _answers: dict[str, Any] = {}  # in the worker
+
+
+@dataclass(frozen=True, repr=False)
+class Feedback:
+    """`counterexample` is an instance on which the answer is wrong, if it got as far as one."""
+
+    exercise: str
+    passed: bool
+    message: str
+    counterexample: Instance | None = None
+    _panels: Mapping[str, Any] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return f"{self._headline}: {self.message}"
+
+    @property
+    def _headline(self) -> str:
+        return f"{'PASSED' if self.passed else 'NOT YET'}: {self.exercise}"
+
+    def _repr_html_(self) -> str:
+        from lrpmodels.notebook import markup
+
+        first, _, traceback = self.message.partition("\n")
+        pieces = [markup.heading(self._headline), markup.sentence(first)]
+        if traceback:
+            pieces.append(markup.preformatted(traceback))
+        if instance := self.counterexample:
+            pieces.append(markup.image(draw(instance, self._panels), "The counterexample"))
+            pieces.append(markup.beside(*(markup.listing(*table) for table in _tables(instance))))
+        style = f"border-left:4px solid {'#2a9d4a' if self.passed else '#d9822b'};padding-left:1em"
+        return markup.whole(f'<div style="{style}">', *pieces, "</div>")
+
+
+def _tables(instance: Instance) -> list[tuple[list[str], list[list[Any]]]]:
+    """The headers and rows of the tables of what matters in the instance."""
+    tables = []
+    for part in PARTS:
+        if used := _fields_in_use(instance, part):
+            rows = [[it.id, *(getattr(it, name) for name in used)] for it in records_of(instance, part)]
+            tables.append(([part[:-1].title(), *used], rows))
+    if used := _fields_in_use(instance, "instance"):
+        tables.append((used, [[getattr(instance, name) for name in used]]))
+    if (matrix := instance.distance.matrix) is not None:
+        ids = [place.id for place in (*instance.depots, *instance.customers)]
+        tables.append((["Distance from", *ids], [[id, *row] for id, row in zip(ids, matrix, strict=True)]))
+    return tables
+
+
+def _fields_in_use(instance: Instance, part: str) -> list[str]:
+    """Labels never matter, and coordinates only if they give the distances."""
+    idle = ("text",) if instance.distance.matrix is None else ("text", "coordinate")
+    return [
+        declared.name
+        for owner, declared in declared_fields()
+        if owner == part
+        and (declared.feature or declared.unit not in idle)
+        and any(getattr(record, declared.name) != declared.neutral for record in records_of(instance, part))
+    ]
 
 
 def check_exercise(exercise: str, answer: Any, student: str = GUEST) -> Feedback:
@@ -65,12 +126,12 @@ def checked(name: str, answer: bytes | str, student: str, worker: Worker, budget
             if name not in worker.known:
                 worker.known[name] = worker.call(_load, name, answer, limit=budget.remaining())
             return worker.call(_claim, name, instance, limit=min(RUN_SECONDS, budget.remaining()))
-        except Lost as error:
+        except NoAnswer as error:
             # The hunt shrinks no run that took for ever, which saves waiting for each hang again.
-            return Claim(mishap=error.mishap, message=str(error), seconds=math.inf)
+            return Claim(failure=error.failure, message=str(error), seconds=math.inf)
 
     def judge(trial: Trial) -> Fault | None:
-        if trial.claim.mishap:
+        if trial.claim.failure:
             return Fault("crash", f"it stops on this instance: {trial.claim.message}", trial)
         return exercise.judge(trial)
 
@@ -92,7 +153,7 @@ def _failure(name: str, fault: Fault) -> Feedback:
     trial, (wrong, right) = fault.trial, EXERCISES[name].titles
     shown = trial.claim.details.get("arcs") or trial.claim.solution
     panels = {wrong: shown} if shown else {}
-    if right and not trial.claim.mishap:
+    if right and not trial.claim.failure:
         panels[right] = trial.best
     first, newline, rest = fault.message.encode(errors="replace").decode().partition("\n")
     rules = "".join(f" Broken rule: {violation}." for violation in trial.violations[:3])
@@ -144,11 +205,12 @@ def _claim(name: str, instance: Instance) -> Claim:
             raise answer
         return EXERCISES[name].ask(answer, instance)
     except (Exception, SystemExit) as error:
-        return Claim(mishap="crashed", message=described(_without_our_frames(error)))
+        return Claim(failure="crashed", message=described(_without_our_frames(error)))
 
 
 def _without_our_frames(error: BaseException) -> BaseException:
-    frame, ours = error.__traceback__, Path(__file__).parents[1]
-    while frame and Path(frame.tb_frame.f_code.co_filename).is_relative_to(ours):
+    """The traceback starts at the student's code."""
+    frame = error.__traceback__
+    while frame and frame.tb_frame.f_globals.get("__name__", "").startswith("lrpmodels."):
         frame = frame.tb_next
     return error.with_traceback(frame)

@@ -9,7 +9,6 @@ from typing import Any
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.wording import figure
-from lrpmodels.teaching.drawing import Arcs
 from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
@@ -24,6 +23,7 @@ from lrpmodels.teaching.exercises.exercise import (
     plan_of,
     wrong,
 )
+from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
 

@@ -12,7 +12,6 @@ from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import figure
 from lrpmodels.instances.kept_depots import keep_depots
 from lrpmodels.lab.workers.answers import claim_of
-from lrpmodels.teaching.drawing import Arcs
 from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
@@ -24,6 +23,7 @@ from lrpmodels.teaching.exercises.exercise import (
     plain_instances,
     wrong,
 )
+from lrpmodels.teaching.plots import Arcs
 from lrpmodels.teaching.students import located_first, routed_from
 from lrpmodels.validation.audit.claims import Claim, is_reported_as, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, best_plan, fault_of_heuristic

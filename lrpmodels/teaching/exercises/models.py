@@ -11,7 +11,6 @@ from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import figure
-from lrpmodels.teaching.drawing import Arcs
 from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
@@ -23,6 +22,7 @@ from lrpmodels.teaching.exercises.exercise import (
     plan_of,
     wrong,
 )
+from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim
 from lrpmodels.validation.audit.faults import Fault, Trial, best_plan, fault_of_model
 from lrpmodels.validation.checker import check

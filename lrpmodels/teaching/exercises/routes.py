@@ -11,7 +11,6 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.wording import figure
 from lrpmodels.lab.workers.answers import claim_of
 from lrpmodels.output.tables import percent_above
-from lrpmodels.teaching.drawing import Arcs
 from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
@@ -22,6 +21,7 @@ from lrpmodels.teaching.exercises.exercise import (
     plan_of,
     wrong,
 )
+from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
 from lrpmodels.validation.checker import check

@@ -1,8 +1,11 @@
-"""`bench`: list the runs, make those that the store lacks, and hand back all of them."""
+"""`bench`: list the runs, and make those that the store lacks, in local processes or on a Dask cluster."""
 
 import math
+import queue
+import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
@@ -16,13 +19,20 @@ from lrpmodels.core.wording import counted
 from lrpmodels.instances.arguments import GivenInstance
 from lrpmodels.lab.bench.cases import Case, cases_of
 from lrpmodels.lab.bench.comparison import Comparison
-from lrpmodels.lab.bench.executing import locally, on_cluster
-from lrpmodels.lab.bench.runs import FAILURES, Job, Run
+from lrpmodels.lab.bench.runs import FAILURES, Job, Run, checked_run, this_environment
 from lrpmodels.lab.bench.store import Store
 from lrpmodels.lab.workers.code import GivenFunction
-from lrpmodels.lab.workers.entrants import Entrant, command_entrant, method_entrant
-from lrpmodels.solver.methods import method_named
-from lrpmodels.solver.solve import DEFAULT_SECONDS
+from lrpmodels.lab.workers.solvers import SolverUnderTest, command_solver, method_solver
+from lrpmodels.lab.workers.tasks import attempt, prepare
+from lrpmodels.lab.workers.worker import Worker
+from lrpmodels.solver.methods import DEFAULT_SECONDS, method_named
+from lrpmodels.validation.audit.claims import Claim
+
+Finished = Generator[tuple[Job, Run], None, None]
+
+UNLIMITED_RUN_SECONDS = 3600.0
+CONNECTING_SECONDS = 15
+_on_this_thread = threading.local()
 
 
 def bench(
@@ -66,10 +76,10 @@ def bench(
     `interrupted` set.
     """
     kept = None if store is None else Store(store)
-    entrants = _entrants(methods, commands, layout)
+    solvers = _solvers(methods, commands, layout)
     instances, sets = _listed(instances), _listed(sets)
     if not (instances or sets):
-        if kept is None or entrants:
+        if kept is None or solvers:
             raise InputError("there are no instances: give files, bundled names or a set, such as prins")
         return Comparison(kept.latest())
     limit_of = _limits(time_limit, seconds_per_customer, iterations)
@@ -78,19 +88,19 @@ def bench(
     workers = checked("the number of workers", between(1, 1024, count), workers)
     if scheduler is not None and workers > 1:
         raise InputError("a cluster has its own workers, so a scheduler cannot go with a number of them")
-    seeds, entrants = _seeds(seeds), entrants or [method_entrant("search")]
+    seeds, solvers = _seeds(seeds), solvers or [method_solver("search")]
     jobs = [
-        Job(entrant, case, seed, limit_of(entrant, case), iterations)
+        Job(solver, case, seed, limit_of(solver, case), iterations)
         for case in cases_of(instances, sets)
         for seed in seeds
-        for entrant in entrants
+        for solver in solvers
     ]
     _refuse_empty_placeholders(jobs)
     done = _stored(kept, jobs, retry) if kept else {}
     waiting = [job for job in jobs if job.key not in done]
     if kept and waiting:
         kept.open_for_writing()
-    made = on_cluster(waiting, scheduler, run_limit) if scheduler else locally(waiting, workers, run_limit)
+    made = _on_cluster(waiting, scheduler, run_limit) if scheduler else _locally(waiting, workers, run_limit)
     try:
         with closing(made):
             for job, run in made if waiting else ():
@@ -110,22 +120,22 @@ def _listed(given: Any) -> list[Any]:
     return [given] if is_one else list(given)
 
 
-def _entrants(methods: Any, commands: Any, layout: str) -> list[Entrant]:
+def _solvers(methods: Any, commands: Any, layout: str) -> list[SolverUnderTest]:
     if isinstance(methods, Mapping):
-        entrants = [replace(method_entrant(given), label=str(label)) for label, given in methods.items()]
+        solvers = [replace(method_solver(given), label=str(label)) for label, given in methods.items()]
     else:
-        entrants = [method_entrant(given) for given in _listed(methods)]
-    entrants += [command_entrant(given, layout) for given in _listed(commands)]
-    if layout != "json" and not any(entrant.command for entrant in entrants):
+        solvers = [method_solver(given) for given in _listed(methods)]
+    solvers += [command_solver(given, layout) for given in _listed(commands)]
+    if layout != "json" and not any(solver.command for solver in solvers):
         raise InputError("a layout is for commands, and there is none")
     labels: dict[str, str] = {}
-    for entrant in entrants:
-        if entrant.key in labels:
-            raise InputError(f"{labels[entrant.key]} and {entrant.label} are the same method")
-        if entrant.label in labels.values():
-            raise InputError(f"two methods are called {entrant.label}; write LABEL= before one of them")
-        labels[entrant.key] = entrant.label
-    return entrants
+    for solver in solvers:
+        if solver.key in labels:
+            raise InputError(f"{labels[solver.key]} and {solver.label} are the same method")
+        if solver.label in labels.values():
+            raise InputError(f"two methods are called {solver.label}; write LABEL= before one of them")
+        labels[solver.key] = solver.label
+    return solvers
 
 
 def _seeds(given: int | Iterable[int]) -> list[int]:
@@ -139,21 +149,24 @@ def _seeds(given: int | Iterable[int]) -> list[int]:
 
 def _limits(
     time_limit: float | None, per_customer: float | None, iterations: int | None
-) -> Callable[[Entrant, Case], float | None]:
+) -> Callable[[SolverUnderTest, Case], float | None]:
     if time_limit is not None and per_customer is not None:
         raise InputError("a time limit and seconds per customer cannot go together")
     time_limit = checked("the time limit", optional(duration), time_limit)
     per_customer = checked("the seconds per customer", optional(positive), per_customer)
 
-    def limit_of(entrant: Entrant, case: Case) -> float | None:
+    def limit_of(solver: SolverUnderTest, case: Case) -> float | None:
         if per_customer is not None:
             return round(per_customer * len(case.instance.customers), 9)
-        if time_limit is not None or (entrant.method and method_named(entrant.method).kind == "paper"):
+        if time_limit is not None:
             return time_limit
         # A clock would keep a run of fixed length from repeating, but iterations do not end a proof.
-        if iterations is not None and entrant.method in (None, "search"):
-            return math.inf if entrant.method else None
-        return DEFAULT_SECONDS
+        if solver.method is None:
+            return DEFAULT_SECONDS if iterations is None else None
+        method = method_named(solver.method)
+        if iterations is not None and not method.ends_by_itself:
+            return math.inf
+        return method.time_limit if math.isfinite(method.time_limit) else None
 
     return limit_of
 
@@ -161,8 +174,8 @@ def _limits(
 def _refuse_empty_placeholders(jobs: Iterable[Job]) -> None:
     for job in jobs:
         for name, value in (("time_limit", job.time_limit), ("iterations", job.iterations)):
-            if value is None and any(f"{{{name}}}" in word for word in job.entrant.command):
-                raise InputError(f"{job.entrant.label} asks for {{{name}}}, which is not given")
+            if value is None and any(f"{{{name}}}" in word for word in job.solver.command):
+                raise InputError(f"{job.solver.label} asks for {{{name}}}, which is not given")
 
 
 def _stored(store: Store, jobs: list[Job], retry: bool) -> dict[str, Run]:
@@ -173,3 +186,88 @@ def _stored(store: Store, jobs: list[Job], retry: bool) -> dict[str, Run]:
     elif not retry and any(store.folder.glob("runs/*.json")):
         notice(f"no run in {store.folder} has this code and these instances, seeds and limits")
     return runs
+
+
+def _hang_limit(job: Job, run_limit: float | None) -> float:
+    """After how many seconds a run counts as hung."""
+    if run_limit is not None:
+        return run_limit
+    if job.time_limit is None or job.time_limit == math.inf:
+        return UNLIMITED_RUN_SECONDS
+    return 2 * job.time_limit + 30
+
+
+def _locally(jobs: Sequence[Job], workers: int, run_limit: float | None) -> Finished:
+    """Each thread only waits for a worker process."""
+    team = [Worker() for _ in range(min(workers, len(jobs)))]
+    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+    def run(job: Job) -> tuple[Job, Run]:
+        worker = idle.get()
+        try:
+            return job, _run(worker, job, run_limit)
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(workers)
+    try:
+        # A method that cannot be loaded stops the benchmark before its first run, and is compiled only once.
+        for job in jobs:
+            prepare(team[0], job.solver)
+        for worker in team:
+            idle.put(worker)
+        for future in as_completed([threads.submit(run, job) for job in jobs]):
+            yield future.result()
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        for worker in team:
+            worker.close()
+        threads.shutdown()
+
+
+def _on_cluster(jobs: Sequence[Job], scheduler: str, run_limit: float | None) -> Finished:
+    """A job carries its instance and its code. Dask gives the jobs of a lost worker to another."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'lrpmodels[dask]'") from None
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECTING_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    with client:
+        if not client.nthreads():
+            notice(f"the cluster at {scheduler} has no workers yet; waiting for some")
+        pending = {client.submit(_Remote(job, run_limit), pure=False): job for job in jobs}
+        for future in distributed.as_completed(pending, loop=client.loop):
+            job = pending.pop(future)
+            try:
+                yield job, future.result()
+            except distributed.KilledWorker:
+                claim = Claim(failure="crashed", message="each Dask worker that took this run died")
+                yield job, checked_run(job, claim, {})
+            except CancelledError:
+                raise InputError(f"the scheduler at {scheduler} is gone; stored runs are kept") from None
+            future.release()
+
+
+class _Remote:
+    """A job as a Dask task. As an argument, Dask would take the dataclass apart and build it again."""
+
+    def __init__(self, job: Job, run_limit: float | None) -> None:
+        self._job, self._run_limit = job, run_limit
+
+    def __call__(self) -> Run:
+        return _run(_worker_of_this_thread(), self._job, self._run_limit)
+
+
+def _worker_of_this_thread() -> Worker:
+    """It ends with the Dask worker, whose death closes its pipe."""
+    if not hasattr(_on_this_thread, "worker"):
+        _on_this_thread.worker = Worker()
+    return _on_this_thread.worker
+
+
+def _run(worker: Worker, job: Job, run_limit: float | None) -> Run:
+    claim = attempt(worker, job.solver, job.task, _hang_limit(job, run_limit))
+    return checked_run(job, claim, this_environment())

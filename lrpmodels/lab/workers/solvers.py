@@ -1,4 +1,4 @@
-"""The methods that can be run: ours with their options, a user's function, or a command."""
+"""A solver under test: one of our methods with its options, a user's function, or a command."""
 
 import hashlib
 import json
@@ -25,7 +25,7 @@ _FLAGS = ("--param", "--variant", "--solver", "--workers", "--no-warm-start")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entrant:
+class SolverUnderTest:
     """It has one of `method`, `code` and `command`. `options` are keywords of `solve`, or of the function."""
 
     label: str
@@ -34,7 +34,7 @@ class Entrant:
     command: tuple[str, ...] = ()
     layout: str = "json"
     options: Mapping[str, Any] = field(default_factory=dict)
-    checksum: str = ""  # of its code, so that an edit makes it another entrant
+    checksum: str = ""  # of its code, so that an edit makes it another solver
     is_model: bool = False  # then the method or the function builds a Pyomo model
     decoder: Code | None = None
 
@@ -50,31 +50,33 @@ class Entrant:
         return json.dumps(self.to_dict(), sort_keys=True)
 
 
-def method_entrant(given: GivenFunction) -> Entrant:
+def method_solver(given: GivenFunction) -> SolverUnderTest:
     """From a function, or from `[LABEL=]NAME` or `[LABEL=]FILE.py:FUNCTION` and flags as `solve` has them."""
     if callable(given):
         code = code_of(given)
-        return Entrant(label=code.name, code=code, checksum=code.checksum)
+        return SolverUnderTest(label=code.name, code=code, checksum=code.checksum)
     if not isinstance(given, str):
         raise InputError(f"a method is a name, FILE.py:FUNCTION or a function, not {given!r}")
     if labelled := _LABELLED.fullmatch(given.strip()):
-        return replace(method_entrant(labelled[2]), label=labelled[1])
+        return replace(method_solver(labelled[2]), label=labelled[1])
     name, dashes, rest = given.strip().partition(" --")
     options = _options(_words(dashes + rest))
     if ":" not in name and not name.endswith(".py"):
-        return replace(our_entrant(name.strip(), **options), label=given.strip())
+        return replace(our_solver(name.strip(), **options), label=given.strip())
     if others := set(options) - {"parameters"}:
         raise InputError(f"{name} is not one of our methods, so it takes --param but no {others.pop()}")
     code = code_of(name.strip())
     label = f"{Path(name.rpartition(':')[0]).stem}:{code.name}{dashes}{rest}"
-    return Entrant(label=label, code=code, options=options.get("parameters", {}), checksum=code.checksum)
+    return SolverUnderTest(
+        label=label, code=code, options=options.get("parameters", {}), checksum=code.checksum
+    )
 
 
-def our_entrant(method: str, **options: Any) -> Entrant:
-    return Entrant(label=method, method=method, options=options, checksum=_our_checksum(method))
+def our_solver(method: str, **options: Any) -> SolverUnderTest:
+    return SolverUnderTest(label=method, method=method, options=options, checksum=_our_checksum(method))
 
 
-def command_entrant(given: str, layout: str = "json") -> Entrant:
+def command_solver(given: str, layout: str = "json") -> SolverUnderTest:
     """From `[LABEL=]PROGRAM {instance}`, split into words as a shell would, but never given to one."""
     if layout not in LAYOUTS:
         raise InputError(f"there is no layout {layout!r} for a command; {suggestion(layout, LAYOUTS)}")
@@ -86,7 +88,7 @@ def command_entrant(given: str, layout: str = "json") -> Entrant:
         raise InputError(f"the command {given!r} lacks {{instance}}, which stands for the instance's path")
     label = labelled[1] if labelled else " ".join(Path(word).name for word in words if "{" not in word)
     files = [Path(word) for word in (shutil.which(words[0]) or "", *words[1:]) if _is_file(word)]
-    return Entrant(label=label, command=tuple(words), layout=layout, checksum=_checksum_of(files))
+    return SolverUnderTest(label=label, command=tuple(words), layout=layout, checksum=_checksum_of(files))
 
 
 def _words(text: str) -> list[str]:
