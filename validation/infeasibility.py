@@ -1,11 +1,12 @@
 """Simple proofs that an instance has no solution, in words that name the customer or the capacity."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Depot, Vehicle
 from lrpmodels.core.values import TOLERANCE
@@ -18,45 +19,54 @@ _LENGTH_MARGIN = 1 + 1e-7
 def simple_reason(instance: Instance) -> str | None:
     """Return a sentence that says why the instance has no plan, if a simple test shows that.
 
-    None proves nothing: the instance may be infeasible for a deeper reason.
+    None proves nothing: the instance may be infeasible for a deeper reason. An argument that does not take
+    all of the instance's features is passed over.
     """
-    return next(_reasons(instance), None)
+    arguments = (argument for argument, support in ARGUMENTS.items() if support.takes(instance))
+    return next((reason for argument in arguments for reason in argument(instance)), None)
 
 
-def _reasons(instance: Instance) -> Iterator[str]:
-    """Each test relies on those before it having found nothing."""
+def _may_open(instance: Instance) -> int:
+    """How many depots may open, besides those that are kept open."""
+    kept = sum(depot.status == "open" for depot in instance.depots)
+    return len(instance.depots) if instance.max_depots is None else max(instance.max_depots - kept, 0)
+
+
+def _usable_depots(instance: Instance) -> dict[int, Depot]:
+    """Those that may send a route, by their position."""
+    allowed = ("open", "candidate") if _may_open(instance) else ("open",)
+    return {at: it for at, it in enumerate(instance.depots) if it.status in allowed and it.max_routes != 0}
+
+
+def _usable_vehicles(instance: Instance) -> list[Vehicle]:
+    return [vehicle for vehicle in instance.vehicles if vehicle.count != 0]
+
+
+def _too_many_kept_open(instance: Instance) -> Iterator[str]:
     kept = [depot.id for depot in instance.depots if depot.status == "open"]
-    may_open = len(instance.depots) if instance.max_depots is None else instance.max_depots - len(kept)
-    if may_open < 0:
+    if len(kept) > _or_infinite(instance.max_depots):
         yield f"max_depots is {instance.max_depots}, but these depots must stay open: {', '.join(kept)}"
+
+
+def _no_route_can_start(instance: Instance) -> Iterator[str]:
     if all(depot.status == "closed" for depot in instance.depots):
         yield "every depot is closed"
-    if instance.max_depots == 0:
+    elif instance.max_depots == 0:
         yield "max_depots is 0, so no depot may open"
-    allowed = ("open", "candidate") if may_open else ("open",)
-    sites = [
-        at for at, depot in enumerate(instance.depots) if depot.status in allowed and depot.max_routes != 0
-    ]
-    if not sites:
+    elif not _usable_depots(instance):
         yield "every depot that may open has max_routes 0"
-    vehicles = [vehicle for vehicle in instance.vehicles if vehicle.count != 0]
-    if not vehicles:
+    elif not _usable_vehicles(instance):
         yield "every vehicle type has count 0"
-    depots = [instance.depots[site] for site in sites]
-    yield from _oversized_customers(instance, depots, vehicles)
-    yield from _too_little_capacity(instance, depots, vehicles, may_open)
-    yield from _customers_out_of_reach(instance, sites, vehicles)
 
 
 def _or_infinite(limit: float | None) -> float:
     return math.inf if limit is None else limit
 
 
-def _oversized_customers(
-    instance: Instance, depots: Sequence[Depot], vehicles: Sequence[Vehicle]
-) -> Iterator[str]:
-    for kind, holders in (("vehicle", vehicles), ("depot", depots)):
-        largest = max(_or_infinite(holder.capacity) for holder in holders)
+def _oversized_customers(instance: Instance) -> Iterator[str]:
+    depots = _usable_depots(instance).values()
+    for kind, holders in (("vehicle", _usable_vehicles(instance)), ("depot", depots)):
+        largest = max((_or_infinite(holder.capacity) for holder in holders), default=0.0)
         for customer in instance.customers:
             if customer.demand > largest + TOLERANCE:
                 yield (
@@ -65,15 +75,14 @@ def _oversized_customers(
                 )
 
 
-def _too_little_capacity(
-    instance: Instance, depots: Sequence[Depot], vehicles: Sequence[Vehicle], may_open: int
-) -> Iterator[str]:
+def _too_little_capacity(instance: Instance) -> Iterator[str]:
+    depots, vehicles = _usable_depots(instance).values(), _usable_vehicles(instance)
     demand = math.fsum(customer.demand for customer in instance.customers)
     if not demand:
         return
     # Each route and each depot has a tolerance of its own, and no plan has more of either than customers.
     needed = demand / _SUM_MARGIN - len(instance.customers) * TOLERANCE
-    largest = max(_or_infinite(vehicle.capacity) for vehicle in vehicles)
+    largest = max((_or_infinite(vehicle.capacity) for vehicle in vehicles), default=0.0)
 
     def room(depot: Depot) -> float:
         return _or_infinite(depot.capacity)
@@ -87,9 +96,8 @@ def _too_little_capacity(
         (room_on_routes, "capacity under the depots' max_routes"),
     ):
         candidates = sorted((measure(depot) for depot in depots if depot.status != "open"), reverse=True)
-        total = math.fsum(
-            [measure(depot) for depot in depots if depot.status == "open"] + candidates[:may_open]
-        )
+        kept = [measure(depot) for depot in depots if depot.status == "open"]
+        total = math.fsum(kept + candidates[: _may_open(instance)])
         if needed > total:
             yield f"total demand is {demand:.15g}, but the {limit} available{within} is only {total:.15g}"
     fleet = math.fsum(_times(vehicle.count, _or_infinite(vehicle.capacity)) for vehicle in vehicles)
@@ -101,13 +109,11 @@ def _times(count: int | None, capacity: float) -> float:
     return math.inf if count is None else count * capacity
 
 
-def _customers_out_of_reach(
-    instance: Instance, sites: list[int], vehicles: Sequence[Vehicle]
-) -> Iterator[str]:
-    rule = instance.distance
+def _customers_out_of_reach(instance: Instance) -> Iterator[str]:
+    rule, sites = instance.distance, list(_usable_depots(instance))
     demand = np.array([customer.demand for customer in instance.customers])
     allowed = np.zeros(len(demand))
-    for vehicle in vehicles:
+    for vehicle in _usable_vehicles(instance):
         carried = demand <= _or_infinite(vehicle.capacity) + TOLERANCE
         allowed[carried] = np.maximum(allowed[carried], _or_infinite(vehicle.max_length))
     if rule.matrix is None and np.isinf(allowed).all():
@@ -160,3 +166,18 @@ def _through_customers(instance: Instance, direct: Floats, service: Floats, outw
         onward = _arcs(instance, len(instance.depots) + nearest, waiting, outward)
         shortest[waiting] = np.minimum(shortest[waiting], shortest[nearest] + service[nearest] + onward)
     return shortest
+
+
+def _reading(*features: str) -> Support:
+    """It honours these. Leaving out any other limit of `EXTENDED` only adds plans, and no cost bars one."""
+    return Support.of(EXTENDED, relaxing=EXTENDED - set(features))
+
+
+# Each holds without the others. The plainest reasons come first.
+ARGUMENTS: dict[Callable[[Instance], Iterator[str]], Support] = {
+    _too_many_kept_open: _reading("max_depots"),
+    _no_route_can_start: _reading("status"),
+    _oversized_customers: _reading("status"),
+    _too_little_capacity: _reading("status", "max_depots", "depot capacity", "max_routes", "count"),
+    _customers_out_of_reach: _reading("status", "service", "asymmetric matrix", "missing links"),
+}

@@ -1,4 +1,7 @@
-"""What counting alone proves: the least routes and depots, and what any plan pays for them."""
+"""What counting alone proves: the least routes and depots, and what any plan pays for them.
+
+Every other bound builds on this, and has `cheapest_depots` as a subproblem.
+"""
 
 import math
 
@@ -7,9 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from lrpmodels.core.arrays import arrays_of
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import TOLERANCE
 
+# Other limits count only in total, and other costs at their cheapest.
+SUPPORT = Support.of(EXTENDED, relaxing=EXTENDED - {"status", "stop_cost"})
+
+LEVELS = 4096  # of the knapsack, in which capacities are rounded up
 # A sum in another order than the checker's may be off by this share. Every bound gives way by that much.
 ROUNDING = 1e-12
 
@@ -22,6 +30,7 @@ class Counts:
     """
 
     def __init__(self, instance: Instance) -> None:
+        SUPPORT.require(instance, "counting")
         self.instance = instance
         self.given = given = arrays_of(instance)
         self.demand = given.demand
@@ -36,7 +45,7 @@ class Counts:
         room = _widened(np.minimum(given.depot_capacity[sites], self.total_demand))
         self._carries = np.minimum(_widened(given.vehicle_capacity[types]), room.max(initial=TOLERANCE))
         self._fleet = np.minimum(given.vehicle_count[types], len(self.demand))
-        self._prices = given.vehicle_cost[types]
+        self._vehicle_costs = given.vehicle_cost[types]
         # The most that one route can drive and carry, and the most that each site can ship.
         self.longest = float(_widened(given.max_length[types]).max(initial=TOLERANCE))
         self.route_load = np.minimum(room, self._carries.max(initial=TOLERANCE))
@@ -72,9 +81,9 @@ class Counts:
     def fleet_cost(self, routes: ArrayLike) -> Floats:
         """For each number of routes: the cheapest vehicles, or the cheapest room for the demand."""
         routes = np.atleast_1d(routes)
-        by_number = _cheapest_supply(self._prices, self._fleet, routes)
+        by_number = _cheapest_supply(self._vehicle_costs, self._fleet, routes)
         by_room = _cheapest_supply(
-            self._prices / self._carries, self._fleet * self._carries, self.total_demand
+            self._vehicle_costs / self._carries, self._fleet * self._carries, self.total_demand
         )
         return np.maximum(by_number, by_room) + routes * self.cheapest_start
 
@@ -96,6 +105,53 @@ class Counts:
         return least if least <= len(vehicles) and self.demand.max() <= largest else math.inf
 
 
+def counting_bound(counts: Counts) -> float:
+    """A bound on all costs but the driving. It is infinite if counting shows that there is no plan."""
+    if not counts.is_possible:
+        return math.inf
+    unit_cost = counts.given.unit_cost[counts.sites].min()
+    opening, _ = cheapest_depots(counts, counts.opening)
+    return lowered(counts.unavoidable() + opening + unit_cost * counts.total_demand)
+
+
+def cheapest_depots(counts: Counts, values: Floats) -> tuple[float, NDArray[np.bool_]]:
+    """A lower bound on the sum of `values` over any plan's depots, with the sites that give it.
+
+    The values of the depots that are kept open must not be positive.
+    """
+    choices = (_by_number(counts, values), _by_room(counts, values))
+    return max(((float(values[opened].sum()), opened) for opened in choices), key=lambda choice: choice[0])
+
+
+def _by_number(counts: Counts, values: Floats) -> NDArray[np.bool_]:
+    candidates = np.flatnonzero(~counts.kept)
+    profitable = int(np.count_nonzero(values[candidates] < 0))
+    number = min(max(profitable, counts.least_to_open), counts.most_to_open)
+    opened = counts.kept.copy()
+    opened[candidates[np.argsort(values[candidates])[: int(number)]]] = True
+    return opened
+
+
+def _by_room(counts: Counts, values: Floats) -> NDArray[np.bool_]:
+    """Open what is free, and cover the rest of the demand by dynamic programming."""
+    opened = values <= 0
+    rest = counts.total_demand * (1 - ROUNDING) - counts.room[opened].sum()
+    if rest <= 0:
+        return opened
+    sizes = np.ceil(np.minimum(counts.room / rest, 1) * LEVELS).astype(np.int64)
+    cheapest = np.append(0.0, np.full(LEVELS, math.inf))  # for each level, of covering at least that
+    steps = []
+    for site in np.flatnonzero(~opened):
+        with_site = np.append(np.zeros(sizes[site]), cheapest[: LEVELS + 1 - sizes[site]]) + values[site]
+        steps.append((site, with_site < cheapest))
+        np.minimum(cheapest, with_site, out=cheapest)
+    level = LEVELS
+    for site, is_taken in reversed(steps):
+        if is_taken[level]:
+            opened[site], level = True, max(level - sizes[site], 0)
+    return opened
+
+
 def lowered(bound: float) -> float:
     """The bound, less what floating point may have added to it."""
     return max(0.0, float(bound) * (1 - ROUNDING))
@@ -113,8 +169,8 @@ def _fewest(sizes: Floats, free: NDArray[np.bool_], wanted: float) -> float:
     return int(enough[0]) if enough.size else math.inf
 
 
-def _cheapest_supply(prices: Floats, stocks: Floats, wanted: ArrayLike) -> Floats:
-    """The least price of the `wanted` amount, bought from the cheapest stocks first."""
-    order = np.argsort(prices)
+def _cheapest_supply(costs: Floats, stocks: Floats, wanted: ArrayLike) -> Floats:
+    """The least cost of the `wanted` amount, bought from the cheapest stocks first."""
+    order = np.argsort(costs)
     before = np.append(0.0, stocks[order].cumsum()[:-1])
-    return np.clip(np.subtract.outer(wanted, before), 0, stocks[order]) @ prices[order]
+    return np.clip(np.subtract.outer(wanted, before), 0, stocks[order]) @ costs[order]

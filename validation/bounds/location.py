@@ -1,26 +1,34 @@
-"""The radial and the location bound: facility location, with shares that take no routing to find."""
+"""The radial and the location bound: facility location, with shares that take no routing to find.
+
+A customer's share at a depot is its part of a route's cost. A route's shares never add up to more than that.
+
+A route goes out to its farthest customer and back, so its radius changes by twice the largest in all. A part
+`weight` of that change is shared by demand: the radial cost. Each edge keeps the rest of its length, and each
+customer pays for its two cheapest ends of such edges: the local cost. A weight of 1 leaves little but the
+radial bound, and a weight of 0 is the degree bound.
+"""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.validation.bounds.counts import Counts, lowered
-from lrpmodels.validation.bounds.depots import cheapest_depots
-from lrpmodels.validation.bounds.facilities import ascent, first_prices
+from lrpmodels.validation.bounds.counts import Counts, cheapest_depots, lowered
+from lrpmodels.validation.bounds.facility_location import first_multipliers, volume_algorithm
 from lrpmodels.validation.bounds.lengths import Lengths
-from lrpmodels.validation.bounds.shares import shares, shares_at
 
 WEIGHTS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.55, 0.4, 0.2, 0.0)
 FIRST_ROUNDS = 30  # with the radial shares, to see roughly which depot serves whom
 MOST_ROUNDS = 600
+_LENGTH_MARGIN = 1 + 1e-9
 
 
 def radial_bound(counts: Counts, lengths: Lengths) -> float:
     """Each customer pays its radial share at the depot where that is least."""
     cheapest = shares(counts, lengths, 1.0).min(axis=0).sum()
-    return lowered(counts.unavoidable() + cheapest_depots(counts, counts.opening).value + cheapest)
+    opening, _ = cheapest_depots(counts, counts.opening)
+    return lowered(counts.unavoidable() + opening + cheapest)
 
 
 def location_bounds(counts: Counts, lengths: Lengths) -> Iterator[float]:
@@ -30,34 +38,65 @@ def location_bounds(counts: Counts, lengths: Lengths) -> Iterator[float]:
         yield math.inf
         return
     unavoidable = counts.unavoidable()
-    for best in ascent(counts, lengths, costs, first_prices(counts, costs), FIRST_ROUNDS):
+    for best in volume_algorithm(counts, lengths, costs, first_multipliers(counts, costs), FIRST_ROUNDS):
         yield lowered(unavoidable + best.bound)
     weights = WEIGHTS if lengths.has_time_for_neighbours() else WEIGHTS[:1]
-    charges = _charges(counts, lengths, costs, best.opened, weights)
+    at_home = _shares_at_home(counts, lengths, costs, best.opened, weights)
     reached: dict[int, float] = {}
-    at: int | None = int(charges.sum(axis=1).argmax())
+    at: int | None = int(at_home.sum(axis=1).argmax())
     last = 0
     while at is not None:
-        costs, prices = shares(counts, lengths, weights[at]), best.prices + charges[at] - charges[last]
-        for best in ascent(counts, lengths, costs, prices, MOST_ROUNDS):
+        costs = shares(counts, lengths, weights[at])
+        multipliers = best.multipliers + at_home[at] - at_home[last]
+        for best in volume_algorithm(counts, lengths, costs, multipliers, MOST_ROUNDS):
             yield lowered(unavoidable + best.bound)
         reached[at], last = best.bound, at
-        at = _next_to_the_best(reached, len(weights))
+        top = max(reached, key=reached.__getitem__)
+        at = next((it for it in (top - 1, top + 1) if 0 <= it < len(weights) and it not in reached), None)
 
 
-def _charges(
+def _shares_at_home(
     counts: Counts, lengths: Lengths, radial: Floats, opened: Ints, weights: Sequence[float]
 ) -> Floats:
-    """[weight, customer]: the shares at the nearest open depot, as a guess of how the prices differ."""
+    """[weight, customer]: the shares at the nearest open depot, to guess how the multipliers differ."""
     homes = opened[radial[opened].argmin(axis=0)]
-    charges = np.zeros((len(weights), len(homes)))
+    at_home = np.zeros((len(weights), len(homes)))
     for site in opened:
         customers = np.flatnonzero(homes == site)
-        for row, weight in zip(charges, weights, strict=True):
+        for row, weight in zip(at_home, weights, strict=True):
             row[customers] = shares_at(counts, lengths, weight, site, customers)
-    return np.where(np.isfinite(charges).all(axis=0), charges, 0.0)
+    return np.where(np.isfinite(at_home).all(axis=0), at_home, 0.0)
 
 
-def _next_to_the_best(reached: Mapping[int, float], size: int) -> int | None:
-    best = max(reached, key=reached.__getitem__)
-    return next((at for at in (best - 1, best + 1) if 0 <= at < size and at not in reached), None)
+def shares(counts: Counts, lengths: Lengths, weight: float) -> Floats:
+    """[site, customer], and infinite where the site cannot serve the customer."""
+    everyone = np.arange(len(counts.demand))
+    return np.array([shares_at(counts, lengths, weight, site, everyone) for site in range(len(counts.sites))])
+
+
+def shares_at(counts: Counts, lengths: Lengths, weight: float, site: int, customers: Ints) -> Floats:
+    """The shares of these customers at one site. They leave out the costs in `Counts.unavoidable`."""
+    lengths.keep_time()
+    given, depot, (radii, slack) = counts.given, counts.sites[site], lengths.radii
+    demand, radius = counts.demand[customers], radii[site, customers]
+    shortest_route = 2 * radius + given.service[customers] - slack * (len(counts.demand) + 1)
+    can_serve = (shortest_route <= counts.longest * _LENGTH_MARGIN) & (demand <= counts.route_load[site])
+    with np.errstate(invalid="ignore"):  # out of reach is infinite, and all that comes of it is dropped
+        local = -2 * slack if weight == 1 else _local(lengths, weight, site, customers)
+        part = demand / counts.route_load[site]
+        distance = 2 * weight * radius * part + local
+        costs = given.cost_per_distance * distance + given.unit_cost[depot] * demand
+    costs += (given.route_cost[depot] - counts.cheapest_start) * part
+    return np.where(can_serve & np.isfinite(distance), costs, math.inf)
+
+
+def _local(lengths: Lengths, weight: float, site: int, customers: Ints) -> Floats:
+    """What each customer pays for its two cheapest ends of edges, less their part in the radial cost."""
+    (radii, slack), neighbours = lengths.radii, lengths.neighbours
+    radius, edges = radii[site, customers], neighbours.lengths[customers]
+    listed = edges - weight * np.abs(radii[site][neighbours.customers[customers]] - radius[:, None])
+    unlisted = (1 - weight) * neighbours.reach[customers] - weight * slack
+    # These two kinds of end can each be used twice.
+    twice = np.minimum(unlisted / 2, lengths.spokes[site, customers] - weight * radius)
+    ends = np.column_stack([np.where(np.isinf(edges), math.inf, listed / 2), twice, twice])
+    return np.sort(ends)[:, :2].sum(axis=1)

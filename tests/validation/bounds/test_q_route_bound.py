@@ -1,4 +1,4 @@
-"""The q-route bound is never above the optimum, and its parts keep their promises at any prices."""
+"""The q-route bound is never above the optimum, and its parts keep their promises at any multipliers."""
 
 from dataclasses import replace
 from functools import cache
@@ -11,10 +11,10 @@ from lrpmodels import Distance, Instance, Vehicle, bounds, generate, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.instances.traps import traps
-from lrpmodels.validation.bounds import facilities, lengths
+from lrpmodels.validation.bounds import facility_location, lengths
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths
-from lrpmodels.validation.bounds.q_routes import ascent, kernels, loads, walks
+from lrpmodels.validation.bounds.q_routes import bound, walks, weights
 from lrpmodels.validation.bounds.q_routes.bound import q_route_bound
 
 
@@ -22,8 +22,8 @@ from lrpmodels.validation.bounds.q_routes.bound import q_route_bound
 def ways(request, monkeypatch):
     """Large instances have few of their edges listed, coarse weights, and their work in blocks."""
     for name, value in {"ROUNDS": 12, "GUESSES": 3, "ASSIGNMENTS": 2, "FACILITY_ROUNDS": 5}.items():
-        monkeypatch.setattr(ascent, name, value)
-    monkeypatch.setattr(loads, "MOST_LEVELS", 30 if request.param == "as for few customers" else 4)
+        monkeypatch.setattr(bound, name, value)
+    monkeypatch.setattr(weights, "MOST_LEVELS", 30 if request.param == "as for few customers" else 4)
     if request.param == "as for many":
         monkeypatch.setattr(walks, "FIRST_NEIGHBOURS", 1)
         monkeypatch.setattr(lengths, "BLOCK", 15)
@@ -41,7 +41,7 @@ def with_optima():
 
 def walks_of(instance):
     counts = Counts(instance)
-    return counts, walks.Walks(counts, Lengths(counts, Budget()), loads.whole_loads(counts))
+    return counts, walks.Walks(counts, Lengths(counts, Budget()), weights.whole_weights(counts))
 
 
 def test_it_is_never_above_the_optimum(ways):
@@ -53,26 +53,26 @@ def test_it_is_never_above_the_optimum(ways):
 def test_no_route_is_heavier_than_the_capacity(ways):
     for instance, _ in with_optima():
         counts = Counts(instance)
-        weight, capacity = loads.whole_loads(counts)
+        weight, capacity = weights.whole_weights(counts)
         for size in range(1, len(weight) + 1):
             for stops in map(list, combinations(range(len(weight)), size)):
                 if counts.demand[stops].sum() <= counts.route_load.max():
                     assert size <= weight[stops].sum() <= capacity, instance
 
 
-def test_at_any_prices_the_shares_of_a_route_are_within_its_cost(ways):
+def test_at_any_multipliers_the_shares_of_a_route_are_within_its_cost(ways):
     rng = np.random.default_rng(0)
     for instance, _ in with_optima()[::3]:
         counts, found = walks_of(instance)
         given, matrix, size = counts.given, instance.distance_matrix(), len(counts.demand)
         for site, depot in enumerate(counts.sites):
-            toll = rng.uniform(-1, 1) * found.dearest
-            shares = found.shares(site, rng.normal(0, rng.choice([0.1, 2]), size) * found.dearest, toll)
+            per_route = rng.uniform(-1, 1) * found.dearest
+            shares = found.shares(site, rng.normal(0, rng.choice([0.1, 2]), size) * found.dearest, per_route)
             for stops in (list(it) for length in range(1, 5) for it in permutations(range(size), length)):
                 load, nodes = counts.demand[stops].sum(), [depot, *np.add(stops, len(instance.depots)), depot]
                 driven = matrix[nodes[:-1], nodes[1:]].sum()
                 if load <= counts.route_load[site] and driven < np.inf:
-                    cost = given.cost_per_distance * driven + given.unit_cost[depot] * load + toll
+                    cost = given.cost_per_distance * driven + given.unit_cost[depot] * load + per_route
                     assert shares[stops].sum() <= cost + given.route_cost[depot] - counts.cheapest_start
 
 
@@ -80,10 +80,10 @@ def test_at_any_prices_the_shares_of_a_route_are_within_its_cost(ways):
 def test_each_share_is_that_of_the_best_walk(seed):
     """Against a list of all walks that never turn straight back."""
     rng = np.random.default_rng(seed)
-    demand, prices = rng.integers(1, 4, 5), rng.uniform(0, 1.2, 5)
+    demand, multipliers = rng.integers(1, 4, 5), rng.uniform(0, 1.2, 5)
     instance = Instance.from_coordinates([(0, 0)], rng.random((5, 2)), demand=demand, vehicle_capacity=6)
     counts, matrix = Counts(instance), instance.distance_matrix()
-    found = walks.Walks(counts, Lengths(counts, Budget()), loads.Loads(demand, 6))
+    found = walks.Walks(counts, Lengths(counts, Budget()), weights.Weights(demand, 6))
     rates = np.full(5, np.inf)
     for stops in (list(it) for length in range(1, 7) for it in product(range(5), repeat=length)):
         turns_back = any(
@@ -91,8 +91,8 @@ def test_each_share_is_that_of_the_best_walk(seed):
         )
         if demand[stops].sum() <= 6 and not turns_back:
             driven = sum(matrix[arc] for arc in pairwise([0, *np.add(stops, 1), 0]))
-            rates[stops] = np.minimum(rates[stops], (driven - prices[stops].sum()) / demand[stops].sum())
-    assert found.shares(0, prices, 0.0) == pytest.approx(prices + rates * demand, abs=1e-4)
+            rates[stops] = np.minimum(rates[stops], (driven - multipliers[stops].sum()) / demand[stops].sum())
+    assert found.shares(0, multipliers, 0.0) == pytest.approx(multipliers + rates * demand, abs=1e-4)
 
 
 def test_more_routes_add_the_cheapest_vehicles_that_are_left():
@@ -147,14 +147,14 @@ def budget_of_calls(monkeypatch, limit, module, *names):
 
 
 def test_slow_facility_location_leaves_time_for_a_bound(monkeypatch):
-    assert q_route_bound(generate(30, 10), budget_of_calls(monkeypatch, 20, facilities, "dual_at")) > 0
+    assert q_route_bound(generate(30, 10), budget_of_calls(monkeypatch, 20, facility_location, "dual_at")) > 0
 
 
 @pytest.mark.parametrize("limit", [3, 10])
 def test_the_walks_from_one_site_can_be_cut_short(monkeypatch, limit):
     """Seven loads and six customers, one to a block. The time ends among the former, or among the latter."""
     monkeypatch.setattr(lengths, "BLOCK", 1)
-    budget = budget_of_calls(monkeypatch, limit, kernels, "fill", "rate")
+    budget = budget_of_calls(monkeypatch, limit, walks, "fill", "find_rates")
     assert q_route_bound(generate(6, 1, vehicle_capacity=None), budget) is None
     assert budget.elapsed() == limit
 
@@ -166,5 +166,5 @@ def test_what_does_not_fit_is_not_begun():
 
 def test_less_time_makes_the_weights_coarser_until_they_are_useless():
     counts = Counts(generate(100, 3, demand=(20, 200), vehicle_capacity=1400, tightness=0))
-    assert 50 < loads.whole_loads(counts, 100).capacity <= 100 < loads.whole_loads(counts).capacity
-    assert loads.whole_loads(counts, 30) is None
+    assert 50 < weights.whole_weights(counts, 100).capacity <= 100 < weights.whole_weights(counts).capacity
+    assert weights.whole_weights(counts, 30) is None

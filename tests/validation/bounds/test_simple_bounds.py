@@ -17,7 +17,7 @@ from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.instances.traps import traps
 from lrpmodels.validation.bounds import lengths, location
 from lrpmodels.validation.bounds.counts import Counts
-from lrpmodels.validation.bounds.shares import shares
+from lrpmodels.validation.bounds.location import shares
 from lrpmodels.validation.bounds.simple import simple_bounds
 
 # Two customers 1 apart, each of a full load, and 3 and 4 from the cheap depot.

@@ -10,11 +10,11 @@ from lrpmodels.validation.bounds.counts import Counts
 
 MOST_LEVELS = 400
 # Finer weights take longer. To add 1 to the mean weight, they must make the vehicles this much tighter.
-PRICE_OF_DETAIL = 0.002
+GAIN_FOR_DETAIL = 0.002
 MOST_LOSS = 0.15  # of that tightness, to save time
 
 
-class Loads(NamedTuple):
+class Weights(NamedTuple):
     """Each customer weighs at least 1, and no route more than `capacity`."""
 
     weight: Ints
@@ -25,23 +25,23 @@ class Loads(NamedTuple):
         return self.capacity // int(self.weight.min())
 
 
-def whole_loads(counts: Counts, most_capacity: float = math.inf) -> Loads | None:
+def whole_weights(counts: Counts, most_capacity: float = math.inf) -> Weights | None:
     """Any weights would be valid. These keep the vehicles as tight as a small capacity allows.
 
     There are none if `most_capacity` leaves only weights that are too coarse to be of use.
     """
     load = float(counts.route_load.max())
 
-    def with_levels(levels: int) -> Loads:
+    def with_levels(levels: int) -> Weights:
         weight = np.maximum(1, np.floor(counts.demand * (levels / load) + 1e-3)).astype(np.int64)
-        return Loads(weight, _heaviest(weight, counts.demand, load))
+        return Weights(weight, _heaviest(weight, counts.demand, load))
 
-    def merit(loads: Loads) -> float:
-        return math.log(loads.weight.sum() / loads.capacity) - PRICE_OF_DETAIL * loads.weight.mean()
+    def merit(weights: Weights) -> float:
+        return math.log(weights.weight.sum() / weights.capacity) - GAIN_FOR_DETAIL * weights.weight.mean()
 
     ranked = sorted(map(with_levels, range(1, MOST_LEVELS + 1)), key=merit, reverse=True)
-    useful = (loads for loads in ranked if merit(loads) > merit(ranked[0]) - MOST_LOSS)
-    return next((loads for loads in useful if loads.capacity <= most_capacity), None)
+    useful = (weights for weights in ranked if merit(weights) > merit(ranked[0]) - MOST_LOSS)
+    return next((weights for weights in useful if weights.capacity <= most_capacity), None)
 
 
 def _heaviest(weight: Ints, demand: Floats, load: float) -> int:

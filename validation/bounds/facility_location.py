@@ -1,0 +1,95 @@
+"""Capacitated facility location, bounded from below: open depots, and pay each customer's share at one.
+
+The rule that a customer is served once is relaxed with a Lagrange multiplier. Each depot then solves a
+fractional knapsack of the customers whose reduced cost, the share less the multiplier, is negative. Any
+multipliers give a bound, and the volume algorithm (Barahona and Anbil, 2000) looks for good ones.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.validation.bounds.counts import ROUNDING, Counts, cheapest_depots
+from lrpmodels.validation.bounds.lengths import Lengths
+
+MEMORY = 0.85  # the weight of the earlier subgradients
+
+
+class Dual(NamedTuple):
+    """At these `multipliers`, each of the `sites` takes that one of the `customers` to the extent `taken`."""
+
+    bound: float
+    multipliers: Floats
+    opened: Ints
+    sites: Ints
+    customers: Ints
+    taken: Floats
+
+    def assigned(self, sites: int) -> Floats:
+        """The same as a table, [site, customer]."""
+        table = np.zeros((sites, len(self.multipliers)))
+        table[self.sites, self.customers] = self.taken
+        return table
+
+    def subgradient(self) -> Floats:
+        """1 less how often each customer is taken."""
+        return np.ones(len(self.multipliers)) - np.bincount(self.customers, self.taken, len(self.multipliers))
+
+
+def first_multipliers(counts: Counts, costs: Floats) -> Floats:
+    """Each customer's cheapest share, with its part of that depot's opening cost."""
+    return (costs + np.outer(counts.opening / counts.room, counts.demand)).min(axis=0)
+
+
+def volume_algorithm(
+    counts: Counts, lengths: Lengths, costs: Floats, multipliers: Floats, rounds: int
+) -> Iterator[Dual]:
+    """The best dual so far, after each round."""
+    best = dual_at(counts, costs, multipliers)
+    yield best
+    direction, step, failures = best.subgradient(), 0.05, 0
+    scale = np.abs(multipliers).sum()
+    for _ in range(rounds):
+        if step < 1e-5 or (norm := direction @ direction) < 1e-9:
+            return
+        lengths.keep_time()
+        trial = dual_at(counts, costs, best.multipliers + step * scale / norm * direction)
+        subgradient = trial.subgradient()
+        if trial.bound > best.bound:
+            best, failures = trial, 0
+            step = min(1.3 * step, 1.0) if subgradient @ direction >= 0 else step
+        elif (failures := failures + 1) % 4 == 0:
+            step *= 0.6
+        direction = MEMORY * direction + (1 - MEMORY) * subgradient
+        yield best
+
+
+def dual_at(counts: Counts, costs: Floats, multipliers: Floats) -> Dual:
+    """`costs[site, customer]` are the shares. The bound leaves out `Counts.unavoidable`."""
+    sites, customers = np.divmod(np.flatnonzero(costs < multipliers), len(multipliers))
+    profits, demand = multipliers[customers] - costs[sites, customers], counts.demand[customers]
+    room_duals, taken = _knapsacks(counts.room, sites, profits, demand)
+    # By LP duality, no knapsack is worth more than this, whatever the duals of its room are.
+    item_duals = np.maximum(profits - room_duals[sites] * demand, 0)
+    knapsacks = room_duals * counts.room + np.bincount(sites, item_duals, len(room_duals))
+    value, opened = cheapest_depots(counts, counts.opening - knapsacks)
+    error = ROUNDING * (np.abs(multipliers).sum() + knapsacks[opened].sum())
+    bound = multipliers.sum() + value - error
+    return Dual(bound, multipliers, np.flatnonzero(opened), sites, customers, taken * opened[sites])
+
+
+def _knapsacks(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tuple[Floats, Floats]:
+    """Each site's fractional knapsack: the dual of its room, and the part of each item that it takes."""
+    room_duals, taken = np.zeros(len(room)), np.ones(len(sites))
+    starts = np.searchsorted(sites, np.arange(len(room) + 1))
+    for site in np.flatnonzero(np.bincount(sites, demand, len(room)) > room):
+        items = np.arange(starts[site], starts[site + 1])
+        items = items[demand[items] > 0]
+        items = items[np.argsort(-profits[items] / demand[items])]
+        loads = demand[items].cumsum()
+        taken[items] = np.clip((room[site] - loads) / demand[items] + 1, 0, 1)
+        last = items[min(int(np.searchsorted(loads, room[site])), len(items) - 1)]
+        room_duals[site] = profits[last] / demand[last]
+    return room_duals, taken
