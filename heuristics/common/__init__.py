@@ -2,9 +2,8 @@
 
 from lrpmodels.heuristics.common.assignment import assign_to_depots
 from lrpmodels.heuristics.common.network import Network, Trip, network_of, plan_cost, solution_of
-from lrpmodels.heuristics.common.reversal import two_opt
 from lrpmodels.heuristics.common.savings import clarke_wright, giant_tour, multi_depot_savings
-from lrpmodels.heuristics.common.splitting import cut, split
+from lrpmodels.heuristics.common.tours import cut, split, two_opt
 
 __all__ = [
     "Network",

@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpmodels.core.arrays import arrays_of
+from lrpmodels.core.compiling import hot, kernel
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import CLASSIC, features_of
+from lrpmodels.core.features import CLASSIC, Support
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.segments import Segment, fits
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices
 from lrpmodels.core.values import TOLERANCE
 
 MAX_NODES = 3000
-_FEATURES = CLASSIC | {"max_length", "service", "route_cost", "stop_cost", "missing links"}
+SUPPORT = Support(CLASSIC | {"max_length", "service", "route_cost", "stop_cost", "missing links"})
 # Half the checker's tolerance, which leaves the other half to sums that are taken in another order.
 _ALLOWANCE = TOLERANCE / 2
 
@@ -67,7 +69,7 @@ def network_of(instance: Instance) -> Network:
     if nodes > MAX_NODES:
         cause = f"this heuristic keeps all distances, so it takes {MAX_NODES} depots and customers at most"
         raise InputError(f"{cause}, not {nodes}; use the method 'search'")
-    if lacking := sorted(features_of(instance) - _FEATURES):
+    if lacking := SUPPORT.refused(instance):
         raise InputError(f"this heuristic cannot honour {', '.join(lacking)}; use the method 'search'")
     arrays, distance = arrays_of(instance), instance.distance_matrix()
     np.fill_diagonal(distance, 0.0)
@@ -88,6 +90,27 @@ def network_of(instance: Instance) -> Network:
         stop_costs=math.fsum(arrays.stop_cost),
         missing=missing,
     )
+
+
+@hot
+def vehicle_limits(network: Network) -> Segment:
+    return Segment(network.vehicle_capacity, network.max_length)
+
+
+@hot
+def is_in_reach(network: Network, distance: float, customer: int) -> bool:
+    """Whether a round trip from a depot at this `distance` keeps the length limit."""
+    return fits(Segment(0.0, 2 * distance + network.service[customer]), vehicle_limits(network))
+
+
+@kernel
+def out_of_reach(network: Network, depots: Ints, customers: Ints) -> np.ndarray:
+    """A mask by depot and customer."""
+    too_far = np.empty((len(depots), len(customers)), np.bool_)
+    for row, depot in enumerate(depots):
+        for column, customer in enumerate(customers):
+            too_far[row, column] = not is_in_reach(network, network.distance[depot, customer], customer)
+    return too_far
 
 
 def node_array(network: Network, given: Nodes, kind: str) -> Ints:
@@ -118,14 +141,17 @@ def nearest_customers(network: Network, count: int) -> Ints:
 
 def plan_cost(network: Network, trips: Iterable[Trip]) -> float:
     """The cost of trips that serve every customer once within all limits; infinity for any others."""
-    cost, served = network.stop_costs, []
+    cost, served, limits = network.stop_costs, [], vehicle_limits(network)
     demands_at: dict[int, list[float]] = defaultdict(list)
     for depot, stops in trips:
         length = math.fsum(network.distance[[depot, *stops], [*stops, depot]].tolist())
         demands = network.demand[stops].tolist()
-        if not stops or length >= network.missing or math.fsum(demands) > network.vehicle_capacity:
-            return math.inf
-        if network.max_length < math.inf and length + network.service[stops].sum() > network.max_length:
+        service = network.service[stops].sum() if limits.length < math.inf else 0.0
+        if (
+            not stops
+            or length >= network.missing
+            or not fits(Segment(math.fsum(demands), length + service), limits)
+        ):
             return math.inf
         cost += length + network.route_cost[depot]
         served += stops

@@ -10,11 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrpmodels.core.compiling import inlined, kernel
+from lrpmodels.core.compiling import hot, inlined, kernel
 from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.core.segments import Segment, extend, fits, merge
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.heuristics.common.assignment import assign_to_depots
-from lrpmodels.heuristics.common.network import Network, Nodes, Trip, node_array
+from lrpmodels.heuristics.common.network import (
+    Network,
+    Nodes,
+    Trip,
+    node_array,
+    vehicle_limits,
+)
 
 _NONE = -1
 
@@ -139,7 +146,8 @@ def _best_join(
         link = network.distance[end, partner]
         if chains.most_freed[end] + chains.most_freed[partner] - link - least_route_cost < best:
             continue
-        if chains.load[end] + chains.load[partner] > network.vehicle_capacity:
+        joined = _joined(chains, end, link, partner)
+        if not fits(joined, vehicle_limits(network)):
             continue
         # Only two lone customers have a choice of depots.
         leader = partner if chains.other_end[end] == end else end
@@ -148,28 +156,33 @@ def _best_join(
             depot = depots[index] if has_choice else chains.depot[leader]
             freed = _freed(network, chains, end, depot) + _freed(network, chains, partner, depot)
             saving = freed - link - network.route_cost[depot]
-            if saving > best and _may_join(network, chains, end, partner, depot):
+            if saving > best and _may_join(network, chains, end, partner, depot, joined):
                 best, best_partner, best_depot = saving, partner, depot
     return best, best_partner, best_depot
 
 
+@hot
+def _joined(chains: _Chains, end: int, link: float, partner: int) -> Segment:
+    first = Segment(chains.load[end], chains.length[end])
+    return merge(first, link, Segment(chains.load[partner], chains.length[partner]))
+
+
 @inlined
-def _may_join(network: Network, chains: _Chains, end: int, partner: int, depot: int) -> bool:
-    arriving, length = 0.0, network.distance[end, partner]
+def _may_join(network: Network, chains: _Chains, end: int, partner: int, depot: int, route: Segment) -> bool:
+    arriving = 0.0
     for side in (end, partner):
         if chains.depot[side] != depot:
             if chains.other_end[side] != side:
                 return False
             arriving += chains.load[side]
-        length += chains.length[side] + network.distance[depot, chains.other_end[side]]
-    return length <= network.max_length and (arriving == 0 or arriving <= chains.room[depot])
+        route = extend(route, network.distance[depot, chains.other_end[side]], 0.0, 0.0)
+    return fits(route, vehicle_limits(network)) and (arriving == 0 or arriving <= chains.room[depot])
 
 
 @inlined
 def _join(network: Network, chains: _Chains, end: int, partner: int, depot: int) -> None:
     first, last = chains.other_end[end], chains.other_end[partner]
-    load = chains.load[end] + chains.load[partner]
-    length = chains.length[end] + network.distance[end, partner] + chains.length[partner]
+    joined = _joined(chains, end, network.distance[end, partner], partner)
     for side, other in ((end, partner), (partner, end)):
         chains.links[side, 0 if chains.links[side, 0] == _NONE else 1] = other
         chains.other_end[side] = _NONE
@@ -178,7 +191,7 @@ def _join(network: Network, chains: _Chains, end: int, partner: int, depot: int)
             chains.room[depot] -= chains.load[side]
     for side, other in ((first, last), (last, first)):
         chains.other_end[side], chains.depot[side] = other, depot
-        chains.load[side], chains.length[side] = load, length
+        chains.load[side], chains.length[side] = joined
         chains.most_freed[side] = _freed(network, chains, side, depot)
 
 

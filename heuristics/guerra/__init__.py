@@ -1,3 +1,3 @@
-from lrpmodels.heuristics.guerra.tours import travelling_salesman_tour
+from lrpmodels.heuristics.guerra.tsp_vrp import travelling_salesman_tour
 
 __all__ = ["travelling_salesman_tour"]

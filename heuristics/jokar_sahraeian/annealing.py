@@ -7,14 +7,23 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
+from lrpmodels.core.segments import Segment, fits
 from lrpmodels.core.solution import from_indices
 from lrpmodels.heuristics.common import network_of
 from lrpmodels.heuristics.common.randomness import random_state
 from lrpmodels.heuristics.jokar_sahraeian.encoding import routes_in
-from lrpmodels.heuristics.jokar_sahraeian.moves import INSERTION, SWAP, anneal, descend
+from lrpmodels.heuristics.jokar_sahraeian.moves import (
+    BEST,
+    BEST_FEASIBLE,
+    INSERTION,
+    SWAP,
+    Records,
+    anneal,
+    descend,
+    records_of,
+)
 from lrpmodels.heuristics.jokar_sahraeian.objective import Problem, problem_of, reading_of
 from lrpmodels.heuristics.jokar_sahraeian.parameters import Parameters
-from lrpmodels.heuristics.jokar_sahraeian.records import BEST, BEST_FEASIBLE, Records, records_of
 from lrpmodels.heuristics.jokar_sahraeian.start import greedy_start
 
 # Moves times the string's length in one call of a kernel: a few milliseconds.
@@ -27,16 +36,16 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     scale = parameters.cost_scale or instance.distance.scale
     problem = problem_of(network_of(instance), parameters.penalty * scale)
     demands = problem.demand[1 : problem.customers + 1].tolist()
-    if max(demands) > problem.vehicle_capacity:
+    if not fits(Segment(max(demands), 0.0), problem.limits):
         return Outcome()
     zeros = parameters.dummy_zeros
     if zeros is None:
-        zeros = math.ceil(sum(demands) / problem.vehicle_capacity)
+        zeros = math.ceil(sum(demands) / problem.limits.load)
     annealer = _Annealer(problem, parameters, options, budget)
     records = annealer.cool(greedy_start(problem, zeros, annealer.improve_part), scale)
     if records.objectives[BEST_FEASIBLE] == math.inf:
         return Outcome()
-    routes = routes_in(records.strings[BEST_FEASIBLE].tolist(), demands, problem.vehicle_capacity)
+    routes = routes_in(records.strings[BEST_FEASIBLE].tolist(), demands, problem.limits)
     details = {"iterations": annealer.moves, "coolings": annealer.coolings, "cost_scale": scale}
     return Outcome(solution=from_indices(instance, routes), details=details)
 
@@ -68,9 +77,9 @@ class _Annealer:
         while temperature >= parameters.final_temperature and stale < parameters.non_improving:
             best_before = records.objectives[BEST]
             moves = parameters.moves_per_number * len(start)
-            heat = parameters.boltzmann * temperature * scale
+            kt = parameters.boltzmann * temperature * scale
             for batch in self._batches(int(min(moves, self._most_moves - self.moves)), len(start)):
-                anneal(problem, current, records, heat, batch, self._random)
+                anneal(problem, current, records, kt, batch, self._random)
                 self.moves += batch
                 self._report(records)
             if self.moves < moves * (self.coolings + 1):  # cut short by a limit

@@ -1,14 +1,13 @@
 """Section 3.1: a plan as a string. Customers are 1 to n, depots n + 1 to n + m, and a zero ends a route."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.segments import Segment, fits, limits_of
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
-from lrpmodels.core.values import TOLERANCE
 
 ZERO = 0
 
@@ -20,11 +19,11 @@ def decode(instance: Instance, string: Iterable[int]) -> Solution:
     does not fit. So the routes keep the vehicle's capacity where they can, but not the depots'.
     """
     demands = [customer.demand for customer in instance.customers]
-    routes = routes_in(_checked(instance, string), demands, _vehicle_capacity(instance))
+    routes = routes_in(_checked(instance, string), demands, _vehicle_limits(instance))
     return from_indices(instance, routes)
 
 
-def routes_in(string: Iterable[int], demands: Sequence[float], capacity: float) -> list[IndexRoute]:
+def routes_in(string: Iterable[int], demands: Sequence[float], limits: Segment) -> list[IndexRoute]:
     routes: list[tuple[int, list[int]]] = []
     depot, load, on_the_road = 0, 0.0, False
     for number in string:
@@ -33,7 +32,7 @@ def routes_in(string: Iterable[int], demands: Sequence[float], capacity: float) 
         elif number == ZERO:
             on_the_road = False
         else:
-            if not on_the_road or load + demands[number - 1] > capacity:
+            if not on_the_road or not fits(Segment(load + demands[number - 1], 0.0), limits):
                 routes.append((depot, []))
                 load, on_the_road = 0.0, True
             routes[-1][1].append(number - 1)
@@ -43,17 +42,17 @@ def routes_in(string: Iterable[int], demands: Sequence[float], capacity: float) 
 
 def encode(instance: Instance, solution: Solution) -> list[int]:
     """Return the shortest string that `decode` turns into the plan's routes. Closed depots come last."""
-    customers, capacity = len(instance.customers), _vehicle_capacity(instance)
+    customers, limits = len(instance.customers), _vehicle_limits(instance)
     parts: dict[int, list[int]] = {}
     last_load: dict[int, float] = {}
     for route in _routes(instance, solution):
         demands = [instance.customers[customer].demand for customer in route.customers]
         part = parts.setdefault(route.depot, [])
-        if part and last_load[route.depot] + demands[0] <= capacity:
+        if part and fits(Segment(last_load[route.depot] + demands[0], 0.0), limits):
             part.append(ZERO)
         part.extend(customer + 1 for customer in route.customers)
         last_load[route.depot] = sum(demands)
-        if last_load[route.depot] > capacity:
+        if not fits(Segment(last_load[route.depot], 0.0), limits):
             raise InputError("a string cannot hold a route that overloads its vehicle")
     for depot in range(len(instance.depots)):
         parts.setdefault(depot, [])
@@ -61,11 +60,10 @@ def encode(instance: Instance, solution: Solution) -> list[int]:
     return _checked(instance, string)
 
 
-def _vehicle_capacity(instance: Instance) -> float:
+def _vehicle_limits(instance: Instance) -> Segment:
     if len(instance.vehicles) > 1:
         raise InputError("a string cannot say which of several vehicle types drives a route")
-    capacity = instance.vehicles[0].capacity
-    return math.inf if capacity is None else capacity + TOLERANCE
+    return limits_of(instance.vehicles[0])
 
 
 def _routes(instance: Instance, solution: Solution) -> list[IndexRoute]:

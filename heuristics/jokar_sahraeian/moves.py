@@ -1,18 +1,41 @@
-"""Section 3.3's three random moves, and section 3.4's local search by swap and insertion."""
+"""Section 3.3's three random moves, section 3.4's local search, and the best strings that they meet."""
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from lrpmodels.core.compiling import hot, hot_kernel
-from lrpmodels.core.distance import Ints
+from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.heuristics.common.randomness import RandomState, below, uniform
-from lrpmodels.heuristics.common.reversal import NOISE
+from lrpmodels.heuristics.common.tours import NOISE
 from lrpmodels.heuristics.jokar_sahraeian.objective import Problem, Reading, objective_after_change, read
-from lrpmodels.heuristics.jokar_sahraeian.records import Records, remember
 
+# The paper's Xbest has the least obj(X, P). It may overload a depot, so the best that does not is kept too.
+BEST, BEST_FEASIBLE = range(2)
 # The paper calls the first three 2-OPT, 3-OPT and inverse 2-OPT.
 SWAP, CYCLE, REVERSAL, INSERTION = range(4)
 # exp(-37) is below the smallest random number above 0.
 _HOPELESS = 37.0
+
+
+class Records(NamedTuple):
+    strings: Ints
+    objectives: Floats  # infinite until there is such a string
+
+
+def records_of(problem: Problem, first: Reading) -> Records:
+    objective, feasible = read(problem, first)
+    return Records(np.tile(first.string, (2, 1)), np.array([objective, objective if feasible else np.inf]))
+
+
+@hot
+def remember(records: Records, string: Ints, objective: float, feasible: bool) -> None:
+    for record in range(2 if feasible else 1):
+        if objective < records.objectives[record] * (1 - NOISE):
+            records.objectives[record] = objective
+            for at in range(len(string)):
+                records.strings[record, at] = string[at]
 
 
 @hot
@@ -59,9 +82,9 @@ def _random_positions(random: RandomState, size: int) -> tuple[int, int, int]:
 
 @hot_kernel
 def anneal(
-    problem: Problem, current: Reading, records: Records, heat: float, moves: int, random: RandomState
+    problem: Problem, current: Reading, records: Records, temperature: float, moves: int, random: RandomState
 ) -> None:
-    """Try random moves on X at one temperature; `heat` is K·T. At 0, no move for the worse is accepted."""
+    """Try random moves on X at one `temperature`, the paper's K·T. At 0, none for the worse is accepted."""
     string = current.string
     objective, _ = read(problem, current)
     for _ in range(moves if len(string) >= 3 else 0):
@@ -69,7 +92,9 @@ def anneal(
         i, j, k = _random_positions(random, len(string))
         apply(string, move, i, j, k)
         delta = objective_after(problem, current, move, i, j, k) - objective
-        if delta <= 0 or (delta < _HOPELESS * heat and uniform(random) < math.exp(-delta / heat)):
+        if delta <= 0 or (
+            delta < _HOPELESS * temperature and uniform(random) < math.exp(-delta / temperature)
+        ):
             objective, feasible = read(problem, current)
             remember(records, string, objective, feasible)
         else:

@@ -10,7 +10,9 @@ import numpy as np
 
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.core.segments import Segment, fits
 from lrpmodels.heuristics.common import Network
+from lrpmodels.heuristics.common.network import vehicle_limits
 from lrpmodels.heuristics.jokar_sahraeian.encoding import ZERO
 
 # The cost so far, the route's load, the depot's load, the last stop, and the depot. The last stop is
@@ -27,7 +29,7 @@ class Problem(NamedTuple):
     opening_cost: Floats
     route_cost: Floats  # F_i: the vehicle's cost and the depot's
     depot_capacity: Floats
-    vehicle_capacity: float
+    limits: Segment  # of the vehicle; the paper limits no route's length
     penalty: float
 
 
@@ -53,7 +55,7 @@ def problem_of(network: Network, penalty: float) -> Problem:
         opening_cost=np.pad(network.opening_cost, before_depots),
         route_cost=np.pad(network.route_cost, before_depots),
         depot_capacity=np.pad(network.depot_capacity, before_depots),
-        vehicle_capacity=network.vehicle_capacity,
+        limits=vehicle_limits(network),
         penalty=penalty,
     )
 
@@ -87,7 +89,7 @@ def _advance(problem: Problem, state: State, number: int) -> State:
         return _close_depot(problem, state), 0.0, 0.0, number, number
     demand = problem.demand[number]
     if ZERO < last_stop <= problem.customers:
-        if number != ZERO and route_load + demand <= problem.vehicle_capacity:
+        if number != ZERO and fits(Segment(route_load + demand, 0.0), problem.limits):
             cost += problem.distance[last_stop, number]
             return cost, route_load + demand, depot_load + demand, number, depot
         cost += problem.distance[last_stop, depot]

@@ -29,7 +29,7 @@ def greedy_start(problem: Problem, zeros: int, improve: Callable[[list[int]], li
         served = _tours(problem, depot, waiting)
         waiting = np.setdiff1d(waiting, served)
         # Step 6. A greedy tour is full, so it needs no zero to end it: these are for the search to place.
-        share = min(zeros, math.floor(problem.demand[served].sum() / problem.vehicle_capacity))
+        share = min(zeros, math.floor(problem.demand[served].sum() / problem.limits.load))
         string += improve([depot, *served, *[ZERO] * share])
         zeros -= share
     return [*string, *waiting.tolist(), *[ZERO] * zeros, *unused.tolist()]
@@ -46,7 +46,7 @@ def _tours(problem: Problem, depot: int, waiting: Ints) -> list[int]:
     """Step 5: tour after tour, each within the room that the depot has left."""
     served: list[int] = []
     room = problem.depot_capacity[depot]
-    while tour := _tour(problem, depot, waiting, min(problem.vehicle_capacity, room)):
+    while tour := _tour(problem, depot, waiting, min(problem.limits.load, room)):
         served += tour
         room -= problem.demand[tour].sum()
         waiting = np.setdiff1d(waiting, tour)

@@ -10,6 +10,7 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.heuristics.common import Network, assign_to_depots
+from lrpmodels.heuristics.common.network import is_in_reach
 
 NO_SITE = -1
 Flags = NDArray[np.bool_]
@@ -107,4 +108,4 @@ def _nearest_in_reach(network: Network, depots: Ints, customer: int) -> int:
     for depot in depots:
         if depot != NO_SITE and network.distance[depot, customer] < least:
             nearest, least = depot, network.distance[depot, customer]
-    return nearest if 2 * least + network.service[customer] <= network.max_length else NO_SITE
+    return nearest if is_in_reach(network, least, customer) else NO_SITE

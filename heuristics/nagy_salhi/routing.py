@@ -1,4 +1,4 @@
-"""Section 2.2: multi-depot routing with borderline customers, after the paper's sketch of MDVFM."""
+"""Section 2.2: multi-depot routing with borderline customers, after the paper's outline of MDVFM."""
 
 import math
 
@@ -8,14 +8,14 @@ from lrpmodels.core.compiling import hot, hot_kernel, kernel
 from lrpmodels.core.distance import Ints
 from lrpmodels.heuristics.common import Network, Trip
 from lrpmodels.heuristics.common.network import nearest_customers
-from lrpmodels.heuristics.common.reversal import reverse_stretches
 from lrpmodels.heuristics.common.savings import join_by_savings
-from lrpmodels.heuristics.common.splitting import route_ends
-from lrpmodels.heuristics.nagy_salhi.fleet import (
+from lrpmodels.heuristics.common.tours import reverse_stretches, route_ends
+from lrpmodels.heuristics.nagy_salhi.moves import (
     UNROUTED,
-    Fleet,
+    Rings,
     detour,
-    empty_fleet,
+    empty_rings,
+    improve_between_neighbours,
     link,
     new_route,
     put_after,
@@ -23,7 +23,6 @@ from lrpmodels.heuristics.nagy_salhi.fleet import (
     takes,
     trips_of,
 )
-from lrpmodels.heuristics.nagy_salhi.improvement import improve_between_neighbours
 from lrpmodels.heuristics.nagy_salhi.parameters import Parameters
 
 
@@ -53,8 +52,8 @@ def _route(
     depots: Ints,
     customers: Ints,
     homes: Ints,
-) -> tuple[float, Fleet]:
-    fleet = empty_fleet(network, len(customers))
+) -> tuple[float, Rings]:
+    rings = empty_rings(network, len(customers))
     stops = np.empty_like(customers)
     # 1. Each depot's giant tour, through the customers who are clearly its own, is split into routes.
     for index, depot in enumerate(depots):
@@ -62,15 +61,15 @@ def _route(
         alone = depots[index : index + 1]
         tour, _, _ = join_by_savings(unlimited, alone, own, np.full(len(own), depot), -np.inf)
         reverse_stretches(network.distance, depot, tour)
-        _add_routes(network, fleet, depot, tour, route_ends(network, depot, tour, True))
+        _add_routes(network, rings, depot, tour, route_ends(network, depot, tour, True))
     # 2. The borderline customers are inserted where they cost least, at whichever depot.
-    _insert_the_rest(network, fleet, customers, homes)
+    _insert_the_rest(network, rings, customers, homes)
     # 3. The routes are improved.
     improved = True
     while improved:
-        _two_opt_changed_routes(network, fleet, stops)
-        improved = improve_between_neighbours(network, fleet, nearby, customers)
-    return _cost(network, fleet, customers), fleet
+        _two_opt_changed_routes(network, rings, stops)
+        improved = improve_between_neighbours(network, rings, nearby, customers)
+    return _cost(network, rings, customers), rings
 
 
 @hot
@@ -92,50 +91,50 @@ def _own_customers(
 
 
 @hot
-def _add_routes(network: Network, fleet: Fleet, depot: int, tour: Ints, ends: Ints) -> None:
+def _add_routes(network: Network, rings: Rings, depot: int, tour: Ints, ends: Ints) -> None:
     start = 0
     while start < len(tour) and ends[start]:
-        _fill(network, fleet, new_route(network, fleet, depot), tour[start : ends[start]])
+        _fill(network, rings, new_route(network, rings, depot), tour[start : ends[start]])
         start = ends[start]
 
 
 @hot
-def _fill(network: Network, fleet: Fleet, route: int, stops: Ints) -> None:
-    link(fleet, route, route)
+def _fill(network: Network, rings: Rings, route: int, stops: Ints) -> None:
+    link(rings, route, route)
     for stop in stops:
-        put_after(fleet, fleet.preceding[route], stop)
-    refresh(network, fleet, route)
+        put_after(rings, rings.preceding[route], stop)
+    refresh(network, rings, route)
 
 
 @hot_kernel
-def _insert_the_rest(network: Network, fleet: Fleet, customers: Ints, homes: Ints) -> None:
+def _insert_the_rest(network: Network, rings: Rings, customers: Ints, homes: Ints) -> None:
     # Each one's room at home is kept for it until its turn, so a route of its own is always possible.
     for index, customer in enumerate(customers):
-        if fleet.route[customer] == UNROUTED:
-            fleet.room[homes[index]] -= network.demand[customer]
+        if rings.route[customer] == UNROUTED:
+            rings.room[homes[index]] -= network.demand[customer]
     for index, customer in enumerate(customers):
-        if fleet.route[customer] == UNROUTED:
-            fleet.room[homes[index]] += network.demand[customer]
-            before = _cheapest_place(network, fleet, customer, homes[index])
-            put_after(fleet, before, customer)
-            refresh(network, fleet, fleet.route[before])
+        if rings.route[customer] == UNROUTED:
+            rings.room[homes[index]] += network.demand[customer]
+            before = _cheapest_place(network, rings, customer, homes[index])
+            put_after(rings, before, customer)
+            refresh(network, rings, rings.route[before])
 
 
 @hot
-def _cheapest_place(network: Network, fleet: Fleet, customer: int, home: int) -> int:
+def _cheapest_place(network: Network, rings: Rings, customer: int, home: int) -> int:
     """The node that the customer should follow."""
     demand, service = network.demand[customer], network.service[customer]
-    best = unused = new_route(network, fleet, home)
+    best = unused = new_route(network, rings, home)
     least = 2 * network.distance[home, customer] + network.route_cost[home]
     for route in range(len(network.demand), unused):
-        depot = fleet.place[route]
-        if not takes(network, fleet, route, demand, 0.0) or (depot != home and demand > fleet.room[depot]):
+        depot = rings.place[route]
+        if not takes(network, rings, route, demand, 0.0) or (depot != home and demand > rings.room[depot]):
             continue
         before = route
         while True:
-            after = fleet.following[before]
-            longer = detour(network, fleet, before, customer, after)
-            if longer < least and takes(network, fleet, route, demand, longer + service):
+            after = rings.following[before]
+            longer = detour(network, rings, before, customer, after)
+            if longer < least and takes(network, rings, route, demand, longer + service):
                 best, least = before, longer
             if after == route:
                 break
@@ -144,23 +143,23 @@ def _cheapest_place(network: Network, fleet: Fleet, customer: int, home: int) ->
 
 
 @hot
-def _two_opt_changed_routes(network: Network, fleet: Fleet, stops: Ints) -> None:
-    for route in range(len(network.demand), len(fleet.route)):
-        count, stop, changed = 0, fleet.following[route], False
+def _two_opt_changed_routes(network: Network, rings: Rings, stops: Ints) -> None:
+    for route in range(len(network.demand), len(rings.route)):
+        count, stop, changed = 0, rings.following[route], False
         while stop != route:
-            stops[count], changed = stop, changed or fleet.changed[stop]
-            count, stop = count + 1, fleet.following[stop]
+            stops[count], changed = stop, changed or rings.changed[stop]
+            count, stop = count + 1, rings.following[stop]
         if changed and count > 2:
-            reverse_stretches(network.distance, fleet.place[route], stops[:count])
-            _fill(network, fleet, route, stops[:count])
+            reverse_stretches(network.distance, rings.place[route], stops[:count])
+            _fill(network, rings, route, stops[:count])
 
 
 @hot
-def _cost(network: Network, fleet: Fleet, customers: Ints) -> float:
+def _cost(network: Network, rings: Rings, customers: Ints) -> float:
     cost = 0.0
-    for route in range(len(network.demand), len(fleet.route)):
-        if fleet.following[route] != route:
-            cost += fleet.length[route] + network.route_cost[fleet.place[route]]
+    for route in range(len(network.demand), len(rings.route)):
+        if rings.following[route] != route:
+            cost += rings.length[route] + network.route_cost[rings.place[route]]
     for customer in customers:
         cost -= network.service[customer]
     return cost

@@ -1,8 +1,8 @@
-"""Sets of depots that are worth routing from, found with an estimate that takes microseconds."""
+"""Sets of depots that are worth routing from: an estimate that takes microseconds, and how it errs."""
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +11,21 @@ from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.heuristics.search.kernels.estimate import transport_cost
-from lrpmodels.heuristics.search.tours import Attempt, DepotSet
+from lrpmodels.heuristics.search.kernels.transportation import transport_cost
+from lrpmodels.heuristics.search.routes import Attempt, DepotSet
 
 # How many depots a move closes, and how many it opens.
 MOVES = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2))
 MOVE_ODDS = (2, 2, 6, 1, 1, 1)
 # A set is remembered if its estimate is above the best by at most this share of the best's transport cost.
 WINDOW = 0.12
+OUT_OF_REACH = 20.0  # in round trips; not infinity, as a way through other customers may be shorter
 
 
 class Estimate(NamedTuple):
     opening: float
     transport: float
-    prices: Floats  # of a unit of capacity at each depot
+    duals: Floats  # of each depot's capacity
 
     @property
     def total(self) -> float:
@@ -34,12 +35,12 @@ class Estimate(NamedTuple):
 class DepotSets:
     """Estimates sets of depots, and remembers the good ones in `known`.
 
-    `serving[depot, client]` is a cost; a client is a customer or a group of them.
+    `assignment[depot, client]` is a cost; a client is a customer or a group of them.
     """
 
-    def __init__(self, arrays: Arrays, serving: Floats, demand: Floats, seed: int) -> None:
+    def __init__(self, arrays: Arrays, assignment: Floats, demand: Floats, seed: int) -> None:
         self.known: dict[DepotSet, Estimate] = {}
-        self.serving, self.demand = serving, demand
+        self.assignment, self.demand = assignment, demand
         self._known_above: dict[DepotSet, float] = {}
         self._random = random.Random(seed)
         self._needed = float(demand.sum()) * (1 - 1e-12)
@@ -61,8 +62,8 @@ class DepotSets:
         return min(self.known, key=lambda depots: self.known[depots].total)
 
     def start(self, depots: DepotSet) -> Attempt:
-        """A plan with no routes yet, and with the prices that the estimate found."""
-        return Attempt(depots, prices=self.known[depots].prices)
+        """A plan with no routes yet, and whose penalty weights are the estimate's duals."""
+        return Attempt(depots, weights=self.known[depots].duals)
 
     def estimate(self, depots: DepotSet) -> Estimate:
         if depots not in self.known:
@@ -114,12 +115,12 @@ class DepotSets:
 
     def _estimate(self, depots: DepotSet, ceiling: float) -> Estimate:
         opening = sum(self._opening[depot] for depot in depots)
-        prices = np.zeros(len(self._room))
+        duals = np.zeros(len(self._room))
         members = np.array(sorted(depots), np.int32)
         transport = transport_cost(
-            self.serving, self.demand, self._capacity, members, prices, ceiling - opening
+            self.assignment, self.demand, self._capacity, members, duals, ceiling - opening
         )
-        return Estimate(opening, transport, prices)
+        return Estimate(opening, transport, duals)
 
     def _total_room(self, depots: DepotSet) -> float:
         return sum(self._room[depot] for depot in depots)
@@ -155,3 +156,61 @@ def depot_room(arrays: Arrays) -> Floats:
     total = arrays.demand.sum()
     by_routes = np.minimum(arrays.max_routes, len(arrays.demand)) * min(arrays.vehicle_capacity.max(), total)
     return np.minimum(np.minimum(arrays.depot_capacity, by_routes * (1 + TOLERANCE)), total)
+
+
+def assignment_costs(arrays: Arrays, round_trip: Floats, local_arc: float) -> Floats:
+    """A rough cost by depot and customer: its share of a full route, times the trip out and back.
+
+    `local_arc` is a typical distance between neighbouring customers.
+    """
+    linked = np.isfinite(round_trip)
+    round_trip = np.where(linked, round_trip, 2 * round_trip[linked].max(initial=1.0))
+    share = np.maximum(arrays.demand / (arrays.vehicle_capacity.max() or 1.0), 1 / len(arrays.demand))
+    if (longest := arrays.max_length.max()) < math.inf:
+        to_spare = longest - round_trip + TOLERANCE
+        by_length = np.minimum((arrays.service + local_arc) / np.maximum(to_spare, TOLERANCE), 1.0)
+        share = np.where(to_spare < arrays.service, OUT_OF_REACH, np.maximum(share, by_length))
+    fixed = arrays.route_cost + arrays.vehicle_cost.min()
+    trip = round_trip * arrays.cost_per_distance + fixed[:, np.newaxis]
+    return np.ascontiguousarray(trip * share + np.outer(arrays.unit_cost, arrays.demand))
+
+
+def finite_mean(values: Floats) -> float:
+    finite = values[np.isfinite(values)]
+    return float(finite.mean()) if finite.size else 0.0
+
+
+def most_promising(
+    known: Mapping[DepotSet, Estimate], scores: Mapping[DepotSet, float], count: int, optimism: float
+) -> list[DepotSet]:
+    """Unrouted sets with the lowest forecast less `optimism` standard deviations.
+
+    The forecast is a Bayesian linear regression of the estimate's error on the transport cost and on which
+    depots open.
+    """
+    sets = list(known)
+    totals = np.array([known[depots].total for depots in sets])
+    score = np.array([scores.get(depots, np.nan) for depots in sets])
+    waiting = np.flatnonzero(np.isnan(score))
+    if not np.isfinite(score).any():
+        return [sets[index] for index in waiting[np.argsort(totals[waiting], kind="stable")][:count]]
+    leader = int(np.nanargmin(score))
+    routing = max(score[leader] - known[sets[leader]].opening, 1e-12)
+    transport = np.array([known[depots].transport for depots in sets]) / routing
+    members = np.zeros((len(sets), max(map(max, sets)) + 1))
+    for row, depots in enumerate(sets):
+        members[row, list(depots)] = 1.0
+    # Each column is scaled by the prior's standard deviation of its weight.
+    features = np.column_stack(
+        [np.ones(len(sets)), 0.3 * (transport - transport[leader]), 0.01 * members[:, members.any(axis=0)]]
+    )
+    errors = (score - totals) / routing
+    errors = np.minimum(errors - errors[leader], 0.15)
+    routed = np.flatnonzero(~np.isnan(score))
+    noise = 0.007
+    covariance = np.linalg.inv(features[routed].T @ features[routed] / noise**2 + np.eye(features.shape[1]))
+    weights = covariance @ features[routed].T @ errors[routed] / noise**2
+    unrouted = features[waiting]
+    deviation = np.sqrt(np.maximum((unrouted @ covariance * unrouted).sum(axis=1), 0.0) + noise**2)
+    hope = totals[waiting] / routing + unrouted @ weights - optimism * deviation
+    return [sets[index] for index in waiting[np.argsort(hope, kind="stable")][:count]]

@@ -1,27 +1,33 @@
 """Sets the search up for an instance, and picks the main loop that fits its size."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
-from lrpmodels.core.arrays import arrays_of
+from lrpmodels.core.arrays import Arrays, arrays_of
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
-from lrpmodels.core.solution import to_indices
+from lrpmodels.core.solution import Solution, from_indices, to_indices
+from lrpmodels.core.values import TOLERANCE
+from lrpmodels.heuristics.search import SUPPORT
+from lrpmodels.heuristics.search.annealer import Annealer, Partition, Tools, routes_of
 from lrpmodels.heuristics.search.decomposition import Decomposition
-from lrpmodels.heuristics.search.pace import Pace
+from lrpmodels.heuristics.search.kernels.plan import Plan
+from lrpmodels.heuristics.search.kernels.state import RunState
 from lrpmodels.heuristics.search.parameters import Parameters
-from lrpmodels.heuristics.search.racing import search
-from lrpmodels.heuristics.search.referee import Checker, Referee
-from lrpmodels.heuristics.search.team import Partition, Team, Tools
-from lrpmodels.heuristics.search.tours import Tour, as_tours
+from lrpmodels.heuristics.search.race import search
+from lrpmodels.heuristics.search.routes import Route, from_index_routes, opening_cost, to_index_routes
+from lrpmodels.heuristics.search.schedule import Schedule
 
 STEPS_WITHOUT_LIMIT = 50_000  # for each customer, where neither time nor iterations are limited
 MOST_NODES_IN_NEED = 5000  # for a matrix of all distances, where building by regions has failed
 FEW_CUSTOMERS = 12
+# Running totals may be a hair below the checker's sum, and progress must never promise more than is there.
+ROUNDING = 1 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,63 @@ class Switches:
             raise InputError(f"the parameter debug must be true or false, not {self.debug!r}")
 
 
+class Verdict(Protocol):
+    @property
+    def feasible(self) -> bool: ...
+
+    @property
+    def cost(self) -> float | None: ...
+
+
+Checker = Callable[[Instance, Solution], Verdict]
+
+
+class Verifier:
+    """Has the search's plans checked, and reports their costs to the budget."""
+
+    def __init__(self, instance: Instance, arrays: Arrays, budget: Budget, check: Checker) -> None:
+        self._instance, self._arrays, self._budget, self._check = instance, arrays, budget, check
+        self._stop_costs = float(arrays.stop_cost.sum())
+        self._cost = math.inf
+
+    def solution(self, routes: Sequence[Route]) -> Solution:
+        return from_indices(self._instance, to_index_routes(routes, len(self._instance.depots)))
+
+    def accepts(self, routes: Sequence[Route]) -> bool:
+        verdict = self._check(self._instance, self.solution(routes))
+        if verdict.feasible and verdict.cost is not None:
+            self._cost = verdict.cost
+            self._budget.report(verdict.cost)
+        return verdict.feasible
+
+    def report_saving(self, saving: float) -> None:
+        """Report a cost that is `saving` below the last one."""
+        self._cost -= saving
+        self._budget.report(self._cost * ROUNDING)
+
+    def report_best(self, plan: Plan, state: RunState) -> None:
+        if (cost := state.counts[0]["best_cost"]) < math.inf:
+            self._budget.report(
+                (float(cost) + self._stop_costs + opening_cost(self._arrays, state.depots)) * ROUNDING
+            )
+
+    def recheck(self, plan: Plan, state: RunState) -> None:
+        """The debug mode: the running totals of the plan in hand must be what the checker finds."""
+        routes, totals = routes_of(plan), plan.totals[0]
+        verdict = self._check(self._instance, self.solution(routes))
+        if verdict.cost is None:  # a missing link
+            return
+        cost = (
+            totals["cost"] + self._stop_costs + opening_cost(self._arrays, (route.depot for route in routes))
+        )
+        over_at_depots = (plan.depots["load"] > self._arrays.depot_capacity + TOLERANCE).sum()
+        feasible = totals["overloaded"] + totals["too_long"] + over_at_depots == 0
+        if not math.isclose(cost, verdict.cost, rel_tol=1e-7, abs_tol=1e-7) or feasible != verdict.feasible:
+            raise AssertionError(
+                f"the search has cost {cost} and feasible={feasible}; the checker has {verdict}"
+            )
+
+
 def run(
     instance: Instance,
     options: Options,
@@ -45,8 +108,9 @@ def run(
 ) -> Outcome:
     """The method `search`.
 
-    The front hands over what `heuristics` may not import: the checker, and a solver for set partitioning.
+    The caller hands over what `heuristics` may not import: the checker, and a solver for set partitioning.
     """
+    SUPPORT.require(instance, "search")
     arrays, depots, customers = arrays_of(instance), len(instance.depots), len(instance.customers)
     debug = bool(parameters_of(Switches, options.parameters).debug)
     tuning = replace(parameters.tuning, debug=debug)
@@ -54,34 +118,34 @@ def run(
         tuning = replace(tuning, wild_share=0.3, new_route_share=0.2)
     parameters = replace(parameters, tuning=tuning)
     unlimited = options.iterations is None and budget.remaining() == math.inf
-    pace = Pace(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
-    referee = Referee(instance, arrays, budget, check)
+    schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
+    verifier = Verifier(instance, arrays, budget, check)
     tools = Tools(
-        referee.accepts, partition, referee.recheck if debug else referee.report_best, options.workers
+        verifier.accepts, partition, verifier.recheck if debug else verifier.report_best, options.workers
     )
-    start = as_tours(to_indices(instance, options.start), depots) if options.start else []
+    start = from_index_routes(to_indices(instance, options.start), depots) if options.start else []
 
-    def as_a_whole(share: float) -> Sequence[Tour]:
-        distance, part = instance.distance_matrix(), pace.part(pace.effort(share))
-        team = Team(arrays, distance, part, options.seed, parameters, tools)
-        best = search(team, distance, options.seed, start)
-        pace.steps += part.steps
-        return best.tours
+    def as_a_whole(share: float) -> Sequence[Route]:
+        distance, part = instance.distance_matrix(), schedule.part(schedule.effort(share))
+        annealer = Annealer(arrays, distance, part, options.seed, parameters, tools)
+        best = search(annealer, distance, options.seed, start)
+        schedule.steps += part.steps
+        return best.routes
 
-    def by_regions(tours: Sequence[Tour]) -> Sequence[Tour]:
+    def by_regions(routes: Sequence[Route]) -> Sequence[Route]:
         regions = Decomposition(
-            instance, arrays, pace, options.seed, parameters, tools, referee.report_saving
+            instance, arrays, schedule, options.seed, parameters, tools, verifier.report_saving
         )
-        return regions.search(tours)
+        return regions.search(routes)
 
-    fits = depots + customers <= parameters.most_nodes or customers == 1
-    if fits and customers <= parameters.most_without_regions:
-        tours = as_a_whole(1.0)
+    is_small = depots + customers <= parameters.most_nodes or customers == 1
+    if is_small and customers <= parameters.most_without_regions:
+        routes = as_a_whole(1.0)
     else:
-        tours = as_a_whole(parameters.whole_share) if fits else start
-        tours = by_regions(tours) or tours
+        routes = as_a_whole(parameters.whole_share) if is_small else start
+        routes = by_regions(routes) or routes
         matrix_is_possible = instance.distance.matrix is not None or depots + customers <= MOST_NODES_IN_NEED
-        if not tours and matrix_is_possible and not budget.expired():
-            tours = as_a_whole(1.0)
-    solution = referee.solution(sorted(tours, key=lambda tour: tour.depot)) if tours else options.start
-    return Outcome(solution=solution, details={"iterations": pace.steps})
+        if not routes and matrix_is_possible and not budget.expired():
+            routes = as_a_whole(1.0)
+    solution = verifier.solution(sorted(routes, key=lambda route: route.depot)) if routes else options.start
+    return Outcome(solution=solution, details={"iterations": schedule.steps})

@@ -1,4 +1,4 @@
-"""The search's one set of parameters, for all instances. The unit of heat is a typical arc's cost."""
+"""The search's one set of parameters. Temperatures are in units of a typical arc's cost."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class Final(NamedTuple):
     """A run from the best plan, after a recombination."""
 
     share_of_rest: float
-    heat: tuple[float, float]
+    temperatures: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ class Parameters:
     explore_share: float = 0.05
     screen_share: float = 0.18  # the screening ends here, exploring included
     screen_steps: int = 70  # for each customer
-    screen_heat: tuple[float, float] = (0.4, 0.03)  # the first and the last temperature
+    screen_temperatures: tuple[float, float] = (0.4, 0.03)  # the first and the last
     optimism: float = 1.5  # in standard deviations of the forecast
     race_share: float = 0.42
-    race_heat: tuple[float, float] = (0.8, 0.035)
+    race_temperatures: tuple[float, float] = (0.8, 0.035)
     race_steps: int = 120  # for each customer: the least that a contender gets
     contenders: int = 32
     margin: float = 0.015  # contenders further behind, as a share of the leader's routing cost, drop out

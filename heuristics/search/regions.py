@@ -8,21 +8,11 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.core.instance import Instance
-from lrpmodels.heuristics.search.tours import Tour
+from lrpmodels.core.instance import Instance, declared_fields
+from lrpmodels.core.records import DEPOT_STATUSES
+from lrpmodels.heuristics.search.routes import Route
 
 Mask = NDArray[np.bool_]
-
-_BY_DEPOT = (
-    "opening_cost",
-    "depot_capacity",
-    "route_cost",
-    "unit_cost",
-    "max_routes",
-    "kept_open",
-    "kept_closed",
-)
-_BY_CUSTOMER = ("demand", "service", "stop_cost")
 
 
 @dataclass(frozen=True)
@@ -32,13 +22,13 @@ class Region:
     nodes: Ints
     arrays: Arrays
     distance: Floats
-    tours: Sequence[Tour]  # that serve it now, in the whole instance's numbers
+    routes: Sequence[Route]  # that serve it, in the whole instance's numbers
 
-    def start(self) -> list[Tour]:
-        return _renumbered(self.tours, {node: local for local, node in enumerate(self.nodes.tolist())})
+    def start(self) -> list[Route]:
+        return _renumbered(self.routes, {node: local for local, node in enumerate(self.nodes.tolist())})
 
-    def in_whole(self, tours: Iterable[Tour]) -> list[Tour]:
-        return _renumbered(tours, dict(enumerate(self.nodes.tolist())))
+    def in_whole(self, routes: Iterable[Route]) -> list[Route]:
+        return _renumbered(routes, dict(enumerate(self.nodes.tolist())))
 
 
 class WholePlan:
@@ -46,23 +36,25 @@ class WholePlan:
         self.instance, self.arrays = instance, arrays
         self.depots = len(instance.depots)
         self.customers = np.arange(self.depots, self.depots + len(instance.customers))
-        self.tour_of: dict[int, Tour] = {}
-        self.tours_from: list[dict[Tour, None]] = [{} for _ in instance.depots]  # sets that keep their order
+        self.route_of: dict[int, Route] = {}
+        self.routes_from: list[dict[Route, None]] = [
+            {} for _ in instance.depots
+        ]  # sets that keep their order
         self.load = np.zeros(self.depots)
-        self.routes = np.zeros(self.depots)
+        self.routes_sent = np.zeros(self.depots)
         self.vehicles_used = np.zeros(len(instance.vehicles))
 
-    def tours(self) -> list[Tour]:
-        return [tour for tours in self.tours_from for tour in tours]
+    def routes(self) -> list[Route]:
+        return [route for routes in self.routes_from for route in routes]
 
-    def exchange(self, old: Iterable[Tour], new: Iterable[Tour]) -> None:
-        for tour in old:
-            del self.tours_from[tour.depot][tour]
-            self._tally(tour, -1)
-        for tour in new:
-            self.tours_from[tour.depot][tour] = None
-            self.tour_of.update(dict.fromkeys(tour.stops, tour))
-            self._tally(tour, +1)
+    def exchange(self, old: Iterable[Route], new: Iterable[Route]) -> None:
+        for route in old:
+            del self.routes_from[route.depot][route]
+            self._tally(route, -1)
+        for route in new:
+            self.routes_from[route.depot][route] = None
+            self.route_of.update(dict.fromkeys(route.stops, route))
+            self._tally(route, +1)
 
     def by_distance(self, customer: int) -> Ints:
         """All customers, from the nearest to `customer`, which is itself, to the farthest."""
@@ -73,55 +65,58 @@ class WholePlan:
     def spare(self, promised: Mask) -> Arrays:
         """What is left of the limits. Depots that send routes or are `promised` are kept open."""
         arrays = self.arrays
-        opened = arrays.kept_open | promised | (self.routes > 0)
+        opened = arrays.kept_open | promised | (self.routes_sent > 0)
         return arrays.replace(
             depot_capacity=np.maximum(arrays.depot_capacity - self.load, 0.0),
-            max_routes=arrays.max_routes - self.routes,
+            max_routes=arrays.max_routes - self.routes_sent,
             vehicle_count=arrays.vehicle_count - self.vehicles_used,
             max_depots=arrays.max_depots - opened.sum(),
             kept_open=opened,
         )
 
-    def region(self, depots: Ints, customers: Ints, spare: Arrays, tours: Sequence[Tour] = ()) -> Region:
+    def region(self, depots: Ints, customers: Ints, spare: Arrays, routes: Sequence[Route] = ()) -> Region:
         """Cut out the small instance of these depots and customers.
 
-        Its limits are what is `spare`, and what its own `tours` use. It may close a depot that no other
-        tour needs.
+        Its limits are what is `spare`, and what its own `routes` use. It may close a depot that no other
+        route needs.
         """
-        load, routes, vehicles = (
-            np.zeros(self.depots),
-            np.zeros(self.depots),
-            np.zeros(len(self.vehicles_used)),
-        )
-        for tour in tours:
-            load[tour.depot] += self._load_of(tour)
-            routes[tour.depot] += 1
-            vehicles[tour.vehicle] += 1
-        ours_alone = (routes > 0) & (routes == self.routes) & ~self.arrays.kept_open
+        load, sent = np.zeros((2, self.depots))
+        vehicles = np.zeros(len(self.vehicles_used))
+        for route in routes:
+            load[route.depot] += self._load_of(route)
+            sent[route.depot] += 1
+            vehicles[route.vehicle] += 1
+        ours_alone = (sent > 0) & (sent == self.routes_sent) & ~self.arrays.kept_open
         whole = spare.replace(
             depot_capacity=spare.depot_capacity + load,
-            max_routes=spare.max_routes + routes,
+            max_routes=spare.max_routes + sent,
             vehicle_count=spare.vehicle_count + vehicles,
             max_depots=spare.max_depots + spare.kept_open[depots].sum(),
             kept_open=spare.kept_open & ~ours_alone,
         )
-        arrays = whole.replace(
-            **{name: getattr(whole, name)[depots] for name in _BY_DEPOT},
-            **{name: getattr(whole, name)[customers - self.depots] for name in _BY_CUSTOMER},
-        )
+        arrays = _restricted(whole, depots=depots, customers=customers - self.depots)
         nodes = np.concatenate([depots, customers])
-        return Region(nodes, arrays, self.instance.arc_lengths(nodes[:, np.newaxis], nodes), tours)
+        return Region(nodes, arrays, self.instance.arc_lengths(nodes[:, np.newaxis], nodes), routes)
 
-    def _tally(self, tour: Tour, sign: int) -> None:
-        self.load[tour.depot] += sign * self._load_of(tour)
-        self.routes[tour.depot] += sign
-        self.vehicles_used[tour.vehicle] += sign
+    def _tally(self, route: Route, sign: int) -> None:
+        self.load[route.depot] += sign * self._load_of(route)
+        self.routes_sent[route.depot] += sign
+        self.vehicles_used[route.vehicle] += sign
 
-    def _load_of(self, tour: Tour) -> float:
-        return sum(self.arrays.demand[stop - self.depots] for stop in tour.stops)
+    def _load_of(self, route: Route) -> float:
+        return sum(self.arrays.demand[stop - self.depots] for stop in route.stops)
 
 
-def _renumbered(tours: Iterable[Tour], number: dict[int, int]) -> list[Tour]:
+def _restricted(arrays: Arrays, **positions: Ints) -> Arrays:
+    """The entries at these positions of each part, in every array that the part's fields declare."""
+    part_of = {field.array: part for part, field in declared_fields()}
+    part_of |= {f"kept_{status}": "depots" for status in DEPOT_STATUSES}
+    cut = (name for name in vars(arrays) if part_of[name] in positions)
+    return arrays.replace(**{name: getattr(arrays, name)[positions[part_of[name]]] for name in cut})
+
+
+def _renumbered(routes: Iterable[Route], number: dict[int, int]) -> list[Route]:
     return [
-        Tour(tour.vehicle, number[tour.depot], tuple(number[stop] for stop in tour.stops)) for tour in tours
+        Route(route.vehicle, number[route.depot], tuple(number[stop] for stop in route.stops))
+        for route in routes
     ]

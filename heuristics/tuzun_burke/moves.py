@@ -1,4 +1,8 @@
-"""The inner loops of the routing phase: insert moves (2.1) and swap moves (2.2)."""
+"""The inner loops of the routing phase: insert moves (2.1) and swap moves (2.2).
+
+Routes are doubly linked rings, in which a customer is moved in constant time. A ring holds its customers and
+one anchor that stands for the depot. Anchors are numbered after the nodes.
+"""
 
 from typing import NamedTuple
 
@@ -7,9 +11,92 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.heuristics.common import Network
+from lrpmodels.core.segments import Segment, fits
+from lrpmodels.heuristics.common import Network, Trip
+from lrpmodels.heuristics.common.network import vehicle_limits
 from lrpmodels.heuristics.common.randomness import RandomState, below
-from lrpmodels.heuristics.tuzun_burke.rings import Rings, copy_rings, detour, has_room, link, unlink
+
+
+class Rings(NamedTuple):
+    after: Ints
+    before: Ints
+    anchor: Ints  # of the ring that a customer or anchor is in
+    site: Ints  # the node at which a customer or anchor stands
+    load: Floats  # of a route at its anchor, and of a depot at its node
+
+
+def rings_of(network: Network, trips: list[Trip], spare_depots: list[int]) -> Rings:
+    """A ring for each trip, and an empty one at each of `spare_depots`."""
+    nodes = len(network.demand)
+    site = np.array([*range(nodes), *(trip.depot for trip in trips), *spare_depots], dtype=np.int64)
+    after, before, anchor = (np.arange(len(site), dtype=np.int64) for _ in range(3))
+    load = np.zeros(len(site))
+    for ring, (depot, stops) in enumerate(trips, nodes):
+        members, followers = [ring, *stops], [*stops, ring]
+        after[members], before[followers], anchor[stops] = followers, members, ring
+        load[ring] = network.demand[stops].sum()
+        load[depot] += load[ring]
+    return Rings(after, before, anchor, site, load)
+
+
+def trips_of(network: Network, rings: Rings) -> list[Trip]:
+    after, trips = rings.after.tolist(), []
+    for ring in range(len(network.demand), len(after)):
+        stops = [after[ring]]
+        while stops[-1] != ring:
+            stops.append(after[stops[-1]])
+        if len(stops) > 1:
+            trips.append(Trip(int(rings.site[ring]), stops[:-1]))
+    return trips
+
+
+@hot
+def copy_rings(source: Rings, target: Rings) -> None:
+    for member in range(len(source.site)):
+        target.after[member], target.before[member] = source.after[member], source.before[member]
+        target.anchor[member], target.load[member] = source.anchor[member], source.load[member]
+
+
+@hot
+def detour(network: Network, rings: Rings, left: int, customer: int, right: int) -> float:
+    """What it costs to have `customer` between two members of a ring. If they are one, that is a vehicle."""
+    distance, start, end = network.distance, rings.site[left], rings.site[right]
+    vehicle = network.route_cost[start] if left == right else 0.0
+    return distance[customer, start] + distance[customer, end] - distance[start, end] + vehicle
+
+
+@hot
+def vehicle_takes(network: Network, rings: Rings, ring: int, amount: float) -> bool:
+    """The paper limits no route's length."""
+    return fits(Segment(rings.load[ring] + amount, 0.0), vehicle_limits(network))
+
+
+@hot
+def has_room(network: Network, rings: Rings, target: int, source: int, amount: float) -> bool:
+    """Whether `amount` of load may pass from one ring to another."""
+    if target == source:
+        return True
+    depot = rings.site[target]
+    if not vehicle_takes(network, rings, target, amount):
+        return False
+    return depot == rings.site[source] or rings.load[depot] + amount <= network.depot_capacity[depot]
+
+
+@hot
+def unlink(network: Network, rings: Rings, customer: int) -> None:
+    left, right, ring = rings.before[customer], rings.after[customer], rings.anchor[customer]
+    rings.after[left], rings.before[right] = right, left
+    rings.load[ring] -= network.demand[customer]
+    rings.load[rings.site[ring]] -= network.demand[customer]
+
+
+@hot
+def link(network: Network, rings: Rings, customer: int, left: int) -> None:
+    right, ring = rings.after[left], rings.anchor[left]
+    rings.after[left] = rings.before[right] = customer
+    rings.before[customer], rings.after[customer], rings.anchor[customer] = left, right, ring
+    rings.load[ring] += network.demand[customer]
+    rings.load[rings.site[ring]] += network.demand[customer]
 
 
 class Rules(NamedTuple):
@@ -158,8 +245,8 @@ def insert_cheapest(network: Network, rings: Rings, customers: Ints, depots: Int
     for index, customer in enumerate(customers):
         least, place = np.inf, -1
         for ring in range(len(network.demand), len(rings.site)):
-            fits = rings.load[ring] + network.demand[customer] <= network.vehicle_capacity
-            if rings.site[ring] != depots[index] or not (fits or rings.after[ring] == ring):
+            takes = vehicle_takes(network, rings, ring, network.demand[customer])
+            if rings.site[ring] != depots[index] or not (takes or rings.after[ring] == ring):
                 continue
             left = ring
             while True:

@@ -14,6 +14,7 @@ from lrpmodels.heuristics.common import network_of
 from lrpmodels.heuristics.jokar_sahraeian import decode, encode
 from lrpmodels.heuristics.jokar_sahraeian.annealing import run
 from lrpmodels.heuristics.jokar_sahraeian.moves import (
+    BEST,
     CYCLE,
     INSERTION,
     REVERSAL,
@@ -21,9 +22,9 @@ from lrpmodels.heuristics.jokar_sahraeian.moves import (
     apply,
     descend,
     objective_after,
+    records_of,
 )
 from lrpmodels.heuristics.jokar_sahraeian.objective import problem_of, read, reading_of
-from lrpmodels.heuristics.jokar_sahraeian.records import BEST, records_of
 from lrpmodels.heuristics.jokar_sahraeian.start import greedy_start
 from lrpmodels.instances import benchmark_set, generate, read_instance
 from lrpmodels.solver.solve import solve

@@ -10,14 +10,9 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.heuristics.common import assign_to_depots, network_of, plan_cost
-from lrpmodels.heuristics.nagy_salhi import (
-    route_length_from_limits,
-    route_length_from_stops,
-)
-from lrpmodels.heuristics.nagy_salhi.costing import Estimated, Radial, Version
-from lrpmodels.heuristics.nagy_salhi.estimation import fit
-from lrpmodels.heuristics.nagy_salhi.location import locate
-from lrpmodels.heuristics.nagy_salhi.methods import run_regional
+from lrpmodels.heuristics.nagy_salhi import route_length_from_limits, route_length_from_stops
+from lrpmodels.heuristics.nagy_salhi.costs import Estimated, Radial, Version, fit
+from lrpmodels.heuristics.nagy_salhi.methods import locate, run_regional
 from lrpmodels.heuristics.nagy_salhi.parameters import Parameters
 from lrpmodels.heuristics.nagy_salhi.regions import NO_SITE, regions_of, trials_in
 from lrpmodels.heuristics.nagy_salhi.routing import Router

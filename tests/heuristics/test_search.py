@@ -3,15 +3,20 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from lrpmodels import Distance, InputError, Instance, Vehicle, check, generate, solve
+from lrpmodels.core.arrays import arrays_of
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.instance import sub_instance
 from lrpmodels.core.options import Options
+from lrpmodels.heuristics.search import method
 from lrpmodels.heuristics.search.kernels.plan import Plan
-from lrpmodels.heuristics.search.method import run
+from lrpmodels.heuristics.search.method import Verifier, run
 from lrpmodels.heuristics.search.parameters import Parameters
-from lrpmodels.heuristics.search.referee import Referee
+from lrpmodels.heuristics.search.regions import WholePlan
 from lrpmodels.instances import benchmark, random_tiny_instance
 
 BY_REGIONS = Parameters(most_nodes=0, region_size=25)
@@ -58,13 +63,13 @@ def test_the_debug_mode_agrees_with_the_checker_after_every_step():
 
 
 def test_the_debug_mode_notices_a_wrong_total(monkeypatch):
-    recheck = Referee.recheck
+    recheck = Verifier.recheck
 
-    def spoilt(referee, plan: Plan, walk):
+    def spoilt(verifier, plan: Plan, state):
         plan.totals[0]["cost"] += 1
-        recheck(referee, plan, walk)
+        recheck(verifier, plan, state)
 
-    monkeypatch.setattr(Referee, "recheck", spoilt)
+    monkeypatch.setattr(Verifier, "recheck", spoilt)
     with pytest.raises(AssertionError, match="the checker has"):
         search(generate(10, 2), 100, parameters={"debug": True})
 
@@ -196,3 +201,19 @@ def test_if_early_regions_use_up_all_routes_the_instance_is_searched_whole():
     instance = generate(120, 2, tightness=0, vehicle_capacity=None)
     instance = replace(instance, depots=[replace(depot, max_routes=1) for depot in instance.depots])
     assert check(instance, by_regions(instance, 2000)).feasible
+
+
+def test_a_region_has_its_own_entries_of_every_array():
+    instance = with_every_limit(generate(12, 5, seed=1))
+    depots, customers = [1, 3], [0, 4, 9]
+    arrays = arrays_of(instance)
+    region = WholePlan(instance, arrays).region(np.array(depots), np.array(customers) + 5, arrays)
+    expected = vars(arrays_of(sub_instance(instance, depots, customers, [0, 1])))
+    expected["max_depots"] += 1  # the depot that is kept open is taken to be counted already
+    np.testing.assert_equal(vars(region.arrays), expected)
+
+
+def test_it_refuses_a_feature_that_it_does_not_declare(monkeypatch):
+    monkeypatch.setattr(method, "SUPPORT", Support(EXTENDED - {"max_routes"}))
+    with pytest.raises(InputError, match="search cannot honour this instance's max_routes"):
+        run(with_every_limit(generate(12, 5)), Options(iterations=10), Budget(), check)

@@ -9,11 +9,9 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.heuristics.common import Trip, clarke_wright, network_of, plan_cost
 from lrpmodels.heuristics.common.incumbent import Incumbent
 from lrpmodels.heuristics.tuzun_burke.allocation import open_enough, route_each_depot
-from lrpmodels.heuristics.tuzun_burke.moves import make_moves
+from lrpmodels.heuristics.tuzun_burke.moves import make_moves, rings_of, trips_of
 from lrpmodels.heuristics.tuzun_burke.parameters import TabuParameters
-from lrpmodels.heuristics.tuzun_burke.rings import rings_of, trips_of
-from lrpmodels.heuristics.tuzun_burke.routing import RoutingPhase
-from lrpmodels.heuristics.tuzun_burke.tabu import LocationPhase
+from lrpmodels.heuristics.tuzun_burke.tabu import LocationPhase, RoutingPhase
 from lrpmodels.instances import benchmark
 from lrpmodels.instances.designs import tuzun_burke as design
 

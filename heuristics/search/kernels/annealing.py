@@ -10,7 +10,9 @@ from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.heuristics.common.randomness import below, uniform
 from lrpmodels.heuristics.search.kernels.plan import (
     NOWHERE,
+    Nodes,
     Plan,
+    Problem,
     begin_edit,
     copy_route,
     end_edit,
@@ -18,12 +20,10 @@ from lrpmodels.heuristics.search.kernels.plan import (
     pack,
     recount,
 )
-from lrpmodels.heuristics.search.kernels.problem import Nodes, Problem
 from lrpmodels.heuristics.search.kernels.recreate import recreate
-from lrpmodels.heuristics.search.kernels.route_moves import move_routes
-from lrpmodels.heuristics.search.kernels.ruin import ruin
-from lrpmodels.heuristics.search.kernels.walk import (
-    Walk,
+from lrpmodels.heuristics.search.kernels.ruin import move_routes, ruin
+from lrpmodels.heuristics.search.kernels.state import (
+    RunState,
     adapt_penalties,
     is_feasible,
     note_excess,
@@ -33,27 +33,33 @@ from lrpmodels.heuristics.search.kernels.walk import (
 
 @hot_kernel
 def anneal(
-    problem: Problem, current: Plan, trial: Plan, walk: Walk, steps: int, temperature: float, leniency: float
+    problem: Problem,
+    current: Plan,
+    trial: Plan,
+    state: RunState,
+    steps: int,
+    temperature: float,
+    leniency: float,
 ) -> None:
     """Make `steps` steps at one temperature. `leniency`, from 0 to 1, is how freely limits may be broken."""
-    tuning, counts = walk.tuning[0], walk.counts[0]
+    tuning, counts = state.tuning[0], state.counts[0]
     depots = len(problem.depots)
-    value = penalised_cost(problem, current, walk)
+    value = penalised_cost(problem, current, state)
     for _ in range(steps):
-        ceiling = value - temperature * np.log(1.0 - uniform(walk.random))
-        centre = depots + below(walk.random, len(problem.demand) - depots)
+        ceiling = value - temperature * np.log(1.0 - uniform(state.random))
+        centre = depots + below(state.random, len(problem.demand) - depots)
         counts.removed = 0
-        moves_routes = uniform(walk.random) < tuning.route_move_share
+        moves_routes = uniform(state.random) < tuning.route_move_share
         if moves_routes:
-            move_routes(problem, trial, walk, centre)
-        if not moves_routes or uniform(walk.random) < tuning.ruin_after_share:
-            ruin(problem, trial, walk, centre)
+            move_routes(problem, trial, state, centre)
+        if not moves_routes or uniform(state.random) < tuning.ruin_after_share:
+            ruin(problem, trial, state, centre)
         # Giving up early assumes that insertions cost something. One that bridges a missing link saves.
-        complete = recreate(problem, trial, walk, np.inf if problem.lacks_links else ceiling)
+        complete = recreate(problem, trial, state, np.inf if problem.lacks_links else ceiling)
 
-        trial_value = penalised_cost(problem, trial, walk) if complete else np.inf
+        trial_value = penalised_cost(problem, trial, state) if complete else np.inf
         if complete:
-            _keep_if_best(problem, trial, walk)
+            _keep_if_best(problem, trial, state)
         accepted = trial_value < ceiling
         if accepted:
             _copy_touched(trial, trial, current)
@@ -61,19 +67,19 @@ def anneal(
         else:
             _copy_touched(trial, current, trial)
 
-        note_excess(problem, current, walk)
+        note_excess(problem, current, state)
         counts.steps += 1
         if counts.steps % tuning.penalty_steps == 0:
-            adapt_penalties(walk, leniency)
+            adapt_penalties(state, leniency)
             recount(problem, current)
             recount(problem, trial)
-            value = penalised_cost(problem, current, walk)
+            value = penalised_cost(problem, current, state)
 
 
 @hot_kernel
-def start_from(problem: Problem, current: Plan, trial: Plan, walk: Walk, packed: Nodes) -> bool:
+def start_from(problem: Problem, current: Plan, trial: Plan, state: RunState, packed: Nodes) -> bool:
     """Fill two empty plans with the packed routes, and insert whoever they leave out. False if that fails."""
-    counts = walk.counts[0]
+    counts = state.counts[0]
     start = 0
     while start < len(packed):
         slot = free_slot(trial)
@@ -87,11 +93,11 @@ def start_from(problem: Problem, current: Plan, trial: Plan, walk: Walk, packed:
     counts.removed = 0
     for customer in range(len(problem.depots), len(problem.demand)):
         if trial.route_of[customer] == NOWHERE:
-            walk.removed[counts.removed] = customer
+            state.removed[counts.removed] = customer
             counts.removed += 1
-    if not recreate(problem, trial, walk, np.inf):
+    if not recreate(problem, trial, state, np.inf):
         return False
-    _keep_if_best(problem, trial, walk)
+    _keep_if_best(problem, trial, state)
     _copy_touched(trial, trial, current)
     return True
 
@@ -103,17 +109,17 @@ def snapshot(plan: Plan, packed: Nodes) -> int:
 
 
 @hot_kernel
-def value_of(problem: Problem, plan: Plan, walk: Walk) -> float:
+def value_of(problem: Problem, plan: Plan, state: RunState) -> float:
     """`penalised_cost`, for Python to call."""
-    return penalised_cost(problem, plan, walk)
+    return penalised_cost(problem, plan, state)
 
 
 @hot
-def _keep_if_best(problem: Problem, plan: Plan, walk: Walk) -> None:
-    counts, cost = walk.counts[0], plan.totals[0].cost
-    if cost < counts.best_cost * (1 - 1e-13) and is_feasible(problem, plan, walk):
+def _keep_if_best(problem: Problem, plan: Plan, state: RunState) -> None:
+    counts, cost = state.counts[0], plan.totals[0].cost
+    if cost < counts.best_cost * (1 - 1e-13) and is_feasible(problem, plan, state):
         counts.best_cost = cost
-        counts.best_size = pack(plan, walk.best)
+        counts.best_size = pack(plan, state.best)
 
 
 @hot

@@ -13,7 +13,7 @@ class Effort(NamedTuple):
     seconds: float = math.inf
 
 
-class Pace:
+class Schedule:
     def __init__(self, budget: Budget, iterations: float | None) -> None:
         self.budget = budget
         self.steps = 0
@@ -47,9 +47,9 @@ class Pace:
         """A budget for work that is not counted in steps. In a run by iterations, it is all that is left."""
         return self.budget.portion(self.effort(share).seconds)
 
-    def part(self, effort: Effort) -> "Pace":
-        """The pace of a search within the search. The caller adds its steps to these afterwards."""
-        return Pace(self.budget.portion(effort.seconds), effort.steps)
+    def part(self, effort: Effort) -> "Schedule":
+        """The schedule of a search within the search. The caller adds its steps to these afterwards."""
+        return Schedule(self.budget.portion(effort.seconds), effort.steps)
 
     def steps_in_all(self) -> float:
         """How many steps the run will have made at its end, as far as can be told."""

@@ -15,7 +15,7 @@ from lrpmodels.core.solution import IndexRoute
 DepotSet = frozenset[int]
 
 
-class Tour(NamedTuple):
+class Route(NamedTuple):
     vehicle: int
     depot: int
     stops: tuple[int, ...]  # node numbers, in which customers follow the depots
@@ -26,10 +26,10 @@ class Attempt:
     """The best feasible plan of an annealing run, or its last plan if it met none."""
 
     depots: DepotSet
-    tours: Sequence[Tour] = ()
+    routes: Sequence[Route] = ()
     feasible: bool = False
     score: float = math.inf  # the cost but for stop costs, with penalties if the plan is not feasible
-    prices: Floats | None = field(default=None, compare=False)  # of a unit of excess at each depot
+    weights: Floats | None = field(default=None, compare=False)  # each depot's penalty weight
     most_routes: int | None = None  # a limit of the search's own, which runs from this plan keep
 
 
@@ -39,26 +39,28 @@ def opening_cost(arrays: Arrays, depots: Iterable[int]) -> float:
     return float(arrays.opening_cost[paid].sum())
 
 
-def packed(tours: Iterable[Tour]) -> NDArray[np.int32]:
+def packed(routes: Iterable[Route]) -> NDArray[np.int32]:
     """For the kernels: each route's size, vehicle, depot and stops, in one array."""
-    rows = ((len(tour.stops), tour.vehicle, tour.depot, *tour.stops) for tour in tours)
+    rows = ((len(route.stops), route.vehicle, route.depot, *route.stops) for route in routes)
     return np.array([number for row in rows for number in row], np.int32)
 
 
-def unpacked(array: NDArray[np.int32]) -> list[Tour]:
-    numbers, tours, start = array.tolist(), [], 0
+def unpacked(array: NDArray[np.int32]) -> list[Route]:
+    numbers, routes, start = array.tolist(), [], 0
     while start < len(numbers):
         end = start + 3 + numbers[start]
-        tours.append(Tour(numbers[start + 1], numbers[start + 2], tuple(numbers[start + 3 : end])))
+        routes.append(Route(numbers[start + 1], numbers[start + 2], tuple(numbers[start + 3 : end])))
         start = end
-    return tours
+    return routes
 
 
-def as_routes(tours: Iterable[Tour], depots: int) -> list[IndexRoute]:
-    return [IndexRoute(tour.depot, [stop - depots for stop in tour.stops], tour.vehicle) for tour in tours]
-
-
-def as_tours(routes: Iterable[IndexRoute], depots: int) -> list[Tour]:
+def to_index_routes(routes: Iterable[Route], depots: int) -> list[IndexRoute]:
     return [
-        Tour(route.vehicle, route.depot, tuple(at + depots for at in route.customers)) for route in routes
+        IndexRoute(route.depot, [stop - depots for stop in route.stops], route.vehicle) for route in routes
+    ]
+
+
+def from_index_routes(routes: Iterable[IndexRoute], depots: int) -> list[Route]:
+    return [
+        Route(route.vehicle, route.depot, tuple(at + depots for at in route.customers)) for route in routes
     ]

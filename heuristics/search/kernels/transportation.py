@@ -7,9 +7,9 @@ sets on which an approximation errs most.
 
 import numpy as np
 
-from lrpmodels.core.compiling import kernel
+from lrpmodels.core.compiling import hot, kernel
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.heuristics.search.kernels.problem import Nodes
+from lrpmodels.heuristics.search.kernels.plan import Nodes
 
 STALE = -1
 MOST_SHIFTS = 4  # for each customer and depot; ties and crumbs of demand could make them endless
@@ -17,9 +17,9 @@ MOST_SHIFTS = 4  # for each customer and depot; ties and crumbs of demand could 
 
 @kernel
 def transport_cost(
-    serving: Floats, demand: Floats, capacity: Floats, depots: Nodes, prices: Floats, ceiling: float
+    assignment: Floats, demand: Floats, capacity: Floats, depots: Nodes, duals: Floats, ceiling: float
 ) -> float:
-    """`serving[depot, customer]` is a cost. `prices`, all 0, become those of a unit of each capacity.
+    """`assignment[depot, customer]` is a cost. `duals`, all 0, become the dual values of the capacities.
 
     The cost only rises on the way, so it is returned as soon as it passes `ceiling`.
     """
@@ -27,7 +27,7 @@ def transport_cost(
     cheapest, server = np.full(customers, np.inf), np.zeros(customers, np.int64)
     room = np.empty(size)
     for index in range(size):
-        costs, room[index] = serving[depots[index]], capacity[depots[index]]
+        costs, room[index] = assignment[depots[index]], capacity[depots[index]]
         for customer in range(customers):
             server[customer] = index if costs[customer] < cheapest[customer] else server[customer]
             cheapest[customer] = min(costs[customer], cheapest[customer])
@@ -49,20 +49,20 @@ def transport_cost(
             if room[source] >= 0 or total >= ceiling:
                 break
             target = _nearest_with_room(
-                serving, demand, depots, prices, shipped, room, move, mover, source, previous
+                assignment, demand, depots, duals, shipped, room, move, mover, source, previous
             )
             if target == source:
                 return total
-            total += _shift(shipped, room, mover, source, target, previous) * prices[depots[source]]
+            total += _shift(shipped, room, mover, source, target, previous) * duals[depots[source]]
     return total
 
 
 @kernel
 def _nearest_with_room(
-    serving: Floats,
+    assignment: Floats,
     demand: Floats,
     depots: Nodes,
-    prices: Floats,
+    duals: Floats,
     shipped: Floats,
     room: Floats,
     move: Floats,
@@ -72,7 +72,7 @@ def _nearest_with_room(
 ) -> int:
     """The depot with room to which demand moves most cheaply from `source`; `source` itself if there is none.
 
-    This is Dijkstra's algorithm, with prices that keep each move's cost from going below 0. The chain of
+    This is Dijkstra's algorithm, with duals that keep each move's cost from going below 0. The chain of
     depots is left in `previous`.
     """
     settled, distance = np.zeros(len(depots), np.bool_), np.full(len(depots), np.inf)
@@ -80,11 +80,11 @@ def _nearest_with_room(
     while room[here] <= 0:
         settled[here] = True
         if mover[here, here] == STALE:
-            _price_moves(serving, demand, depots, shipped, here, move, mover)
+            _cost_moves(assignment, demand, depots, shipped, here, move, mover)
         nearest, least = source, np.inf
         for there in range(len(depots)):
             if not settled[there]:
-                way = distance[here] + move[here, there] + prices[depots[there]] - prices[depots[here]]
+                way = distance[here] + move[here, there] + duals[depots[there]] - duals[depots[here]]
                 if way < distance[there]:
                     distance[there], previous[there] = way, here
                 if distance[there] < least:
@@ -94,13 +94,13 @@ def _nearest_with_room(
         here = nearest
     for index in range(len(depots)):
         if settled[index]:
-            prices[depots[index]] += max(distance[here] - distance[index], 0.0)
+            duals[depots[index]] += max(distance[here] - distance[index], 0.0)
     return here
 
 
-@kernel
-def _price_moves(
-    serving: Floats, demand: Floats, depots: Nodes, shipped: Floats, here: int, move: Floats, mover: Ints
+@hot
+def _cost_moves(
+    assignment: Floats, demand: Floats, depots: Nodes, shipped: Floats, here: int, move: Floats, mover: Ints
 ) -> None:
     """Fill the row `here` of `move` and `mover`. The diagonal of `mover` marks a row as STALE or fresh."""
     for there in range(len(depots)):
@@ -108,14 +108,14 @@ def _price_moves(
     mover[here, here] = 0
     for customer in range(len(demand)):
         if shipped[here, customer] > 0:
-            now, per_unit = serving[depots[here], customer], 1 / demand[customer]
+            now, per_unit = assignment[depots[here], customer], 1 / demand[customer]
             for there in range(len(depots)):
-                rise = (serving[depots[there], customer] - now) * per_unit
+                rise = (assignment[depots[there], customer] - now) * per_unit
                 if rise < move[here, there]:
                     move[here, there], mover[here, there] = rise, customer
 
 
-@kernel
+@hot
 def _shift(shipped: Floats, room: Floats, mover: Ints, source: int, target: int, previous: Ints) -> float:
     """Move as much as can be along the chain, and return how much that is."""
     amount, there = min(-room[source], room[target]), target

@@ -1,0 +1,199 @@
+"""The main loop, for an instance whose distances fit in a matrix.
+
+1. Make a first feasible plan.
+2. Explore sets of depots by an estimate.
+3. Screen the promising sets by routing from them briefly.
+4. Race the best plans: anneal each again, the leaders also with a route fewer, and keep the better half.
+5. In turn, recombine the routes met so far and anneal the best plan, each time cooler.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+from lrpmodels.core.distance import Floats
+from lrpmodels.heuristics.search.annealer import Annealer
+from lrpmodels.heuristics.search.depot_sets import WINDOW, DepotSets, assignment_costs, most_promising
+from lrpmodels.heuristics.search.routes import Attempt, DepotSet, Route, opening_cost
+from lrpmodels.heuristics.search.schedule import Effort
+
+SMALLEST_POOL = 120  # routes; fewer seldom repay the call to the solver
+FEWEST_SETS, MOST_SETS = 10, 400
+SECOND_LOOKS = 8
+MOST_NEIGHBOURS = 2000
+FEW_CUSTOMERS = 25  # with so few, the estimate says little, and routing costs little
+STEPS_PER_PROPOSAL = 8  # what estimating a set counts as, where a run is measured in steps
+
+
+def search(annealer: Annealer, distance: Floats, seed: int, start: Sequence[Route] = ()) -> Attempt:
+    """Run the five steps, from the `start` if there is one, and return the best plan."""
+    arrays, depots = annealer.arrays, len(annealer.arrays.opening_cost)
+    round_trips = distance[:depots, depots:] + distance[depots:, :depots].T
+    sets = DepotSets(arrays, assignment_costs(arrays, round_trips, annealer.local_arc), arrays.demand, seed)
+    if not sets.roomiest():
+        return annealer.best
+    _first_plan(annealer, sets, start)
+    annealer.schedule.restart()  # in a short run, loading the kernels would use up the screening's share
+    _explore(annealer, sets)
+    _calibrate(annealer, sets)
+    attempts = _screen(annealer, sets)
+    attempts = _race(annealer, attempts)
+    _finish(annealer, attempts)
+    return annealer.best
+
+
+def _first_plan(annealer: Annealer, sets: DepotSets, start: Sequence[Route]) -> None:
+    if start:
+        given = annealer.attempt_of(start)
+        annealer.offer(replace(given, depots=given.depots | sets.always))
+        sets.estimate(given.depots | sets.always)
+    else:
+        annealer.anneal([Attempt(sets.roomiest())], Effort(0), (1, 1), firm=True)
+
+
+def _explore(annealer: Annealer, sets: DepotSets) -> None:
+    """Fill `sets.known`, by the estimate alone."""
+    schedule, share = annealer.schedule, annealer.parameters.explore_share
+    budget = schedule.portion(2 * share)
+    start = sets.thin_out(sets.roomiest(), budget)
+    choices = len(sets.optional)
+    proposals = int(min(4 * choices**2, 4000, schedule.effort(share).steps / STEPS_PER_PROPOSAL))
+    for _ in range(8):
+        sets.explore(start, proposals, budget)
+        schedule.steps += STEPS_PER_PROPOSAL * proposals
+        if schedule.spent() >= share:
+            break
+
+
+def _calibrate(annealer: Annealer, sets: DepotSets) -> None:
+    steps = min(5 * len(annealer.arrays.demand) + 100, annealer.schedule.effort(0.05).steps)
+    annealer.calibrate(*annealer.anneal([sets.start(sets.best())], Effort(steps), (0.1, 0.1)))
+
+
+def _screen(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
+    """One attempt for each set tried. A forecast picks the sets, and learns from each result."""
+    parameters, schedule = annealer.parameters, annealer.schedule
+    customers = len(annealer.arrays.demand)
+    affordable = schedule.effort(parameters.screen_share, FEWEST_SETS)
+    steps = min(parameters.screen_steps * customers + 600, affordable.steps)
+    effort = Effort(steps, affordable.seconds)
+    tried: dict[DepotSet, Attempt] = {}
+    widened: set[DepotSet] = set()
+    chosen = [sets.best()]
+    while chosen:
+        starts = [sets.start(depots) for depots in chosen]
+        for attempt in annealer.anneal(starts, effort, parameters.screen_temperatures):
+            _record(attempt, tried, sets)
+        if schedule.spent() >= parameters.screen_share or len(tried) >= MOST_SETS:
+            break
+        scores = {depots: attempt.score for depots, attempt in tried.items()}
+        ranked = sorted(scores, key=scores.__getitem__)
+        # Where few sets are left to try, look round the runners-up as well.
+        for depots in ranked if len(sets.known) == len(tried) else ranked[:1]:
+            if depots not in widened:
+                widened.add(depots)
+                anywhere = customers <= FEW_CUSTOMERS or not annealer.best.feasible
+                _widen(sets, depots, ranked[0], anywhere)
+        count = max(annealer.tools.workers, min(1 + len(tried) // 10, 8))
+        chosen = most_promising(sets.known, scores, count, parameters.optimism)
+    _look_again(annealer, sets, tried, effort._replace(steps=4 * steps))
+    return list(tried.values())
+
+
+def _look_again(annealer: Annealer, sets: DepotSets, tried: dict[DepotSet, Attempt], effort: Effort) -> None:
+    """One brief run can go wrong, so spare time goes to the sets with the best estimates."""
+    for depots in sorted(tried, key=lambda depots: sets.known[depots].total)[:SECOND_LOOKS]:
+        if annealer.schedule.spent() < annealer.parameters.screen_share:
+            (attempt,) = annealer.anneal([sets.start(depots)], effort, annealer.parameters.race_temperatures)
+            _record(attempt, tried, sets)
+
+
+def _record(attempt: Attempt, tried: dict[DepotSet, Attempt], sets: DepotSets) -> None:
+    """A plan that leaves a depot idle speaks for the smaller set, in which no later run can open it again."""
+    used = sets.always.union(route.depot for route in attempt.routes)
+    if attempt.feasible and used != attempt.depots:
+        idle = sets.known[attempt.depots].opening - sets.estimate(used).opening
+        tried[attempt.depots] = replace(attempt, score=attempt.score + idle)
+        attempt = replace(attempt, depots=used)
+    if attempt.depots not in tried or attempt.score < tried[attempt.depots].score:
+        tried[attempt.depots] = attempt
+
+
+def _widen(sets: DepotSets, depots: DepotSet, leader: DepotSet, anywhere: bool) -> None:
+    """Estimate the neighbours of a set, and remember those near the leader's estimate, or `anywhere`."""
+    leading = sets.known[leader]
+    ceiling = math.inf if anywhere else leading.total + WINDOW * leading.transport
+    for neighbour in islice(sets.neighbours(depots), MOST_NEIGHBOURS):
+        sets.consider(neighbour, ceiling)
+
+
+def _race(annealer: Annealer, attempts: list[Attempt]) -> list[Attempt]:
+    parameters, schedule = annealer.parameters, annealer.schedule
+    rounds = int(math.log2(parameters.contenders))
+    least = parameters.race_steps * len(annealer.arrays.demand)
+    while rounds and parameters.race_share * schedule.steps_in_all() < least * rounds * 2**rounds:
+        rounds -= 1
+    for left in range(rounds, 0, -1):
+        starts = _leaders(annealer, attempts, 2**left)
+        starts += [
+            _squeezed(start) for start in starts[: max(len(starts) // 4, 1)] if _has_slack(annealer, start)
+        ]
+        effort = schedule.effort(parameters.race_share / rounds, len(starts), annealer.tools.workers)
+        attempts = annealer.anneal(
+            starts, effort, parameters.race_temperatures, pool_from=parameters.pool_from
+        )
+    return attempts
+
+
+def _finish(annealer: Annealer, attempts: list[Attempt]) -> None:
+    parameters, schedule, workers = annealer.parameters, annealer.schedule, annealer.tools.workers
+    for share_of_rest, temperatures in parameters.finals:
+        _recombine(annealer, min(parameters.partition_share, 0.7 * (1 - schedule.spent())))
+        effort = schedule.effort(share_of_rest * (1 - schedule.spent()), workers, workers)
+        attempts = annealer.anneal(
+            _leaders(annealer, attempts, 1) * workers, effort, temperatures, pool_from=parameters.pool_from
+        )
+
+
+def _leaders(annealer: Annealer, attempts: list[Attempt], count: int) -> list[Attempt]:
+    """The best attempts, repeated if too few are close to the leader."""
+    best = annealer.best
+    ranked = sorted(attempts if best in attempts else [best, *attempts], key=lambda attempt: attempt.score)
+    ranked = [attempt for attempt in ranked if attempt.depots]
+    if best.feasible:
+        routing = best.score - opening_cost(annealer.arrays, best.depots)
+        # With few customers, one of them in the wrong place is already a large share.
+        margin = annealer.parameters.margin * max(1, 100 / len(annealer.arrays.demand))
+        close = [attempt for attempt in ranked if attempt.score <= best.score + margin * routing]
+        # A plan that is not feasible may never become so. Such plans get at most half of the places.
+        doubtful = [attempt for attempt in close if not attempt.feasible][count // 2 :]
+        ranked = [attempt for attempt in close if attempt not in doubtful] or [best]
+    return [ranked[place % len(ranked)] for place in range(count)]
+
+
+def _has_slack(annealer: Annealer, attempt: Attempt) -> bool:
+    """Whether one route fewer could carry the demand."""
+    fewer = len(attempt.routes) - 1
+    return fewer > 0 and fewer * annealer.arrays.vehicle_capacity.max() >= annealer.arrays.demand.sum()
+
+
+def _squeezed(attempt: Attempt) -> Attempt:
+    """The attempt without its shortest route, and barred from adding one again.
+
+    Annealing alone seldom saves a route if that leaves the others full.
+    """
+    routes = sorted(attempt.routes, key=lambda route: len(route.stops))[1:]
+    return Attempt(attempt.depots, routes, weights=attempt.weights, most_routes=len(routes))
+
+
+def _recombine(annealer: Annealer, share: float) -> None:
+    """Ever larger pools, while there is time. Small ones are solved quickly, and often bring the most."""
+    schedule, budget = annealer.schedule, annealer.schedule.portion(share)
+    # The solver's time grows with the square of the size. In a run that must repeat, steps stand for time.
+    largest = (0.7 if schedule.counts_steps else 1.6) * math.sqrt(share * schedule.steps_in_all())
+    size, took = SMALLEST_POOL + 2 * len(annealer.best.routes), 0.0
+    while size <= largest and 1.5 * took < budget.remaining():
+        started = budget.elapsed()
+        annealer.recombine(size, budget)
+        size, took = int(1.6 * size), 0.0 if schedule.counts_steps else budget.elapsed() - started
