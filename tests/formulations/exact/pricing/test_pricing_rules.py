@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.formulations.exact.column_generation import Pricing
+from lrpmodels.formulations.exact.column_generation import DualBound, Pricing
 from lrpmodels.formulations.exact.cuts.capacity import capacity_row
+from lrpmodels.formulations.exact.fixing import fix_by_reduced_cost
 from lrpmodels.formulations.exact.incumbent import Incumbent
 from lrpmodels.formulations.exact.limits import Settings
 from lrpmodels.formulations.exact.node import Context, Node
@@ -131,11 +132,29 @@ def test_enumeration_lists_each_cheapest_order_that_is_below_the_limit(cases):
 def test_no_choice_of_disjoint_routes_gains_more_than_pricing_says(cases):
     for case in cases:
         problem = case.problem
-        node = Node(None, problem.given.kept_open, problem.may_open, case.arcs)
         gains = {(frozenset(), 0): 0.0}
         for (_, stops), cost in zip(case.routes.listed(), case.reduced, strict=True):
             for (served, count), gain in list(gains.items()):
                 if cost < 0 and served.isdisjoint(stops) and count < problem.most_routes:
                     key = served.union(stops), count + 1
                     gains[key] = max(gains.get(key, 0.0), gain - cost)
-        assert max(gains.values()) <= Pricing(case.context, node).exact(case.duals).gain + CLOSE
+        for pool in (None, case.routes):
+            node = Node(None, problem.given.kept_open, problem.may_open, case.arcs, pool)
+            assert max(gains.values()) <= Pricing(case.context, node).exact(case.duals).gain + CLOSE
+
+
+def test_fixing_keeps_the_routes_that_leave_the_bound_below_the_cutoff(cases):
+    removed = 0
+    for case in cases:
+        problem, duals = case.problem, case.duals
+        must_open, may_open = problem.given.kept_open, problem.may_open
+        opened = [duals.bound(must_open | only(problem.depots, at), may_open) for at in problem.depot_of]
+        rise = np.array(opened)[case.routes.subproblem] - duals.bound(must_open, may_open)
+        # A negative reduced cost is in the bound already.
+        rise += case.reduced.clip(0)
+        gap = np.median(rise) + 10 * CLOSE
+        node = Node(None, must_open, may_open, case.arcs, case.routes)
+        fix_by_reduced_cost(case.context, node, DualBound(duals, case.context.cutoff - gap, True))
+        assert set(node.pool.listed()) >= set(case.routes[rise < gap].listed())
+        removed += len(case.routes) - len(node.pool)
+    assert removed > 100
