@@ -1,4 +1,4 @@
-"""Every public function takes an instance or a plan either as an object or as a file."""
+"""The forms in which the public functions take an instance or a plan: objects, files and plain lists."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
@@ -10,10 +10,13 @@ from lrpmodels.core.records import Place, Vehicle
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.instances.layouts.solutions import solution_from_dict
-from lrpmodels.instances.reading import read_instance, read_solution
+from lrpmodels.instances.readers import read_instance, read_solution
 
 GivenInstance = Instance | str | PathLike[str]
 GivenSolution = Solution | Result | Mapping[str, Any] | Sequence[Any] | str | PathLike[str]
+
+_ROUTE_KEYS = ("depot", "customers", "vehicle")
+_SHAPES = 'a Route, {"depot": ..., "customers": [...]}, (depot, customers) or [depot, customer, ..., depot]'
 
 
 def instance_of(given: GivenInstance) -> Instance:
@@ -35,10 +38,6 @@ def solution_of(given: GivenSolution, instance: Instance) -> Solution:
         return plan_of(given)
     shapes = 'a Solution, a Result, {"routes": [...]}, a list of routes or a path'
     raise InputError(f"a solution must be {shapes}, not {type(given).__name__}")
-
-
-_ROUTE_KEYS = ("depot", "customers", "vehicle")
-_SHAPES = 'a Route, {"depot": ..., "customers": [...]}, (depot, customers) or [depot, customer, ..., depot]'
 
 
 def plan_of(routes: Any) -> Solution:

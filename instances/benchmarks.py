@@ -1,19 +1,23 @@
-"""The public benchmark sets and their best-known values. The files themselves are not ours to ship."""
+"""The public benchmark sets, whose files are not ours to ship: best-known values, download and listing."""
 
 import csv
 import hashlib
+import logging
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
-from lrpmodels.instances.reading import read_instance, read_two_files
+from lrpmodels.instances.readers import EXAMPLES, read_instance, read_two_files
 
 FOLDER_VARIABLE = "LRP_BENCHMARKS"
+_HOST = "https://raw.githubusercontent.com"
+_MIRROR_VARIABLE = "LRP_BENCHMARKS_URL"
 
 
 class Origin(NamedTuple):
@@ -158,3 +162,90 @@ def _catalogue() -> list[Benchmark]:
 def _table(name: str) -> list[dict[str, str]]:
     with (Path(__file__).with_name("data") / name).open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream))
+
+
+def download(name: str, *, on_file: Callable[[int, int], None] | None = None) -> Path:
+    """Fetch the files of a set that are missing or damaged, and return the set's folder.
+
+    `on_file(done, total)` hears of the progress. While `LRP_BENCHMARKS` names a folder, that is used as it
+    is, and nothing is fetched.
+    """
+    if os.environ.get(FOLDER_VARIABLE):
+        benchmark_set(name)
+        notice(f"{FOLDER_VARIABLE} is set, so its folder is used and nothing is downloaded")
+        return folder() / name
+    files = list(
+        dict.fromkeys(file for entry in benchmark_set(name, present_only=False) for file in entry.files)
+    )
+    for done, file in enumerate(files, 1):
+        _fetch(origins()[file], folder() / file)
+        if on_file:
+            on_file(done, len(files))
+    return folder() / name
+
+
+def _fetch(origin: Origin, target: Path) -> None:
+    import pooch
+
+    host = (os.environ.get(_MIRROR_VARIABLE) or _HOST).rstrip("/")
+    url = f"{host}/{origin.repository}/{origin.commit}/{origin.path}"
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        pooch.retrieve(
+            url, f"sha256:{origin.sha256}", target.name, target.parent, downloader=pooch.HTTPDownloader()
+        )
+    except (OSError, ValueError) as error:
+        remedy = f"try again, or name a folder that has the files in {FOLDER_VARIABLE}"
+        raise InputError(f"cannot download {url}: {_cause(error)}; {remedy}") from None
+    finally:
+        logger.setLevel(level)
+
+
+def _cause(error: Exception) -> str:
+    if (response := getattr(error, "response", None)) is not None:
+        return f"the server answers {response.status_code} {response.reason}"
+    if getattr(error, "request", None) is not None:
+        return "the server cannot be reached"
+    if "hash of downloaded file" in str(error):
+        return "the file's checksum is wrong, so it was discarded"
+    return str(error)
+
+
+def list_instances(benchmark: str | None = None) -> list[dict[str, Any]]:
+    """Return a dict for each bundled example, or for each instance of the public set `benchmark`.
+
+    All have `name`, `customers` and `depots`. An example has a `description`. A public instance has
+    `best_known` and its `source`, and a `path`, which is None until the set is downloaded.
+    """
+    if benchmark is None:
+        return [_example(name) for name in EXAMPLES]
+    return [_published(entry) for entry in benchmark_set(benchmark, present_only=False)]
+
+
+def list_benchmarks() -> list[dict[str, Any]]:
+    """Return a dict for each public set: its `name`, and how many `instances` it has and are `present`."""
+    sets = {name: benchmark_set(name, present_only=False) for name in benchmark_names()}
+    return [
+        {"name": name, "instances": len(entries), "present": sum(entry.is_present for entry in entries)}
+        for name, entries in sets.items()
+    ]
+
+
+def _example(name: str) -> dict[str, Any]:
+    instance = read_instance(name)
+    size = {"customers": len(instance.customers), "depots": len(instance.depots)}
+    return {"name": name, **size, "description": EXAMPLES[name]}
+
+
+def _published(entry: Benchmark) -> dict[str, Any]:
+    def path(file: str | None) -> str | None:
+        return str(folder() / file) if file and entry.is_present else None
+
+    facts = ("name", "customers", "depots", "best_known", "source")
+    row = {fact: getattr(entry, fact) for fact in facts} | {"path": path(entry.file)}
+    if entry.depot_file:
+        row |= {"depots_path": path(entry.depot_file), "vehicle_capacity": entry.vehicle_capacity}
+    return row

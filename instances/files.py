@@ -1,4 +1,4 @@
-"""Bytes and text from files and to files. The parsers never touch a file."""
+"""Files to bytes and text, and back, with errors that name the file. The parsers never touch a file."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.instances.decoding import decode
+from lrpmodels.core.notices import notice
 from lrpmodels.instances.limits import MOST_BYTES, within
 
 PathLike = str | os.PathLike[str]
@@ -21,6 +21,9 @@ _PACKED = {
     b"\xd0\xcf\x11\xe0": "an old Office document, or has a password; save it as .xlsx or CSV, without one",
     b"%PDF": "a PDF document, not text",
 }
+_UNICODE = ["utf_8", "utf_16", "utf_32"]  # the last two by their byte order mark
+_UNMARKED = ["utf_16_le", "utf_16_be"]
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 @contextmanager
@@ -46,6 +49,97 @@ def text_of(path: PathLike) -> Iterator[str]:
 def stem_of(path: PathLike) -> str:
     # A file's name may hold bytes that are no text.
     return Path(path).stem.encode(errors="replace").decode()
+
+
+def bytes_of(path: PathLike) -> bytes:
+    """The content of a text file or a zip archive. Of any other file, only the start is read."""
+    try:
+        if Path(path).is_dir():
+            raise IsADirectoryError
+        with Path(path).open("rb") as stream:
+            head = stream.read(4096)
+            _refuse_binary(head)
+            within(MOST_BYTES, os.fstat(stream.fileno()).st_size, "bytes in the file")
+            content = head + stream.read(MOST_BYTES)  # a pipe does not tell its size
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {_cause(error)}") from None
+    within(MOST_BYTES, len(content), "bytes in the file")
+    return content
+
+
+def _refuse_binary(head: bytes) -> None:
+    for start, kind in _PACKED.items():
+        if head.startswith(start):
+            raise InputError(f"the file is {kind}")
+    # No encoding has so many zeros in a row.
+    if bytes(8) in head and not head.startswith(ZIP_START):
+        raise InputError("the file is binary, not text")
+
+
+def decode(content: bytes, file: str, code_page: str | None = None) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32, or else from `code_page` or Windows-1252."""
+    from charset_normalizer import from_bytes
+
+    # Its measure of chaos is made for prose, and would refuse tables of numbers and signs. So it sees only
+    # the start, and refuses only the chaos of a wrong width, where every other character is zero.
+    readings = from_bytes(
+        content,
+        cp_isolation=[*_UNICODE, code_page or "cp1252", *_UNMARKED],
+        steps=1,
+        chunk_size=16,
+        threshold=3,
+        preemptive_behaviour=False,
+    )
+    # Valid UTF-8 is hardly ever an accident, while almost any even number of bytes is valid UTF-16.
+    fitting = [name for reading in readings for name in reading.could_be_from_charset]
+    encoding = min(fitting, key=lambda name: (name != "utf_8", name in _UNMARKED), default=None)
+    advice = "save the file as UTF-8, or name a table's code page, as in --encoding cp1251"
+    if encoding is None:
+        raise InputError(f"the file is not text in Unicode or {code_page or 'Windows-1252'}; {advice}")
+    text = _plain_text(content.decode(encoding))
+    if encoding in _UNMARKED or (encoding == "cp1252" and not code_page):
+        guess = "UTF-16" if encoding in _UNMARKED else "Windows-1252"
+        notice(f"{file} is not UTF-8, so it is read as {guess}; if its letters look wrong, {advice}")
+    return text
+
+
+def _plain_text(text: str) -> str:
+    # DOS ended a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip().removesuffix("\x1a")
+    text = re.sub(r"(?<!\r)\r+\n|\r", "\n", text) if "\r" in text else text
+    if found := _CONTROL_CHARACTER.search(text):
+        place = line_at(text, found.start())
+        raise InputError(
+            f"the file is not plain text: it holds the control character {found[0]!r}", place=place
+        )
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def line_at(text: str, position: int) -> str:
+    line = text.count("\n", 0, position) + 1
+    return f"line {line}"
+
+
+def ensure_writable(path: PathLike) -> None:
+    """Raise `InputError` unless a file could be written there. Nothing is created or changed."""
+    if not str(path):
+        raise InputError("the name of a file to write is empty")
+    target = Path(path)
+    try:
+        if target.is_dir() or str(path).endswith(("/", os.sep)):
+            raise InputError("cannot be written: it names a folder", file=str(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError("cannot be written: it is read-only", file=str(path))
+        if target.is_file() or not target.exists():
+            tempfile.TemporaryFile(dir=target.resolve().parent).close()
+    except FileNotFoundError:
+        raise InputError(f"cannot be written: there is no folder {target.parent}", file=str(path)) from None
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
 
 
 def write_atomically(path: PathLike, text: str | bytes) -> None:
@@ -86,54 +180,9 @@ def _replace(target: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def bytes_of(path: PathLike) -> bytes:
-    """The content of a text file or a zip archive. Of any other file, only the start is read."""
-    try:
-        if Path(path).is_dir():
-            raise IsADirectoryError
-        with Path(path).open("rb") as stream:
-            head = stream.read(4096)
-            _refuse_binary(head)
-            within(MOST_BYTES, os.fstat(stream.fileno()).st_size, "bytes in the file")
-            content = head + stream.read(MOST_BYTES)  # a pipe does not tell its size
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read the file: {_cause(error)}") from None
-    within(MOST_BYTES, len(content), "bytes in the file")
-    return content
-
-
-def _refuse_binary(head: bytes) -> None:
-    for start, kind in _PACKED.items():
-        if head.startswith(start):
-            raise InputError(f"the file is {kind}")
-    # No encoding has so many zeros in a row.
-    if bytes(8) in head and not head.startswith(ZIP_START):
-        raise InputError("the file is binary, not text")
-
-
 def _cause(error: Exception) -> str:
     if isinstance(error, IsADirectoryError):
         return "it is a folder"
     if isinstance(error, FileNotFoundError):
         return "it does not exist"
     return (getattr(error, "strerror", None) or str(error)).lower()
-
-
-def ensure_writable(path: PathLike) -> None:
-    """Raise `InputError` unless a file could be written there. Nothing is created or changed."""
-    if not str(path):
-        raise InputError("the name of a file to write is empty")
-    target = Path(path)
-    try:
-        if target.is_dir() or str(path).endswith(("/", os.sep)):
-            raise InputError("cannot be written: it names a folder", file=str(path))
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError("cannot be written: it is read-only", file=str(path))
-        if target.is_file() or not target.exists():
-            tempfile.TemporaryFile(dir=target.resolve().parent).close()
-    except FileNotFoundError:
-        raise InputError(f"cannot be written: there is no folder {target.parent}", file=str(path)) from None
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 from typing import Any
 
 from lrpmodels.core.distance import METRICS, ROUNDINGS, Distance
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.features import ALL_FEATURES
+from lrpmodels.core.features import ALL_FEATURES, EXTENDED
+from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 
+# These features have draws of their own, tuned so that they bind. Any other is drawn from its declaration.
+_TUNED = EXTENDED
 # A feature that seldom matters alone tends to bring the one with which it does.
 _PARTNERS = {"service": "max_length", "count": "several vehicles"}
 
@@ -50,6 +54,7 @@ class _Draw:
                 self.used.add(partner)
         self.depots = rng.choice([2, 3] if self.used & {"max_depots", "max_routes"} else [1, 2, 2, 3, 3])
         self.demands = self._demands(max(rng.randint(1, max_customers) for _ in range(2)))
+        self.typical_demand = sum(self.demands) / len(self.demands) or 1
         self.map = self._map()
         if allowed & {"asymmetric matrix", "missing links"} and (
             self.used & {"asymmetric matrix", "missing links"} or rng.random() < 0.15
@@ -66,7 +71,7 @@ class _Draw:
         routes = self._routes_needed(fleet[0].capacity)
         depots = [self._depot(depot, routes) for depot in self.map.depots]
         self.rng.shuffle(fleet)
-        return Instance(
+        instance = Instance(
             depots,
             customers,
             [replace(vehicle, id=f"V{number}") for number, vehicle in enumerate(fleet, 1)],
@@ -77,6 +82,40 @@ class _Draw:
             else 1,
             name=f"tiny-{self.seed}",
         )
+        parts = {part: [self._completed(record) for record in getattr(instance, part)] for part in PARTS}
+        return self._completed(replace(instance, **parts))
+
+    def _completed(self, record: Any) -> Any:
+        """With each field that has no draw of its own drawn from its declaration."""
+        drawn = {
+            name: self._value(field)
+            for name, field in fields_of(type(record)).items()
+            if field.feature and field.feature not in _TUNED and self._uses(field.feature)
+        }
+        return replace(record, **drawn) if drawn else record
+
+    def _value(self, field: Field) -> Any:
+        """A value on the scale of the field's unit, which its validator takes and which is not neutral."""
+        for _ in range(20):
+            with suppress(InputError):
+                if (value := field.check(self._in_unit(field))) != field.neutral:
+                    return value
+        raise ValueError(f"no valid {field.name} can be drawn from its unit, {field.unit!r}; give it a draw")
+
+    def _in_unit(self, field: Field) -> float:
+        """A field that is neutral at None is a limit or an alternative, which needs more to compete."""
+        size = 4 if field.neutral is None else 1
+        match field.unit:
+            case "cost" | "length" | "coordinate":
+                return self._arcs(size)
+            case "cost per load":
+                return self._arcs(size / self.typical_demand)
+            case "load":
+                return round(self.rng.uniform(0, size) * self.typical_demand, 2)
+            case "count":
+                return self.rng.randint(0, 3)
+            case _:
+                return self.rng.choice([0.1, 0.5, 2, 2.5])
 
     def _demands(self, customers: int) -> list[float]:
         parts = self.rng.choice([1, 1, 10])
@@ -178,7 +217,6 @@ class _Draw:
     def _depot(self, depot: Depot, routes_needed: int) -> Depot:
         rng = self.rng
         sharing = 1 if "max_depots" in self.used and rng.random() < 0.6 else self.depots
-        typical_demand = sum(self.demands) / len(self.demands) or 1
         statuses: Any = ["open", "closed"] if self.depots > 1 else ["open"] * 7 + ["closed"]
         routes = math.ceil(routes_needed / sharing) + rng.choice([0, 0, 0, 0, 1])
         return replace(
@@ -186,7 +224,7 @@ class _Draw:
             opening_cost=self._arcs(rng.choice([0, 0.3, 1] if "max_depots" in self.used else [0, 0.5, 2, 6])),
             capacity=self._room(0.9 / sharing, 1.4 / sharing) if self._uses("depot capacity", 0.9) else None,
             route_cost=self._arcs(2) if self._uses("route_cost") else 0,
-            unit_cost=self._arcs(1 / typical_demand) if self._uses("unit_cost") else 0,
+            unit_cost=self._arcs(1 / self.typical_demand) if self._uses("unit_cost") else 0,
             max_routes=(routes if rng.random() < 0.95 else 0) if self._uses("max_routes", 0.9) else None,
             status=rng.choice(statuses) if self._uses("status", 0.45) else "candidate",
         )

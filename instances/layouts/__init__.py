@@ -1,1 +1,1 @@
-"""One file layout a module. Each takes or gives text, and none touches a file."""
+"""The layouts of instance and solution files. Each takes or gives text, and none touches a file."""

@@ -7,16 +7,7 @@ from itertools import islice
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution
-from lrpmodels.instances.layouts import (
-    akca,
-    cordeau,
-    json_text,
-    native,
-    prodhon,
-    schneider,
-    sections,
-    solutions,
-)
+from lrpmodels.instances.layouts import json_text, native, prodhon, published, smio, solutions
 from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of
 
 _SOLUTION_PARSERS = {
@@ -44,8 +35,8 @@ def _instance_from_rows(text: str) -> Instance:
     first, *following = _first_rows(text)
     if _solution_parser(first):
         raise first.error(_IS_A_SOLUTION)
-    if sections.matches(first):
-        return sections.parse(text)
+    if smio.matches(first):
+        return smio.parse(text)
     if is_number(first.words[0]):
         # The widths of the first two lines differ between all layouts of bare numbers.
         match [len(row.words) for row in (first, *following)]:
@@ -54,9 +45,9 @@ def _instance_from_rows(text: str) -> Instance:
             case [4, 4] | [6, 6] | [6]:
                 raise first.error(_IS_HALF)
             case [4] | [4, 1 | 2] | [3, 2]:
-                return cordeau.parse(text)
+                return published.parse_cordeau(text)
             case [5] | [5, 1 | 2 | 3 | 4] | [4 | 6, 3]:
-                return akca.parse(text)
+                return published.parse_akca(text)
     known = (
         "our JSON, a workbook, Schneider's JSON, or the layout of Prodhon, Akca, Cordeau or SMIO. "
         "Tables go to --customers and --depots, or to read_tables"
@@ -99,7 +90,9 @@ def _instance_from_json(text: str, name: str) -> Instance:
             raise InputError(_IS_A_SOLUTION)
         if isinstance(data, dict) and data.get("name") is None:
             data["name"] = name
-        return schneider.from_dict(data) if schneider.matches(data) else native.instance_from_dict(data)
+        if published.is_schneider(data):
+            return published.from_schneider(data)
+        return native.instance_from_dict(data)
 
 
 def _first_rows(text: str) -> list[Row]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.instances.decoding import line_at
+from lrpmodels.instances.files import line_at
 from lrpmodels.instances.limits import MOST_MATRIX_PLACES, MOST_NESTING, MOST_RECORDS, within
 
 Key = tuple[str | int, ...]

@@ -1,20 +1,20 @@
-"""Our own instance file: JSON that holds every field."""
+"""Our own instance file: JSON whose keys are the declared fields."""
 
 import json
 import math
-from dataclasses import MISSING, fields
+from dataclasses import fields
 from typing import Any
 
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.records import PARTS
 from lrpmodels.instances.layouts.json_text import check_format, list_at, object_of, under
 
 INSTANCE_FORMAT = "lrpmodels-instance/1"
 
-_PARTS = {"depots": Depot, "customers": Customer, "vehicles": Vehicle}
-_SETTINGS = ("name", "max_depots", "cost_per_distance")
+_DISTANCE_DEFAULTS = {field.name: field.default for field in fields(Distance)}
 
 
 def instance_from_dict(data: dict[str, Any]) -> Instance:
@@ -22,26 +22,27 @@ def instance_from_dict(data: dict[str, Any]) -> Instance:
     # The format comes first, as a newer one may have keys that we do not know.
     if isinstance(data, dict) and "format" in data:
         check_format(data["format"], INSTANCE_FORMAT)
-    object_of(data, "the instance", _PARTS, ["format", *_PARTS, *_SETTINGS, "distance"])
+    keys = ["format", *PARTS, *fields_of(Instance), "distance"]
+    object_of(data, "the instance", [*PARTS, *_required(Instance)], keys)
     if "format" not in data:
         raise InputError(f'the instance lacks the key \'format\'; add "format": "{INSTANCE_FORMAT}"')
-    depots, customers, vehicles = (_records(data, part) for part in _PARTS)
+    parts: dict[str, Any] = {part: _records(data, part) for part in PARTS}
     with under("distance"):
         distance = _distance(data.get("distance", {}))
-    settings = {key: data[key] for key in _SETTINGS if key in data}
-    return Instance(depots, customers, vehicles, distance=distance, **settings)
+    settings = {key: data[key] for key in fields_of(Instance) if key in data}
+    return Instance(**parts, distance=distance, **settings)
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     """Return the content of an instance file as a dict. Fields at their default are left out."""
     data: dict[str, Any] = {"format": INSTANCE_FORMAT, "name": instance.name}
-    data |= _changed_fields(instance, {key: _defaults(Instance)[key] for key in _SETTINGS})
-    for part, kind in _PARTS.items():
+    data |= _changed_fields(instance, _defaults(Instance))
+    for part, kind in PARTS.items():
         defaults = _defaults(kind)
         data[part] = [_changed_fields(record, defaults) for record in getattr(instance, part)]
     distance = instance.distance
     if distance.matrix is None:
-        data["distance"] = {"metric": distance.metric, **_changed_fields(distance, _defaults(Distance))}
+        data["distance"] = {"metric": distance.metric, **_changed_fields(distance, _DISTANCE_DEFAULTS)}
     else:
         data["distance"] = {"matrix": [[plain(length) for length in row] for row in distance.matrix.tolist()]}
     return data
@@ -51,7 +52,7 @@ def to_text(instance: Instance) -> str:
     """JSON with one record, or one row of the matrix, a line."""
     entries = []
     for key, value in instance_to_dict(instance).items():
-        if key in _PARTS:
+        if key in PARTS:
             entries.append(f' "{key}": {_one_a_line(value)}')
         elif key == "distance" and "matrix" in value:
             entries.append(f' "distance": {{"matrix": {_one_a_line(value["matrix"])}}}')
@@ -68,13 +69,16 @@ def plain(value: Any) -> Any:
 
 
 def _defaults(kind: type) -> dict[str, Any]:
-    return {field.name: field.default for field in fields(kind)}
+    return {name: field.default for name, field in fields_of(kind).items()}
+
+
+def _required(kind: type) -> list[str]:
+    return [name for name, field in fields_of(kind).items() if field.is_required]
 
 
 def _records(data: dict[str, Any], part: str) -> list[Any]:
-    kind = _PARTS[part]
-    known = _defaults(kind)
-    required = [name for name, default in known.items() if default is MISSING]
+    kind = PARTS[part]
+    required, known = _required(kind), fields_of(kind)
     records = []
     for index, entry in enumerate(list_at(data, part)):
         label = entry["id"] if isinstance(entry, dict) and "id" in entry else f"number {index + 1}"
@@ -84,7 +88,7 @@ def _records(data: dict[str, Any], part: str) -> list[Any]:
 
 
 def _distance(entry: Any) -> Distance:
-    object_of(entry, "distance", (), _defaults(Distance))
+    object_of(entry, "distance", (), _DISTANCE_DEFAULTS)
     if "matrix" in entry:
         list_at(entry, "matrix")
         for key in entry:

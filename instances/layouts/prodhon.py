@@ -6,12 +6,14 @@ from typing import Any
 
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import CLASSIC, features_of
+from lrpmodels.core.features import CLASSIC, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.values import amount, between, count
 from lrpmodels.instances.layouts.native import plain
 from lrpmodels.instances.layouts.rows import Cursor, Row, size
+
+SUPPORT = Support.of(CLASSIC)
 
 # Prodhon's note says that whole costs are truncated, but the published solutions round them up.
 WHOLE_COSTS = Distance(scale=100, rounding="ceil")
@@ -79,7 +81,7 @@ def to_text(instance: Instance) -> str:
 
 
 def _beyond_the_layout(instance: Instance) -> Iterator[str]:
-    yield from sorted(features_of(instance) - CLASSIC)
+    yield from SUPPORT.refused(instance)
     distance = instance.distance
     if distance.matrix is not None:
         yield "a distance matrix"

@@ -15,7 +15,7 @@ from lrpmodels.core.records import Place
 from lrpmodels.core.result import RESULT_FORMAT
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import count
-from lrpmodels.instances.decoding import line_at
+from lrpmodels.instances.files import line_at
 from lrpmodels.instances.layouts.json_text import check_format, list_at, object_of, under
 from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of
 

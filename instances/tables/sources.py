@@ -20,8 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.instances.decoding import decode
-from lrpmodels.instances.files import ZIP_START, bytes_of, naming
+from lrpmodels.instances.files import ZIP_START, bytes_of, decode, naming
 from lrpmodels.instances.layouts.json_text import is_json
 from lrpmodels.instances.limits import MOST_CELLS, MOST_LINES, within
 from lrpmodels.instances.tables.headers import words_of

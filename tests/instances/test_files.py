@@ -8,7 +8,7 @@ import pytest
 
 from lrpmodels import InputError
 from lrpmodels.instances import read_instance, read_solution, write_instance
-from lrpmodels.instances.files import write_atomically
+from lrpmodels.instances.files import decode, write_atomically
 from lrpmodels.instances.layouts.detection import parse_instance, parse_solution
 
 INSTANCES = ["prodhon.txt", "akca.txt", "cordeau.txt", "sections.txt", "schneider.json", "instance-1.json"]
@@ -25,10 +25,34 @@ def test_encodings_and_line_ends_change_nothing(sample, tmp_path, name):
             assert read_instance(path) == read_instance(sample(name))
 
 
-def test_a_guessed_encoding_is_told(sample, tmp_path, capsys):
-    (tmp_path / "input").write_bytes(sample("sections.txt").read_text(encoding="utf-8").encode("cp1252"))
+@pytest.mark.parametrize(
+    ("encoding", "told"), [("cp1252", "Windows-1252"), ("utf-16-le", "UTF-16"), ("utf-16", ""), ("utf-8", "")]
+)
+def test_only_a_guessed_encoding_is_told(sample, tmp_path, caplog, encoding, told):
+    (tmp_path / "input").write_bytes(sample("sections.txt").read_text(encoding="utf-8").encode(encoding))
     assert read_instance(tmp_path / "input").name == "three in Zürich"
-    assert "read as Windows-1252" in capsys.readouterr().err
+    assert re.findall(r"read as ([\w-]+);.*--encoding", caplog.text) == ([told] if told else [])
+
+
+@pytest.mark.parametrize("word", ["é", "5 €", "“Le Bon”", "O’Neil", "ÀÉÎ", "½ – ¼", "±§¶", "$%&*", "Ã", "£"])
+def test_short_and_chaotic_text_is_read_as_it_was_written(word):
+    long = "id\tname\n" + "17\t3.5\n" * 900 + f"9\t{word}"
+    for text in (f"id,name\n1,{word}", f'{{"name":"{word}"}}', f"# coding: cp1252\n{word};;;", long):
+        for encoding in ["utf-8", *ENCODINGS]:
+            for end in ("", "\n"):  # an even number of bytes may pass for UTF-16
+                assert decode((text + end).encode(encoding), "file") == text
+
+
+@pytest.mark.parametrize("text", ["Zürich", ",£,B\n£,0,1\nB,1,0"])
+def test_western_text_that_is_also_valid_utf_16_stays_western(text):
+    assert decode(f"{text}\n\n".encode("cp1252"), "file") == text.rstrip()
+
+
+@pytest.mark.parametrize(("word", "code_page"), [("Київ", "cp1251"), ("北京", "gbk"), ("é", "iso8859-1")])
+def test_a_named_code_page_serves_for_what_is_not_unicode(word, code_page, caplog):
+    for encoding in (code_page, "utf-8", "utf-16"):
+        assert decode(f"id,name\n1,{word}".encode(encoding), "file", code_page) == f"id,name\n1,{word}"
+    assert not caplog.text
 
 
 @pytest.mark.parametrize(
@@ -40,10 +64,10 @@ def test_a_guessed_encoding_is_told(sample, tmp_path, capsys):
         (gzip.compress(b"3\n2\n", mtime=0), "the file is compressed with gzip, not text"),
         (b"PK\x03\x04" + bytes(20), "the workbook is damaged"),
         (b"\x7fELF" + bytes(20), "the file is binary, not text"),
-        (bytes(range(256)), "the file is binary, not text"),
+        (bytes(range(256)), "the file is not text in Unicode or Windows-1252; save the file as UTF-8"),
         (b"3\r\n2\r\n\0", "line 3: the file is not plain text: it holds the control character"),
-        ("NAME : é\n".encode() + "é".encode("cp1252"), "line 2: the text is not valid UTF-8"),
-        ("3\n2\n".encode("utf-16")[:-1], "line 2: the text is not valid UTF-16"),
+        (b"NAME : \x81\n", "the file is not text in Unicode or Windows-1252"),
+        ("3\n2\n".encode("utf-16")[:-1], "line 1: the file is not plain text"),
     ],
 )
 def test_files_that_are_no_text(tmp_path, refusal, content, message):

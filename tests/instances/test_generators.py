@@ -14,7 +14,7 @@ from lrpmodels.instances import (
     random_tiny_instance,
     read_instance,
 )
-from lrpmodels.instances.bundled import bundled_description
+from lrpmodels.instances.readers import EXAMPLES
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.checker import check
 
@@ -137,7 +137,7 @@ def test_an_unknown_feature_is_refused():
 @pytest.mark.parametrize("name", bundled_names())
 def test_bundled_examples_load(name):
     assert read_instance(name).name == name
-    assert bundled_description(name)
+    assert EXAMPLES[name]
 
 
 def test_the_bakeries_can_be_served_but_arnhem_only_by_truck():

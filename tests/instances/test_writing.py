@@ -15,7 +15,7 @@ from lrpmodels.instances import (
     read_instance,
     write_instance,
 )
-from lrpmodels.instances.decoding import decode
+from lrpmodels.instances.files import decode
 from lrpmodels.instances.layouts.detection import parse_instance
 
 numbers = st.floats(-1e15, 1e15)

@@ -1,21 +1,32 @@
-"""Instances and solutions from files. The readers of tables are imported late, to keep the start quick."""
+"""Instances and plans from files, and the bundled examples. Table readers are imported late, for speed."""
 
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Vehicle
 from lrpmodels.core.solution import Solution
-from lrpmodels.instances.bundled import bundled_names, bundled_path
-from lrpmodels.instances.decoding import decode
-from lrpmodels.instances.files import ZIP_START, PathLike, bytes_of, naming, stem_of, text_of
+from lrpmodels.instances.files import ZIP_START, PathLike, bytes_of, decode, naming, stem_of, text_of
 from lrpmodels.instances.layouts import detection, two_files
 
-_FOR_ANY_LAYOUT = ("name", "max_depots", "cost_per_distance")
+EXAMPLES = {
+    "tiny": "Small enough to check by hand",
+    "small": "Like Prins's instances, at a size for comparing the formulations",
+    "medium": "Clustered customers and tight depots, for the heuristics",
+    "bakeries": "Invented shops in Dutch towns, by name, latitude and longitude, with a mixed fleet",
+    "jokar-sahraeian": "The worked example of Jokar and Sahraeian (2012), with vehicle capacity 100",
+}
+
+
+def bundled_names() -> list[str]:
+    """The names that `read_instance` takes in place of a path."""
+    return list(EXAMPLES)
 
 
 def read_instance(source: PathLike, **options: Any) -> Instance:
@@ -127,7 +138,7 @@ def _require_path(given: object, rule: str) -> None:
 
 
 def _refuse_table_options(options: dict[str, Any], source: PathLike) -> None:
-    if unfit := [option for option in options if option not in _FOR_ANY_LAYOUT]:
+    if unfit := [option for option in options if option not in fields_of(Instance)]:
         from lrpmodels.instances.tables.choices import choices_of
         from lrpmodels.instances.tables.reading import PARTS
 
@@ -140,7 +151,7 @@ def _located(source: PathLike) -> PathLike:
     """The path to read. A file comes before a bundled example of the same name."""
     name = os.fspath(source)
     if name in bundled_names() and not os.path.isfile(name):  # noqa: PTH113
-        return bundled_path(name)
+        return Path(__file__).with_name("examples") / f"{name}.json"
     if re.fullmatch(r"[\w -]*", name) and not os.path.lexists(name):
         hint = suggestion(name, bundled_names())
         raise InputError(f"there is no such file, and no such bundled example; {hint}", file=name)
