@@ -37,11 +37,23 @@ def test_branching_on_depots(solver):
     assert (result.status, result.cost) == ("optimal", solve(instance, "brute-force").cost)
 
 
-def test_the_solvers_own_gap_is_closed(case, solver, variant):
-    """HiGHS's default gap of 1e-4 is more than all the travel here, and `textbook` has a weak LP."""
-    instance = case("huge-opening-cost")
-    result = solve(instance, "flow", variant=variant, solver=solver, warm_start=False, time_limit=300)
-    assert (result.status, result.cost) == ("optimal", pytest.approx(10000204.8303, abs=1e-3))
+def test_a_huge_opening_cost_does_not_drown_the_travel(case, solver):
+    result = solve(case("huge-opening-cost"), "flow", solver=solver, warm_start=False, time_limit=300)
+    assert result.cost == pytest.approx(10000204.8303, abs=1e-3)
+
+
+def test_the_solvers_own_gap_is_closed(monkeypatch, solver):
+    """Left to its default, this solver stops at its first plan and calls that optimal."""
+    installed = other_solvers.installed_solver
+    default = {{"appsi_highs": "mip_rel_gap", "cbc": "ratioGap", "glpk": "mipgap"}[solver]: 1.0}
+
+    def solve_loosely(model, options, **given):
+        return installed(solver).solve(model, options=default | options, **given)
+
+    monkeypatch.setattr(other_solvers, "installed_solver", lambda _: SimpleNamespace(solve=solve_loosely))
+    instance = generate(5, 2, seed=1, vehicle_capacity=40)
+    result = solve(instance, "flow", variant="textbook", solver=solver, warm_start=False, time_limit=300)
+    assert (result.status, result.cost) == ("optimal", solve(instance, "brute-force").cost)
 
 
 def test_infeasibility(case, solver):

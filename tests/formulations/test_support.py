@@ -7,14 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lrpmodels import InputError, bounds, generate, model, solve, solve_model
+from lrpmodels import InputError, bounds, generate, model, solve
 from lrpmodels.core import features
 from lrpmodels.core.arrays import arrays_of
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.options import Options
 from lrpmodels.formulations import catalogue, extensions, set_partitioning
 from lrpmodels.formulations.data import data_of
 from lrpmodels.formulations.equations import equations_of
 from lrpmodels.formulations.facility_location import locate
+from lrpmodels.formulations.mip.as_given import solve_as_given
 from lrpmodels.formulations.mip.route_pool import cheapest_partition
 from lrpmodels.formulations.proof import enough_vehicles
 from lrpmodels.formulations.summary import file_text
@@ -81,6 +83,6 @@ def test_a_new_feature_gets_no_strong_row_but_definitions(monkeypatch, request, 
     strong = {it.name for it in equations_of(built) if "S" in it.label}
     definitions = {"assignment", "any_vehicle", "serves", "routes_of_a_depot", "either_direction"}
     assert {"r", "e"} <= strong <= definitions | set("zware")
-    assert solve_model(built).cost == pytest.approx(optimum)
+    assert solve_as_given(built, Options(), Budget()).details["model_objective"] == pytest.approx(optimum)
     if built.parts.families[0].rows.name == "no_subtour":
         assert "rising_position" in file_text(built, ".lp")
