@@ -8,6 +8,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.core.records import PARTS
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
 from lrpmodels.instances.tables.fields import FIELDS, is_limit
@@ -30,7 +31,7 @@ def _table(title: str, records: Sequence[Any]) -> Rows:
         )
     fields = [
         field
-        for field in fields_of(type(records[0])).values()
+        for field in fields_of(PARTS[title]).values()
         if field.unit != "coordinate" or any(getattr(record, field.name) is not None for record in records)
     ]
     rows = [[_cell(record, field) for field in fields] for record in records]
