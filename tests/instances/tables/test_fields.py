@@ -85,3 +85,14 @@ def test_a_field_that_is_only_declared_is_written_read_and_checked(tmp_path):
 @pytest.mark.parametrize("part", SYNONYMS)
 def test_synonyms_belong_to_declared_fields(part):
     assert SYNONYMS[part].keys() <= FIELDS[part].keys()
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (",50", "opening_cost is blank; write 0 if there is none"),
+        ("100,", "capacity is blank; write 'unlimited' if there is no limit"),
+    ],
+)
+def test_a_depots_blank_cost_or_capacity_is_not_its_default(refused, row, message):
+    assert message in refused(depots=f"id,lat,lon,opening_cost,capacity\nN,40,-3,100,50\nS,41,-3,{row}\n")

@@ -42,3 +42,7 @@ def test_a_matrix_goes_by_its_labels_or_else_by_position(read):
 
 def test_other_objects_are_refused(refused):
     assert "customers must be a path or a DataFrame, not list" in refused([1, 2])
+
+
+def test_a_truth_value_is_no_number(refused, frame):
+    assert "the cell is the truth value True" in refused(frame.assign(Demand=[True, False]))

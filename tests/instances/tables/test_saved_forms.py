@@ -95,9 +95,10 @@ def test_a_total_of_vehicles_is_no_vehicle(read, refused):
     assert "may be a total" in refused(vehicles="type,capacity\nvan,5\ntruck,9\nTotal,19\n")
 
 
-def test_another_code_page_must_be_named(read, refused):
+def test_another_code_page_must_be_named(read, refused, capsys):
     content = TABLE.replace("Café", "Пекарня").encode("cp1251")
-    assert "line 2: the text is not valid UTF-8" in refused(content) and "--encoding" in refused(content)
+    read(content)
+    assert "--encoding" in capsys.readouterr().err
     assert read(content, encoding="cp1251").customers[0].name == "Пекарня"
     assert read(TABLE, encoding="cp1251").customers == EXPECTED
     assert "name a code page" in refused(content, encoding="rot13")

@@ -116,6 +116,13 @@ def test_sheets_are_found_by_name(tmp_path, workbook, capsys):
     assert read_tables(path, path, path).depots == instance.depots
 
 
+def test_a_setting_may_be_in_any_case_but_a_name_keeps_its_own(tmp_path, workbook):
+    rules = [["Name", "North Sea"], ["Rounding", "Ceil"]]
+    (tmp_path / "plan.xlsx").write_bytes(workbook(customers=ROWS, depots=SITES, settings=rules))
+    instance = read_instance(tmp_path / "plan.xlsx", vehicle_capacity=30)
+    assert (instance.name, instance.distance.rounding) == ("North Sea", "ceil")
+
+
 def test_a_sheet_in_doubt_must_be_picked(tmp_path, workbook):
     path = tmp_path / "plan.xlsx"
     path.write_bytes(workbook(**{"customers 2025": ROWS, "customers 2026": ROWS[:2], "depots": SITES}))
