@@ -144,6 +144,7 @@ def test_a_link_has_a_direction():
     backwards = check(ring, Solution([Route("D1", ["C2", "C1"])]))
     assert backwards.violations == ("route 1 (from D1) drives from C2 to C1, where there is no link",)
     assert backwards.cost is None and backwards.problems[0].link == ("C2", "C1")
+    assert backwards.routes == (RouteFigures(load=2, distance=None, length=None),)
 
 
 @pytest.mark.parametrize(("demand", "feasible"), [(0.2, True), (0.2 + 2e-9, False)])

@@ -62,8 +62,17 @@ def test_the_reason_names_the_customer_or_the_limit(instance, words):
             distance=Distance(matrix=[[0, 1, 9], [9, 0, 1], [1, 9, 0]]),
         ),
         street(demands=[1, 1], vehicles=[{"max_length": 1}], distance=Distance(scale=0.9, rounding="floor")),
+        street(vehicles=[{"max_length": 4 - 9e-10}]),
     ],
-    ids=["zero demand", "decimals", "a tolerance each", "one-way ring", "short cut", "short cut by rounding"],
+    ids=[
+        "zero demand",
+        "decimals",
+        "a tolerance each",
+        "one-way ring",
+        "short cut",
+        "short cut by rounding",
+        "a length within the tolerance",
+    ],
 )
 def test_a_near_miss_is_no_proof(instance):
     assert has_plan(instance)

@@ -71,6 +71,14 @@ def test_the_shares_of_a_route_are_within_its_cost(ways, weight):
                 assert table[site, stops].sum() <= cost * (1 + 1e-12) + 1e-12, (instance, site, stops)
 
 
+def test_the_shares_allow_for_edges_beyond_the_nearest(monkeypatch):
+    """The route runs straight out through 1, 2 and 3, and back. Each stop's two nearest lie beside it."""
+    monkeypatch.setattr(lengths, "NEIGHBOURS", 2)
+    places = [(x, y) for y in (0, 0.5, -0.5) for x in (1, 2, 3)]
+    counts = Counts(Instance.from_coordinates([(0, 0)], places, demand=[0, 0, 1] * 3, vehicle_capacity=1))
+    assert 0.9 * 6 < shares(counts, lengths.Lengths(counts, Budget()), 0.9)[0, :3].sum() <= 6
+
+
 def routes_of(counts):
     given, matrix = counts.given, counts.instance.distance_matrix().tolist()
     demand, service, depots = given.demand.tolist(), given.service.tolist(), len(given.opening_cost)
@@ -133,6 +141,13 @@ def test_the_allowance_counts_for_each_route_and_depot():
         [(0, 0)] * 4, [(0, 0)] * 3, demand=1 + 9e-10, vehicle_capacity=1, depot_capacity=1
     )
     assert (bounds.least_depots(instance), bounds.least_vehicles(instance)) == (3, 3)
+
+
+def test_depots_that_hold_the_demand_exactly_are_enough():
+    """A third of the demand is no whole number of the knapsack's levels."""
+    depots = {"depot_capacity": [1, 1, 1, 3], "opening_cost": [1, 1, 1, 100]}
+    instance = Instance.from_coordinates([(0, 0)] * 4, [(0, 0)] * 3, demand=1, vehicle_capacity=1, **depots)
+    assert bounds.counting_bound(instance) == pytest.approx(3)
 
 
 def test_counting_knows_large_demands_service_and_route_limits():
