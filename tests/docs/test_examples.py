@@ -87,6 +87,8 @@ class Reader:
                 raise
 
     def take(self, block):
+        if block.language == "diff":  # a change to the package, which test_adding_a_field.py tries
+            return
         assert block.language in ("python", "sh", "text", "json", "csv"), "is this block an example to run?"
         if block.marker == "output":
             lines = [line.rstrip() for line in self.printed.splitlines()]
