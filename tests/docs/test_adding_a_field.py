@@ -39,7 +39,7 @@ calls = [
     *(getattr(lrpmodels.bounds, name) for name in lrpmodels.bounds.__all__),
     *(model.build for model in (flow, guerra, laporte, perl_daskin, prins)),
     *(lrpmodels.bound, lrpmodels.model, lrpmodels.what_if_depots, lrpmodels.what_if_sequential, network_of),
-    set_partitioning.column_generation,
+    set_partitioning.generate_columns,
     lambda it: lrpmodels.certify(it, [("D1", ["C1"]), ("D1", ["C2"])]),
     lambda it: lrpmodels.write_instance(it, "heavy.dat"),
 ]
