@@ -23,9 +23,9 @@ from lrpmodels.instances import (
     read_two_files,
     write_instance,
 )
-from lrpmodels.instances.catalogue import list_benchmarks, list_instances
+from lrpmodels.instances.benchmarks import list_benchmarks, list_instances
 from lrpmodels.instances.kept_depots import keep_depots
-from lrpmodels.instances.writing import convert
+from lrpmodels.instances.writers import convert
 from lrpmodels.lab.audit import audit
 from lrpmodels.lab.bench import bench
 from lrpmodels.lab.replication import replicate

@@ -1,20 +1,19 @@
 """The methods that join several parts: the search with HiGHS, and an exact method with the search."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
-from lrpmodels.core.solution import IndexRoute, Solution
+from lrpmodels.core.solution import Solution
 from lrpmodels.formulations import catalogue
 from lrpmodels.formulations import method as formulations
 from lrpmodels.formulations.exact import method as exact
+from lrpmodels.formulations.mip import route_pool
 from lrpmodels.heuristics.search import SUPPORT as SEARCH_SUPPORT
 from lrpmodels.validation.checker import check
 
@@ -50,7 +49,9 @@ def search(instance: Instance, options: Options, budget: Budget, recombine: bool
     """The search, with the checker and, to `recombine` its routes, with HiGHS."""
     from lrpmodels.heuristics.search.method import run
 
-    return run(instance, options, budget, check, _partition if recombine else None)
+    can_recombine = recombine and route_pool.SUPPORT.takes(instance)
+    partition = partial(route_pool.cheapest_partition, instance=instance) if can_recombine else None
+    return run(instance, options, budget, check, partition)
 
 
 def check_search_parameters(options: Options) -> None:
@@ -62,14 +63,6 @@ def check_search_parameters(options: Options) -> None:
 def note_missed_iterations(options: Options, made: int, budget: Budget) -> None:
     if options.iterations is not None and made < options.iterations and not budget.interrupted:
         notice("the time limit came before the iterations, so this run may not repeat exactly")
-
-
-def _partition(
-    arrays: Arrays, routes: Sequence[IndexRoute], costs: Floats, held: int, budget: Budget
-) -> list[int]:
-    from lrpmodels.formulations.mip.route_pool import cheapest_partition
-
-    return cheapest_partition(arrays, routes, costs, held, budget)
 
 
 def run_exact(instance: Instance, options: Options, budget: Budget) -> Outcome:

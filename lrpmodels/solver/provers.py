@@ -18,7 +18,7 @@ from lrpmodels.solver.incumbent import bound_of
 from lrpmodels.solver.methods import Runner
 from lrpmodels.solver.pipelines import MODEL, run_exact
 from lrpmodels.validation import brute_force
-from lrpmodels.validation.bounds.counts import Counts
+from lrpmodels.validation.bounds import counts
 
 MOST_SUBSET_PAIRS = 100_000  # for brute force, over all depots
 LONG_ROUTE = 25  # stops; pricing such routes is slower than the model
@@ -85,6 +85,7 @@ def prover_for(instance: Instance, solver: str = "highs") -> Prover | None:
 
 
 def _stops_on_a_route(instance: Instance) -> float:
-    stops = len(instance.customers) / Counts(instance).least_routes
+    routes = counts.Counts(instance).least_routes if counts.SUPPORT.takes(instance) else math.inf
+    stops = len(instance.customers) / routes
     has_length_limits = all(vehicle.max_length is not None for vehicle in instance.vehicles)
     return min(stops, STOPS_UNDER_A_LIMIT if has_length_limits else math.inf)
