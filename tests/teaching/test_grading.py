@@ -115,7 +115,7 @@ def test_the_help_warns_that_it_is_no_sandbox(capsys):
 
 
 def test_a_notebook_of_version_1_runs_and_is_graded(tmp_path):
-    """It is kept as .json, so that no formatter rewrites it."""
+    """Lesson 1, less its text and two slow cells. It is kept as .json, which no formatter rewrites."""
     shutil.copy(Path(__file__).parents[1] / "data" / "formats" / "notebook-1.json", tmp_path / "one.ipynb")
     (row,) = lrpmodels.grade(tmp_path)
     assert (row.student, row.status, row.remarks) == ("Student 1", "graded", [])
