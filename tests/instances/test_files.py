@@ -194,3 +194,8 @@ def test_a_name_in_place_of_an_instance_is_refused(tmp_path):
         write_instance("tiny", tmp_path / "tiny.json")
     with pytest.raises(InputError, match="for an Instance, not for str"):
         read_solution(tmp_path / "plan.json", "tiny")
+
+
+@pytest.mark.parametrize("text", ["ÀÉÎ;x;y\n1;2;3", "±§¶;x;y\n1;2;3", '"ÀÉÎ","ÀÉÎ","ÀÉÎ"', ",½ – ¼,B"])
+def test_valid_utf_8_is_utf_8_though_windows_1252_looks_tidier(text):
+    assert decode(text.encode(), "file") == text

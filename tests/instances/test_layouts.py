@@ -180,3 +180,22 @@ def test_two_files_in_the_wrong_order(sample):
 )
 def test_errors_name_line_and_cause(edited, refusal, name, old, new, message):
     assert refusal(edited(name, old, new)).startswith(message)
+
+
+def test_cordeaus_zero_is_no_limit(edited):
+    instance = read_instance(edited("cordeau.txt", "90 1200\n90 1200", "0 0\n0 0"))
+    assert instance.vehicles == (Vehicle("V1", capacity=None),)
+
+
+def test_cordeaus_depots_may_not_differ_in_length_alone(edited, refusal):
+    assert refusal(edited("cordeau.txt", "90 1200", "80 1200")).startswith("line 3: these limits differ")
+
+
+def test_a_section_longer_than_its_count_is_refused(edited, refusal):
+    path = edited("sections.txt", "CUSTOMERS : 3", "CUSTOMERS : 2")
+    assert refusal(path) == "line 11: CUSTOMER_SECTION has 3 lines, but line 3 says CUSTOMERS : 2"
+
+
+def test_options_replace_what_the_file_says(sample):
+    instance = read_instance(sample("instance-1.json"), name="mine", max_depots=1, cost_per_distance=0)
+    assert (instance.name, instance.max_depots, instance.cost_per_distance) == ("mine", 1, 0)

@@ -1,8 +1,9 @@
 import json
+from dataclasses import replace
 
 import pytest
 
-from lrpmodels import Route, Solution
+from lrpmodels import Route, Solution, Vehicle
 from lrpmodels.instances import read_instance, read_solution, solution_from_dict
 from lrpmodels.validation.checker import check
 
@@ -75,3 +76,16 @@ def test_another_programs_figures_are_left_out_with_a_notice(capsys):
 )
 def test_errors_name_line_and_cause(edited, refusal, read, name, old, new, message):
     assert refusal(edited(name, old, new), read).startswith(message)
+
+
+def test_a_published_plan_names_no_vehicle_of_a_mixed_fleet(sample):
+    instance = read_instance(sample("prodhon.txt"))
+    mixed = replace(instance, vehicles=[*instance.vehicles, Vehicle("V2", capacity=9)])
+    assert [route.vehicle for route in read_solution(sample("inria.txt"), mixed).routes] == [None, None]
+
+
+def test_only_the_routes_of_geojson_are_read(read, tmp_path):
+    route = {"kind": "route", "depot": "D1", "customers": ["C2", "C1"]}
+    features = [{"properties": {"kind": "depot", "id": "D1"}}, {"properties": route}]
+    (tmp_path / "plan").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    assert read(tmp_path / "plan") == Solution([Route("D1", ["C2", "C1"])])
