@@ -82,14 +82,14 @@ class _Draw:
             else 1,
             name=f"tiny-{self.seed}",
         )
-        parts = {part: [self._completed(record) for record in getattr(instance, part)] for part in PARTS}
+        parts: Any = {part: list(map(self._completed, getattr(instance, part))) for part in PARTS}
         return self._completed(replace(instance, **parts))
 
     def _completed(self, record: Any) -> Any:
         """With each field that has no draw of its own drawn from its declaration."""
         drawn = {
             name: self._value(field)
-            for name, field in fields_of(type(record)).items()
+            for name, field in fields_of(record.__class__).items()
             if field.feature and field.feature not in _TUNED and self._uses(field.feature)
         }
         return replace(record, **drawn) if drawn else record
