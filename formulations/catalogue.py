@@ -9,7 +9,6 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.formulations import extensions
 from lrpmodels.formulations.data import Data, data_of
-from lrpmodels.formulations.mip import route_pool
 from lrpmodels.formulations.parts import Paper
 
 
@@ -55,7 +54,6 @@ _ROWS = (
 PAPERS = {paper.method: paper for paper in _ROWS}
 NAMES = tuple(PAPERS)
 SUPPORT = {name: paper.support for name, paper in PAPERS.items()}
-ROUTE_POOL = route_pool.SUPPORT
 
 # Pyomo takes about this long and 400 bytes for each coefficient, until HiGHS has it.
 SECONDS_PER_COEFFICIENT = 4e-6

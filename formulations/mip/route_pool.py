@@ -32,18 +32,12 @@ _OPTIONS = {
 
 
 def cheapest_partition(
-    arrays: Arrays,
-    routes: Sequence[IndexRoute],
-    costs: Floats,
-    held: int,
-    budget: Budget,
-    instance: Instance | None = None,
+    arrays: Arrays, routes: Sequence[IndexRoute], costs: Floats, held: int, budget: Budget, instance: Instance
 ) -> list[int]:
     """The positions of the chosen routes. The first `held` are a feasible plan, and the fallback."""
     import highspy
 
-    if instance is not None:
-        SUPPORT.require(instance, "the route pool")
+    SUPPORT.require(instance, "the route pool")
     highs = highspy.Highs()
     highs.silent()
     highs.resetGlobalScheduler(True)  # else an earlier solve with other threads makes this one fail
