@@ -1,7 +1,8 @@
-"""A run's clock, its Ctrl-C flag and its progress."""
+"""A run's clock, its Ctrl-C flag, and the best that it has reached."""
 
 import copy
 import math
+import multiprocessing
 import signal
 import threading
 import time
@@ -9,6 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from lrpmodels.core.solution import Solution
 
 
 class Progress(NamedTuple):
@@ -27,6 +30,14 @@ class _Clock:
     interrupted: bool = False
 
 
+@dataclass
+class _Rescue:
+    """The cheapest plan that was reported, for a run that cannot return its own."""
+
+    cost: float = math.inf
+    plan: Callable[[], Solution | None] = lambda: None
+
+
 class Budget:
     """Methods ask `expired()` often, `report` what they reach, and return their best when time is up."""
 
@@ -36,6 +47,7 @@ class Budget:
         self._clock = _Clock()
         self._deadline = math.inf if time_limit is None else time_limit
         self._history: list[Progress] = []  # a portion appends to the same list
+        self._rescue = _Rescue()
         self._on_progress = on_progress
 
     @property
@@ -69,8 +81,21 @@ class Budget:
     def interrupt(self) -> None:
         self._clock.interrupted = True
 
-    def report(self, cost: float | None = None, lower_bound: float | None = None) -> None:
-        """Record the cost of a feasible plan or a valid bound, if it is the best so far."""
+    def best_plan(self) -> Solution | None:
+        return self._rescue.plan()
+
+    def report(
+        self,
+        cost: float | None = None,
+        lower_bound: float | None = None,
+        plan: Callable[[], Solution | None] | None = None,
+    ) -> None:
+        """Record the cost of a feasible plan or a valid bound, if it is the best so far.
+
+        `plan` makes the plan of that cost. It is called only if the method runs out of memory.
+        """
+        if plan is not None and cost is not None and cost < self._rescue.cost:
+            self._rescue.cost, self._rescue.plan = cost, plan
         history = self._history
         last = history[-1] if history else Progress(0.0, None, None)
         best_cost = min((value for value in (cost, last.cost) if value is not None), default=None)
@@ -82,7 +107,10 @@ class Budget:
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:
-        """The first Ctrl-C ends the budget, so that the method returns its best. The second raises."""
+        """The first Ctrl-C ends the budget, so that the method returns its best. The second raises.
+
+        SIGTERM does the same, unless the program has a handler of its own for it.
+        """
         if threading.current_thread() is not threading.main_thread():
             yield
             return
@@ -92,29 +120,32 @@ class Budget:
                 raise KeyboardInterrupt
             self.interrupt()
 
-        previous = signal.signal(signal.SIGINT, stop)
+        numbers = [signal.SIGINT, signal.SIGTERM] if _may_catch_sigterm() else [signal.SIGINT]
+        previous = {number: signal.signal(number, stop) for number in numbers}
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)
+            for number, handler in previous.items():
+                signal.signal(number, signal.default_int_handler if handler is None else handler)
+
+
+def _may_catch_sigterm() -> bool:
+    # A pool of processes ends its workers by SIGTERM, and would wait for ever for one that lives on.
+    is_unclaimed = signal.getsignal(signal.SIGTERM) in (signal.SIG_DFL, signal.default_int_handler)
+    return is_unclaimed and multiprocessing.parent_process() is None
 
 
 class Watched(Budget):
-    """The budget, but it also ends once `is_over(gap)`. The gap is 1 while a plan or a bound is missing."""
+    """The budget, but it also ends once `is_over(cost, bound)`. They start at infinity and 0."""
 
-    def __init__(self, budget: Budget, is_over: Callable[[float], bool]) -> None:
-        self._clock, self._deadline = budget._clock, budget._deadline
+    def __init__(self, budget: Budget, is_over: Callable[[float, float], bool]) -> None:
+        self._clock, self._deadline, self._rescue = budget._clock, budget._deadline, budget._rescue
         self._history, self._on_progress = budget._history, budget._on_progress
         self._is_over = is_over
 
     def remaining(self) -> float:
-        return 0.0 if self._is_over(self._gap()) else super().remaining()
-
-    def _gap(self) -> float:
         _, cost, bound = self._history[-1] if self._history else (0.0, None, None)
-        if cost is None or bound is None:
-            return 1.0
-        return 1 - bound / cost if cost else 0.0
+        return 0.0 if self._is_over(math.inf if cost is None else cost, bound or 0.0) else super().remaining()
 
 
 class Aside(Budget):

@@ -1,16 +1,17 @@
 """numba's `njit` with a disk cache that stays fresh, and a clock that stops while it compiles."""
 
+import pickle
 import sys
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event, serialize
 from numba.extending import register_jitable
 
 from lrpmodels.core import segments
@@ -50,12 +51,40 @@ def _cached(function: Function, **options: bool) -> Function:
     own_folder = Path(str(sys.modules[function.__module__].__file__)).parent
     package = sys.modules[".".join(function.__module__.split(".")[:2])]
     shared_parts = Path(str(package.__file__)).parent / "common"
-    sources = [*own_folder.glob("*.py"), *shared_parts.glob("*.py"), Path(segments.__file__)]
+    sources = [*own_folder.glob("*.py"), *shared_parts.glob("*.py"), Path(segments.__file__), Path(__file__)]
     function.__qualname__ += f"_{_checksum(*sorted(sources)):08x}"
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # no folder is writable, not even the user's cache
-        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # no folder is writable, not even the user's cache
+        dispatcher._cache = _DiskCache(function)
+    return cast(Function, dispatcher)
+
+
+class _Compressed(caching.CompileResultCacheImpl):
+    """zlib's own checksum notices damaged machine code, which would crash the process."""
+
+    def reduce(self, compiled: Any) -> bytes:
+        return zlib.compress(serialize.dumps(super().reduce(compiled)), 1)
+
+    def rebuild(self, target_context: Any, payload: bytes) -> Any:
+        return super().rebuild(target_context, pickle.loads(zlib.decompress(payload)))
+
+
+class _DiskCache(caching.FunctionCache):
+    """numba's cache, but what cannot be read is compiled again, and what cannot be saved is no error."""
+
+    _impl_class = _Compressed
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # damaged bytes can raise any kind
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that is read-only
+            super().save_overload(signature, compiled)
 
 
 @cache

@@ -36,6 +36,7 @@ class Instance(Showable):
         amount, 1.0, unit="cost per length", meaning="Cost of one unit of distance"
     )
     name: str = declare(text, "", unit="text", feature=None, meaning="Shown in reports and plots")
+    _ignored: tuple[str, ...] = field(default=(), compare=False)  # see `ignored_rules`
 
     def __post_init__(self) -> None:
         for part, kind in PARTS.items():
@@ -183,6 +184,14 @@ def declared_fields() -> Iterator[tuple[str, Field]]:
 def records_of(instance: Instance, part: str) -> Sequence[Any]:
     """What holds the fields of a part."""
     return [instance] if part == "instance" else getattr(instance, part)
+
+
+def ignored_rules(instance: Instance) -> tuple[str, ...]:
+    """A sentence for each part of the input that looks like a rule, but that no field holds.
+
+    A reader sets them with `replace(instance, _ignored=...)`. Every answer about the instance repeats them.
+    """
+    return instance._ignored
 
 
 def sub_instance(

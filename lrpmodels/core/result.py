@@ -1,5 +1,6 @@
 """What a method claims, and what the user gets once it is checked."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,10 +9,25 @@ from lrpmodels.core.budget import Progress
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
+from lrpmodels.core.values import TOLERANCE
 
 RESULT_FORMAT = "lrpmodels-result/1"
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def optimality_tolerance(cost: float) -> float:
+    """`optimal` means that no plan is cheaper by more than this."""
+    return min(1e-7 * cost, 1e-3)
+
+
+def rounding_tolerance(cost: float) -> float:
+    """A bound this close to the cost is shown as equal to it. It is what an exact method aims for."""
+    return min(TOLERANCE * cost, 1e-5)
+
+
+def proves_optimal(lower_bound: float, cost: float) -> bool:
+    return cost < math.inf and cost - lower_bound <= optimality_tolerance(cost) + 1e-12
 
 
 def gap_of(cost: float | None, lower_bound: float | None) -> float | None:

@@ -1,15 +1,17 @@
 """The method `auto`: simple bounds, the search and an exact method share the time, until one has a proof."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from lrpmodels.core.budget import Budget, Watched
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
-from lrpmodels.core.result import Outcome
+from lrpmodels.core.result import Outcome, optimality_tolerance
 from lrpmodels.solver import pipelines
-from lrpmodels.solver.incumbent import PROOF_GAP, Incumbent
+from lrpmodels.solver.incumbent import Incumbent
 from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
 from lrpmodels.solver.provers import Prover, is_tiny, prover_for
 from lrpmodels.validation import brute_force
@@ -71,8 +73,9 @@ class _Run:
     def bound_simply(self) -> None:
         portion = self._budget.portion(min(SIMPLE_SHARE * self._seconds, SIMPLE_SECONDS))
         names = [name for name, support in SIMPLE_SUPPORT.items() if support.takes(self._instance)]
-        for name, bound in simple_bounds(self._instance, portion, names):
-            self.incumbent.add_bound(name, bound)
+        with self._unless_memory_runs_out("the simple bounds"):
+            for name, bound in simple_bounds(self._instance, portion, names):
+                self.incumbent.add_bound(name, bound)
 
     def search_and_prove(self) -> None:
         prover = prover_for(self._instance, self._options.solver)
@@ -114,8 +117,8 @@ class _Run:
         patience = budget.elapsed() + BOUND_SHARE * self._seconds + prover.loading_seconds()
         has_plan = self.incumbent.solution is not None
 
-        def is_hopeless(gap: float) -> bool:
-            is_wide = self._size > ALWAYS_IN_SIGHT and gap > GAP_IN_SIGHT / self._size**2
+        def is_hopeless(cost: float, bound: float) -> bool:
+            is_wide = self._size > ALWAYS_IN_SIGHT and bound < cost * (1 - GAP_IN_SIGHT / self._size**2)
             return is_wide and has_plan and budget.elapsed() > patience
 
         self._prove(prover, Watched(budget.portion(PROOF_SHARE * budget.remaining()), is_hopeless))
@@ -139,7 +142,8 @@ class _Run:
         if not self.incumbent.is_proved and q_routes.SUPPORT.takes(self._instance):
             seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS) + q_routes.loading_seconds()
             portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
-            self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
+            with self._unless_memory_runs_out("the q-route bound"):
+                self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
 
     def _search(self, budget: Budget, iterations: int | None = None) -> None:
         """Even with no time left, the first search makes a plan."""
@@ -147,7 +151,7 @@ class _Run:
         if incumbent.is_proved or (budget.expired() and (incumbent.solution or incumbent.iterations)):
             return
         options = replace(self._options, start=incumbent.solution, iterations=iterations)
-        until_proved = Watched(budget, lambda gap: gap <= PROOF_GAP / 2)
+        until_proved = Watched(budget, lambda cost, bound: cost - bound <= optimality_tolerance(cost) / 2)
         incumbent.add("search", pipelines.search(self._instance, options, until_proved))
         if not incumbent.is_proved:
             pipelines.note_missed_iterations(self._options, incumbent.iterations, budget)
@@ -156,6 +160,15 @@ class _Run:
         if self.incumbent.is_proved or budget.remaining() <= prover.loading_seconds() / 2:
             return
         start = self.incumbent.solution if self._options.warm_start else self._options.start
-        self.incumbent.add(
-            prover.name, prover.run(self._instance, replace(self._options, start=start), budget)
-        )
+        with self._unless_memory_runs_out(prover.name):
+            outcome = prover.run(self._instance, replace(self._options, start=start), budget)
+            self.incumbent.add(prover.name, outcome)
+
+    @contextmanager
+    def _unless_memory_runs_out(self, stage: str) -> Iterator[None]:
+        """The search needs little memory, and goes on where a bound or a proof cannot."""
+        try:
+            yield
+        except MemoryError:
+            notice(f"the memory ran out in {stage}; auto goes on without")
+            self.incumbent.add_plan(stage, self._budget.best_plan())

@@ -8,18 +8,17 @@ from lrpmodels.core.budget import Aside, Budget, Progress
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance, sub_instance
 from lrpmodels.core.options import Options
-from lrpmodels.core.result import Result, gap_of
+from lrpmodels.core.result import Result, gap_of, rounding_tolerance
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.kept_depots import with_only
 from lrpmodels.solver import pipelines
-from lrpmodels.solver.auto import run_auto
 from lrpmodels.solver.incumbent import Incumbent
 from lrpmodels.solver.methods import METHODS
-from lrpmodels.solver.solve import budget_of
+from lrpmodels.solver.solve import budget_of, run_method
 from lrpmodels.solver.status import checked_result
-from lrpmodels.validation import brute_force, checker
+from lrpmodels.validation import checker
 from lrpmodels.validation.checker import Check
 
 # It reorders each route as an instance of its own, which is right only for these features.
@@ -27,8 +26,6 @@ SUPPORT = Support(EXTENDED)
 MOST_FOR_BRUTE_FORCE = 9  # stops
 ORDER_SHARE = 0.1  # of the time, at most
 SOLVING_SHARE = 0.8  # of the rest; what remains tells a loss in the depots from one in the assignment
-# The same lengths in another order may add up to this much less, as a share.
-ROUNDING = 1e-12
 
 
 class Loss(NamedTuple):
@@ -130,9 +127,16 @@ def certify(
         seconds=best.seconds,
         interrupted=best.interrupted,
     )
-    if sum(loss) > ROUNDING * checked.cost:
+    if sum(loss) > _rounding(checked.cost):
         return replace(known, verdict="improvable", better=best, loss=loss)
-    return replace(known, verdict="optimal", lower_bound=checked.cost) if best.status == "optimal" else known
+    if best.status != "optimal":
+        return known
+    return replace(known, verdict="optimal", lower_bound=checked.cost if best.gap == 0 else best.lower_bound)
+
+
+def _rounding(cost: float) -> float:
+    """The same lengths in another order may add up to this much less."""
+    return min(1e-12 * cost, rounding_tolerance(cost))
 
 
 def _best_and_loss(
@@ -144,15 +148,15 @@ def _best_and_loss(
     incumbent.add_plan("reordering", ordered)
     with_order = incumbent.cost
     solving = budget.portion(SOLVING_SHARE * budget.remaining())
-    outcome = run_auto(instance, replace(options, start=incumbent.solution), solving)
-    incumbent.add(outcome.details["bounded_by"], outcome)
+    outcome = run_method(METHODS["auto"], instance, replace(options, start=incumbent.solution), solving)
+    incumbent.add(outcome.details.get("bounded_by", "auto"), outcome)
     with_assignment = incumbent.cost
     has_other_depots = _open_depots(instance, outcome.solution or plan) != _open_depots(instance, plan)
     if incumbent.cost < with_order and has_other_depots:
         assigned, with_assignment = _with_same_depots(instance, ordered, options, Aside(budget))
         incumbent.add_plan("auto", assigned)
     steps = with_assignment - incumbent.cost, with_order - with_assignment, cost - with_order
-    loss = Loss(*(step if step > ROUNDING * cost else 0.0 for step in steps))
+    loss = Loss(*(step if step > _rounding(cost) else 0.0 for step in steps))
     return checked_result(instance, incumbent.outcome(), budget, method="auto", seed=options.seed), loss
 
 
@@ -176,7 +180,7 @@ def _with_same_depots(
 ) -> tuple[Solution, float]:
     """The best plan found with exactly these depots open, and its cost if all of them are paid for."""
     fixed = with_only(instance, _open_depots(instance, plan))
-    best = run_auto(fixed, replace(options, start=plan), budget).solution or plan
+    best = run_method(METHODS["auto"], fixed, replace(options, start=plan), budget).solution or plan
     return best, checker.check(fixed, best).cost or 0.0
 
 
@@ -185,7 +189,7 @@ def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget,
     alone, stops = _alone(instance, route), len(route.customers)
     start = from_indices(alone, [IndexRoute(0, range(stops))])
     if stops <= MOST_FOR_BRUTE_FORCE:
-        found = brute_force.run(alone, Options(), budget).solution
+        found = run_method(METHODS["brute-force"], alone, Options(), budget).solution
     else:
         from lrpmodels.core.compiling import compilation_off_the_clock
 

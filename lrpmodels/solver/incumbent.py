@@ -4,12 +4,9 @@ import math
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.result import Outcome
+from lrpmodels.core.result import Outcome, proves_optimal
 from lrpmodels.core.solution import Solution
-from lrpmodels.solver.status import PROOF_TOLERANCE
 from lrpmodels.validation.checker import check
-
-PROOF_GAP = PROOF_TOLERANCE / 2
 
 
 class Incumbent:
@@ -24,7 +21,7 @@ class Incumbent:
 
     @property
     def is_proved(self) -> bool:
-        return self.bound >= self.cost * (1 - PROOF_GAP)
+        return self.bound == math.inf or proves_optimal(self.bound, self.cost)
 
     def add(self, method: str, outcome: Outcome) -> None:
         self.add_plan(method, outcome.solution)
@@ -40,7 +37,7 @@ class Incumbent:
             raise RuntimeError(f"{method} made an infeasible plan, which is a bug in lrpmodels: {violations}")
         if verdict.cost < self.cost:
             self.solution, self.cost = plan, verdict.cost
-            self._budget.report(cost=verdict.cost)
+            self._budget.report(cost=verdict.cost, plan=lambda: plan)
 
     def add_bound(self, method: str, bound: float | None) -> None:
         if bound is not None and bound > self.bound:

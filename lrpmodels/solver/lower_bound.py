@@ -10,6 +10,7 @@ from lrpmodels.core.budget import Budget, Progress
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.features import Support
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.showable import Showable
 from lrpmodels.formulations import catalogue
@@ -131,12 +132,15 @@ def _refuse_ignored_fields(instance: Instance, names: Sequence[str] | None) -> N
 
 def _timed(values: Values, budget: Budget) -> list[Part]:
     parts, started = [], budget.elapsed()
-    for name, value in values:
-        parts.append(Part(name, value, budget.elapsed() - started))
-        started = budget.elapsed()
-        if value == math.inf:
-            break
-        budget.report(lower_bound=value)
+    try:
+        for name, value in values:
+            parts.append(Part(name, value, budget.elapsed() - started))
+            started = budget.elapsed()
+            if value == math.inf:
+                break
+            budget.report(lower_bound=value)
+    except MemoryError:
+        notice("the memory ran out; this is the best bound so far")
     return parts
 
 

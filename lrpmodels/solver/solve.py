@@ -1,7 +1,7 @@
 """`solve`: run one method on one instance, and check what it returns."""
 
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from os import PathLike
 from typing import Any
 
@@ -21,7 +21,7 @@ from lrpmodels.solver.methods import (
     refuse_ignored_fields,
     refuse_ignored_options,
 )
-from lrpmodels.solver.status import checked_result
+from lrpmodels.solver.status import checked_result, out_of_memory
 from lrpmodels.validation.checker import check
 from lrpmodels.validation.infeasibility import simple_reason
 
@@ -57,8 +57,8 @@ def solve(
     - `parameters`: a heuristic's own settings, by name.
     - `on_progress`: is called with a `Progress` at each better cost or bound.
 
-    Ctrl-C returns the best plan so far, with `interrupted` set. `InputError` is raised for bad input, and for
-    a field or option that the method would ignore.
+    Ctrl-C or SIGTERM returns the best plan so far, with `interrupted` set. So does a lack of memory, with a
+    `reason`. `InputError` is raised for bad input, and for a field or option that the method would ignore.
     """
     row = method_named(method)
     instance = instance_of(instance)
@@ -80,10 +80,18 @@ def solve(
     as_printed = options.variant == "printed"
     with budget.stopping_on_ctrl_c(), _compilation(row, options, budget):
         reason = None if as_printed else simple_reason(instance)
-        outcome = Outcome(proved=True, reason=reason) if reason else row.load()(instance, options, budget)
+        outcome = (
+            Outcome(proved=True, reason=reason) if reason else run_method(row, instance, options, budget)
+        )
         return checked_result(
             instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed
         )
+
+
+def run_method(method: Method, instance: Instance, options: Options, budget: Budget) -> Outcome:
+    with suppress(MemoryError):  # the method's memory is free only once the error is gone
+        return method.load()(instance, options, budget)
+    return out_of_memory(budget, options.start)
 
 
 def budget_of(time_limit: float | None, on_progress: Callable[[Progress], None] | None = None) -> Budget:

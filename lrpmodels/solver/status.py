@@ -4,13 +4,18 @@ import math
 from dataclasses import replace
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.notices import notice
-from lrpmodels.core.result import Outcome, Result, Status
+from lrpmodels.core.result import (
+    Outcome,
+    Result,
+    Status,
+    optimality_tolerance,
+    proves_optimal,
+    rounding_tolerance,
+)
+from lrpmodels.core.solution import Solution
 from lrpmodels.validation.checker import check
-
-# A proof's bound and the checker's cost are sums of the same floats, in another order and through a solver.
-PROOF_TOLERANCE = 1e-7
 
 
 def checked_result(
@@ -35,6 +40,7 @@ def checked_result(
         outcome = replace(outcome, details={"model_objective": None, "violations": [], **outcome.details})
     status, lower_bound = _status_and_bound(outcome, cost, method)
     budget.report(cost, lower_bound)
+    ignored = ignored_rules(instance)
     return Result(
         status=status,
         solution=outcome.solution,
@@ -45,10 +51,20 @@ def checked_result(
         seconds=budget.elapsed(),
         reason=outcome.reason,
         interrupted=budget.interrupted,
-        details=outcome.details,
+        details={**outcome.details, **({"ignored": list(ignored)} if ignored else {})},
         history=budget.history,
         _instance=instance,
     )
+
+
+def out_of_memory(budget: Budget, start: Solution | None) -> Outcome:
+    """What a method had reported before its memory ran out."""
+    plan = budget.best_plan() or start
+    reason = "the memory ran out" + ("; this is the best plan so far" if plan else " before there was a plan")
+    if plan:
+        notice(reason)
+    bound = budget.history[-1].lower_bound if budget.history else None
+    return Outcome(solution=plan, lower_bound=bound, reason=reason)
 
 
 def _status_and_bound(outcome: Outcome, cost: float | None, method: str) -> tuple[Status, float | None]:
@@ -59,12 +75,12 @@ def _status_and_bound(outcome: Outcome, cost: float | None, method: str) -> tupl
         return ("infeasible", None) if outcome.proved else ("unknown", bound)
     if bound is None:
         return "feasible", None
-    slack = PROOF_TOLERANCE * cost + 1e-12
-    if bound > cost + slack:
+    # The bound and the checker's cost are sums of the same floats, but in another order.
+    if bound > cost + optimality_tolerance(cost) + 1e-14 * cost + 1e-12:
         notice(
             f"{method}'s bound {bound} is above the cost {cost}; it is withdrawn. This is a bug in lrpmodels"
         )
         return "feasible", None
-    if outcome.proved and bound >= cost - slack:
-        return "optimal", cost
+    if outcome.proved and proves_optimal(bound, cost):
+        return "optimal", cost if cost - bound <= rounding_tolerance(cost) + 1e-12 else bound
     return "feasible", min(bound, cost)

@@ -13,12 +13,11 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Depot
-from lrpmodels.core.result import Result, Status
+from lrpmodels.core.result import Result, Status, proves_optimal
 from lrpmodels.core.values import between, checked, count, optional
 from lrpmodels.core.wording import counted, grouped
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import keep_depots
-from lrpmodels.solver.status import PROOF_TOLERANCE
 from lrpmodels.studies.runner import OnScenario, Runner, running
 from lrpmodels.studies.study import Scenario, Study, caveat, comparison
 from lrpmodels.validation.checker import check
@@ -118,7 +117,7 @@ def _scenario(
     filled = _filled(instance, number, best)
     status: Status = "infeasible" if bound == math.inf else "unknown"
     if best.solution:
-        status = "optimal" if bound >= cost * (1 - PROOF_TOLERANCE) else "feasible"
+        status = "optimal" if proves_optimal(bound, cost) else "feasible"
     is_bounded = bound < math.inf and any(one.lower_bound for one in results)
     summary = replace(
         best,

@@ -57,6 +57,26 @@ def test_the_first_ctrl_c_ends_the_budget_and_the_second_raises():
     assert signal.getsignal(signal.SIGINT) is before
 
 
+def test_sigterm_is_heard_as_ctrl_c_unless_the_program_handles_it():
+    budget = Budget()
+    with budget.stopping_on_ctrl_c():
+        signal.raise_signal(signal.SIGTERM)
+    assert budget.interrupted and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+    heard, budget = [], Budget()
+    signal.signal(signal.SIGTERM, lambda *_: heard.append("own"))
+    with budget.stopping_on_ctrl_c():
+        signal.raise_signal(signal.SIGTERM)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    assert heard == ["own"] and not budget.interrupted
+
+
+def test_a_pool_can_still_end_its_workers(monkeypatch):
+    monkeypatch.setattr("multiprocessing.parent_process", object)
+    with Budget().stopping_on_ctrl_c():
+        assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
 def test_another_thread_may_run_without_hearing_ctrl_c():
     def handler_within():
         with Budget().stopping_on_ctrl_c():
@@ -70,7 +90,7 @@ def test_what_is_reported_aside_never_reaches_the_run_even_when_it_is_watched():
     heard = []
     whole = Budget(on_progress=heard.append)
     whole.report(cost=5, lower_bound=5)
-    other = Watched(Aside(whole), lambda gap: gap == 0)
+    other = Watched(Aside(whole), lambda cost, bound: cost == bound)
     assert not other.expired()
     other.portion(3600).report(cost=9, lower_bound=9)
     assert other.expired() and [step.lower_bound for step in (*heard, *whole.history)] == [5, 5]
