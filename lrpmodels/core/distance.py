@@ -1,13 +1,14 @@
-"""How long an arc is: by a metric on coordinates, or by a matrix."""
+"""How long an arc is, by a metric on coordinates or by a matrix, and how long it takes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lrpmodels.core.errors import InputError
+from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.values import (
     LARGEST,
     TOLERANCE,
@@ -105,6 +106,43 @@ class Distance:
         self.__dict__.update(state)
         if self.matrix is not None:
             self.matrix.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TravelTime:
+    """How long each arc takes: its distance divided by `speed`, or a `matrix` as a `Distance` has one."""
+
+    speed: float | None = None
+    matrix: Any = None
+
+    def __post_init__(self) -> None:
+        validate(self, "travel_time", speed=optional(positive), matrix=optional(_square_matrix))
+        if (self.speed is None) == (self.matrix is None):
+            raise InputError("travel_time needs either a speed or a matrix")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TravelTime):
+            return NotImplemented
+        return self.speed == other.speed and np.array_equal(self.matrix, other.matrix)
+
+    def __hash__(self) -> int:
+        return hash(self.speed)
+
+    __setstate__ = Distance.__setstate__
+
+
+def travel_time_of(given: Any) -> TravelTime:
+    """From the record, or from a dict as an instance file has it."""
+    if isinstance(given, TravelTime):
+        return given
+    if not isinstance(given, Mapping):
+        raise InputError(f'must be {{"speed": ...}} or {{"matrix": ...}}, not {given!r}')
+    for key in set(given) - {"speed", "matrix"}:
+        raise InputError(f"has no key {key!r}; {suggestion(key, ['speed', 'matrix'])}", key=(key,))
+    try:
+        return TravelTime(**given)
+    except InputError as error:
+        raise InputError(error.cause.partition(" ")[2], key=error.key) from None
 
 
 def _square_matrix(rows: Any) -> Floats:

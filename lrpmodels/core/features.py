@@ -6,22 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.instance import Instance, declared_fields, records_of
+from lrpmodels.core.fields import Field
+from lrpmodels.core.instance import Instance, declared_fields, matrices_of, records_of
 
 
 def _asymmetric(instance: Instance) -> bool:
-    matrix = instance.distance.matrix
-    return matrix is not None and not np.array_equal(matrix, matrix.T)
+    return any(not np.array_equal(matrix, matrix.T) for matrix in matrices_of(instance).values())
 
 
 def _missing_links(instance: Instance) -> bool:
-    if instance.distance.matrix is None:
-        return False
-    missing = np.isinf(instance.distance.matrix)
-    # No route drives from a node to itself, or from depot to depot.
-    np.fill_diagonal(missing, False)
-    missing[: len(instance.depots), : len(instance.depots)] = False
-    return bool(missing.any())
+    for matrix in matrices_of(instance).values():
+        missing = np.isinf(matrix)
+        # No route drives from a node to itself, or from depot to depot.
+        np.fill_diagonal(missing, False)
+        missing[: len(instance.depots), : len(instance.depots)] = False
+        if missing.any():
+            return True
+    return False
 
 
 # The features that lie in no single field.
@@ -42,16 +43,32 @@ EXTENDED = CLASSIC | {
     *("several vehicles", "count", "max_length"),
     *("cost_per_distance", "asymmetric matrix", "missing links"),
 }
+WINDOWS = frozenset({"earliest", "latest", "depot earliest", "depot latest"})
+TIME = WINDOWS | {"travel_time", "max_duration", "cost_per_time"}
+OTHER_LOADS = frozenset({"other_demand", "depot other_capacity", "vehicle other_capacity"})
+COMPATIBILITY = frozenset({"customer depots", "customer vehicles", "vehicle depots", "max_radius"})
+# The wider problem: time, several loads, pickups, optional customers and who may serve whom. It never grows.
+WIDER = EXTENDED.union(
+    TIME,
+    OTHER_LOADS,
+    COMPATIBILITY,
+    ["pickup", "skip_cost", "site", "min_load", "closing_cost"],
+    ["max_distance", "vehicle cost_per_distance", "returns"],
+)
 
 
 def features_of(instance: Instance) -> frozenset[str]:
     in_fields = {
         field.feature
         for part, field in declared_fields()
-        if field.feature
-        and any(getattr(record, field.name) != field.neutral for record in records_of(instance, part))
+        if field.feature and any(_is_set(record, field) for record in records_of(instance, part))
     }
     return frozenset(in_fields | {name for name, is_used in _STRUCTURES.items() if is_used(instance)})
+
+
+def _is_set(record: object, field: Field) -> bool:
+    value = getattr(record, field.name)
+    return value is not field.neutral and value != field.neutral
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,12 @@ from typing import Any, Literal, TypeVar
 
 from lrpmodels.core.values import Check, validate
 
-Unit = Literal["text", "coordinate", "cost", "cost per load", "cost per length", "load", "length", "count"]
+Quantity = Literal[
+    "cost", "cost per load", "cost per length", "cost per time", "load", "length", "time", "count"
+]
+Unit = (
+    Quantity | Literal["text", "coordinate", "yes or no", "loads", "depot ids", "vehicle ids", "travel time"]
+)
 Record = TypeVar("Record", bound=type)
 
 _AS_NAMED: Any = object()
@@ -71,12 +76,9 @@ def _declared(kind: type) -> Iterator[Field]:
 
 
 def validate_fields(record: Any, subject: str) -> None:
-    validate(record, subject, **_checks(record.__class__))
-
-
-@cache
-def _checks(kind: type) -> dict[str, Check]:
-    return {name: field.check for name, field in fields_of(kind).items()}
+    fields = fields_of(record.__class__).items()
+    given = {name: field.check for name, field in fields if getattr(record, name) is not field.default}
+    validate(record, subject, **given)
 
 
 def documented(kind: Record) -> Record:

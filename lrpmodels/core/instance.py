@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lrpmodels.core import building
-from lrpmodels.core.distance import Distance, Floats
-from lrpmodels.core.errors import InputError
+from lrpmodels.core.distance import Distance, Floats, TravelTime, travel_time_of
+from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.fields import Field, declare, fields_of, validate_fields
 from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 from lrpmodels.core.showable import Showable
-from lrpmodels.core.values import amount, count, limit, text
+from lrpmodels.core.values import amount, count, limit, optional, text
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +36,12 @@ class Instance(Showable):
         amount, 1.0, unit="cost per length", meaning="Cost of one unit of distance"
     )
     name: str = declare(text, "", unit="text", feature=None, meaning="Shown in reports and plots")
+    travel_time: TravelTime | None = declare(
+        optional(travel_time_of),
+        None,
+        unit="travel time",
+        meaning='`{"speed": 0.75}` or `{"matrix": …}`; without it, an arc takes as long as its distance',
+    )
     _ignored: tuple[str, ...] = field(default=(), compare=False)  # see `ignored_rules`
 
     def __post_init__(self) -> None:
@@ -43,6 +49,7 @@ class Instance(Showable):
             object.__setattr__(self, part, _records(part, getattr(self, part), kind))
         validate_fields(self, "instance")
         self._check_distance()
+        self._check_references()
 
     @classmethod
     def from_coordinates(
@@ -139,9 +146,23 @@ class Instance(Showable):
         """Lengths between node numbers, which broadcast as in numpy. A missing link is infinite."""
         start, end = np.asarray(origins, dtype=np.int64), np.asarray(destinations, dtype=np.int64)
         if self.distance.matrix is not None:
-            return self.distance.matrix[start, end]
-        assert self.coordinates is not None
-        return self.distance.between(self.coordinates[start], self.coordinates[end])
+            lengths = self.distance.matrix[start, end]
+        else:
+            assert self.coordinates is not None
+            lengths = self.distance.between(self.coordinates[start], self.coordinates[end])
+        if self.travel_time and self.travel_time.matrix is not None:
+            return np.where(np.isinf(self.travel_time.matrix[start, end]), np.inf, lengths)[()]
+        return lengths
+
+    def arc_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        """Travel times, as `arc_lengths` gives lengths. A link that either matrix lacks is missing."""
+        lengths = self.arc_lengths(origins, destinations)
+        if self.travel_time is None:
+            return lengths
+        if self.travel_time.speed is not None:
+            return lengths / self.travel_time.speed
+        times = self.travel_time.matrix[np.asarray(origins, np.int64), np.asarray(destinations, np.int64)]
+        return np.where(np.isinf(lengths), np.inf, times)[()]
 
     def distance_matrix(self) -> Floats:
         """A new matrix of all arcs. The instance does not keep it: 10,000 nodes take 800 MB."""
@@ -154,11 +175,15 @@ class Instance(Showable):
     def _check_distance(self) -> None:
         if not isinstance(self.distance, Distance):
             raise InputError(f"distance must be a Distance, not {self.distance!r}", key=("distance",))
+        depots, customers = len(self.depots), len(self.customers)
+        for name, matrix in matrices_of(self).items():
+            if len(matrix) != depots + customers:
+                which = "the matrix" if name == "distance" else f"the matrix of {name}"
+                cause = (
+                    f"{which} has {len(matrix)} rows, but there are {depots} depots and {customers} customers"
+                )
+                raise InputError(cause, key=(name, "matrix"))
         if self.distance.matrix is not None:
-            rows, depots, customers = len(self.distance.matrix), len(self.depots), len(self.customers)
-            if rows != depots + customers:
-                cause = f"the matrix has {rows} rows, but there are {depots} depots and {customers} customers"
-                raise InputError(cause, key=("distance", "matrix"))
             return
         first, second = ("lat", "lon") if self.distance.metric == "haversine" else ("x", "y")
         for part in ("depots", "customers"):
@@ -167,6 +192,15 @@ class Instance(Showable):
                     needs = f"the {self.distance.metric} metric needs {first} and {second}"
                     hint = "; lat and lon go with the metric 'haversine'" if place.lat is not None else ""
                     raise InputError(f"{part[:-1]} {place.id}: {needs}{hint}", key=(part, index))
+
+    def _check_references(self) -> None:
+        for part, name, target in _references():
+            known = {record.id: None for record in getattr(self, target)}
+            for index, record in enumerate(getattr(self, part)):
+                for id in getattr(record, name) or ():
+                    if id not in known:
+                        cause = f"{name} names the unknown {target[:-1]} {id!r}; {suggestion(id, known)}"
+                        raise InputError(f"{part[:-1]} {record.id}: {cause}", key=(part, index, name))
 
     def __getstate__(self) -> dict[str, Any]:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
@@ -198,17 +232,36 @@ def sub_instance(
     instance: Instance, depots: Sequence[int], customers: Sequence[int], vehicles: Sequence[int]
 ) -> Instance:
     """The records at these positions, in this order, with all their fields and the arcs between them."""
-    distance = instance.distance
-    if distance.matrix is not None:
-        nodes = [*depots, *(len(instance.depots) + customer for customer in customers)]
-        distance = replace(distance, matrix=distance.matrix[np.ix_(nodes, nodes)])
-    return replace(
-        instance,
-        depots=[instance.depots[at] for at in depots],
-        customers=[instance.customers[at] for at in customers],
-        vehicles=[instance.vehicles[at] for at in vehicles],
-        distance=distance,
-    )
+    positions = {"depots": depots, "customers": customers, "vehicles": vehicles}
+    changes: dict[str, Any] = {
+        part: [getattr(instance, part)[at] for at in positions[part]] for part in PARTS
+    }
+    for part, name, target in _references():
+        kept = {record.id for record in changes[target]}
+        changes[part] = [
+            replace(record, **{name: [id for id in ids if id in kept]})
+            if (ids := getattr(record, name))
+            else record
+            for record in changes[part]
+        ]
+    nodes = [*depots, *(len(instance.depots) + customer for customer in customers)]
+    for name, matrix in matrices_of(instance).items():
+        changes[name] = replace(getattr(instance, name), matrix=matrix[np.ix_(nodes, nodes)])
+    return replace(instance, **changes)
+
+
+def matrices_of(instance: Instance) -> dict[str, Floats]:
+    """Those that it was given, under "distance" and "travel_time"."""
+    rules = {"distance": instance.distance, "travel_time": instance.travel_time}
+    return {
+        name: matrix for name, rule in rules.items() if (matrix := getattr(rule, "matrix", None)) is not None
+    }
+
+
+def _references() -> Iterator[tuple[str, str, str]]:
+    """The part and the name of each field that lists ids, and the part that these belong to."""
+    targets = {"depot ids": "depots", "vehicle ids": "vehicles"}
+    return ((part, it.name, targets[it.unit]) for part, it in declared_fields() if it.unit in targets)
 
 
 def _records(part: str, given: Any, kind: Any) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.showable import Showable
-from lrpmodels.core.values import identifier, optional, validate
+from lrpmodels.core.values import identifier, identifiers, optional, validate
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +19,7 @@ class Route:
     vehicle: str | None = None
 
     def __post_init__(self) -> None:
-        validate(self, "route", depot=identifier, customers=_identifiers, vehicle=optional(identifier))
+        validate(self, "route", depot=identifier, customers=identifiers, vehicle=optional(identifier))
 
     def to_dict(self) -> dict[str, Any]:
         vehicle = {} if self.vehicle is None else {"vehicle": self.vehicle}
@@ -80,9 +80,3 @@ def to_indices(instance: Instance, solution: Solution) -> list[IndexRoute]:
 
 def _positions(records: Sequence[Any]) -> dict[str, int]:
     return {record.id: index for index, record in enumerate(records)}
-
-
-def _identifiers(given: Any) -> tuple[str, ...]:
-    if isinstance(given, str | bytes | dict | set) or not isinstance(given, Iterable):
-        raise InputError(f"must be a list of ids, not {given!r}")
-    return tuple(identifier(entry) for entry in given)

@@ -1,9 +1,11 @@
 """Checks for single values. Each returns the value in its stored form or raises `InputError`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from lrpmodels.core.errors import InputError, suggestion
 
@@ -66,6 +68,58 @@ def identifier(value: Any) -> str:
     if not text(value).strip():
         raise InputError("must not be blank")
     return str(value)
+
+
+def yes_or_no(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"must be true or false, not {value!r}")
+    return bool(value)
+
+
+def identifiers(given: Any) -> tuple[str, ...]:
+    if isinstance(given, str | bytes | dict | set) or not isinstance(given, Iterable):
+        raise InputError(f"must be a list of ids, not {given!r}")
+    return tuple(identifier(entry) for entry in given)
+
+
+class Loads(Mapping[str, float]):
+    """Amounts by the name of a load. Like the record that holds it, it cannot be changed."""
+
+    def __init__(self, amounts: Iterable[tuple[str, float]] = ()) -> None:
+        self._amounts = dict(amounts)
+
+    def __getitem__(self, name: str) -> float:
+        return self._amounts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._amounts)
+
+    def __len__(self) -> int:
+        return len(self._amounts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._amounts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._amounts)
+
+
+NO_LOADS = Loads()
+
+
+def by_load(check: Check) -> Check:
+    """A load whose limit is None has no limit, as if it were not named."""
+
+    def loads(given: Any) -> Loads:
+        if not isinstance(given, Mapping):
+            raise InputError(f'must give an amount for each name, such as {{"pallets": 2}}, not {given!r}')
+        amounts = (
+            (checked("name", identifier, name), checked(f"of {name!r}", check, value))
+            for name, value in given.items()
+        )
+        return Loads((name, value) for name, value in amounts if value is not None) or NO_LOADS
+
+    return loads
 
 
 def optional(check: Check) -> Check:
