@@ -1,32 +1,47 @@
 """Tiny random instances that are hard on a method: every optional field, set so that it tends to matter."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from random import Random
 from typing import Any
 
-from lrpmodels.core.distance import METRICS, ROUNDINGS, Distance
+import numpy as np
+
+from lrpmodels.core.distance import METRICS, ROUNDINGS, Distance, TravelTime
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.features import ALL_FEATURES, EXTENDED
+from lrpmodels.core.features import ALL_FEATURES, EXTENDED, WIDER
 from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 
 # These features have draws of their own, tuned so that they bind. Any other is drawn from its declaration.
-_TUNED = EXTENDED
+_TUNED = WIDER - {"closing_cost", "cost_per_time", "vehicle cost_per_distance"}
 # A feature that seldom matters alone tends to bring the one with which it does.
-_PARTNERS = {"service": "max_length", "count": "several vehicles"}
+_PARTNERS = {
+    "service": "max_length",
+    "count": "several vehicles",
+    "customer vehicles": "several vehicles",
+    "vehicle depots": "several vehicles",
+    "vehicle cost_per_distance": "several vehicles",
+    "travel_time": "latest",
+    "depot earliest": "latest",
+    "latest": "earliest",
+    "earliest": "max_duration",
+    "depot other_capacity": "other_demand",
+    "other_demand": "vehicle other_capacity",
+    "vehicle other_capacity": "other_demand",
+}
 
 
-def random_tiny_instance(
-    seed: int, max_customers: int = 6, features: Iterable[str] = ALL_FEATURES
-) -> Instance:
+def random_tiny_instance(seed: int, max_customers: int = 6, features: Iterable[str] = EXTENDED) -> Instance:
     """Make a random instance of 1 to 3 depots and 1 to `max_customers` customers, for testing a method.
 
     The same arguments give the same instance. Most are feasible, but not all. It uses a random part of
-    `features`, which are names such as "max_length" and "missing links", and no other; by default, any.
+    `features`, which are names such as "max_length" and "missing links", and no other. By default these are
+    all but the features of the wider problem; `list_methods()` shows which a method honours.
     Opening costs, vehicle capacity, zero and decimal demands, shared places, and every metric and rounding
     may always occur. A matrix, which may break the triangle inequality, occurs only if "asymmetric matrix"
     or "missing links" is among the features.
@@ -82,8 +97,107 @@ class _Draw:
             else 1,
             name=f"tiny-{self.seed}",
         )
+        instance = self._with_rules(self._with_time(instance))
         parts: Any = {part: list(map(self._completed, getattr(instance, part))) for part in PARTS}
         return self._completed(replace(instance, **parts))
+
+    def _drawn(self, record: Any, chance: float, **draws: Callable[[], Any]) -> Any:
+        """The record, with some of those fields drawn whose features the instance uses."""
+        fields = fields_of(record.__class__)
+        values = {
+            name: draw() for name, draw in draws.items() if self._uses(fields[name].feature or "", chance)
+        }
+        return replace(record, **values) if values else record
+
+    def _with_time(self, instance: Instance) -> Instance:
+        """Most windows can be kept by a direct trip from the nearest depot, and some only just."""
+        rng, nodes = self.rng, np.arange(len(self.lengths))
+        instance = self._drawn(instance, 1, travel_time=self._travel_time)
+        times = instance.arc_times(nodes[:, None], nodes)
+        links = times[(times > 0) & (times < math.inf)]
+        pace = float(f"{links.mean() / self.typical_arc:.1g}") if links.size else 1.0
+        times[np.isinf(times)] = 2 * pace * self.typical_arc
+        out, back = times[: self.depots, self.depots :], times[self.depots :, : self.depots].T
+        depots = [self._drawn(it, 0.6, earliest=lambda: pace * self._arcs(1)) for it in instance.depots]
+        arrivals = out + [[depot.earliest] for depot in depots]
+
+        def with_window(customer: Customer, arrival: float) -> Customer:
+            opens = self._drawn(customer, 0.6, earliest=lambda: pace * self._arcs(4))
+            start = max(opens.earliest, arrival)
+            return self._drawn(opens, 0.7, latest=lambda: start + pace * self._arcs(rng.choice([0, 1, 2, 4])))
+
+        customers = list(map(with_window, instance.customers, arrivals.min(axis=0).tolist()))
+        service = [customer.service for customer in customers]
+        ends = np.maximum(arrivals, [customer.earliest for customer in customers]) + service + back
+        horizon = max(ends.min(axis=0).max(), *(depot.earliest for depot in depots))
+        longest = (out + service + back).min(axis=0).max()
+        stretch = partial(rng.choice, [1, 1.1, 1.25, 1.5, 2])
+        return replace(
+            instance,
+            depots=[self._drawn(it, 0.7, latest=lambda: horizon * stretch()) for it in depots],
+            customers=customers,
+            vehicles=[
+                self._drawn(it, 0.8, max_duration=lambda: longest * stretch()) for it in instance.vehicles
+            ],
+        )
+
+    def _travel_time(self) -> TravelTime:
+        if self.rng.random() < 0.5:
+            return TravelTime(speed=self.rng.choice([0.5, 0.75, 2, 3]))
+        pairs = np.reshape(self.rng.choices([0.25, 0.5, 1, 1, 2, 3], k=self.lengths.size), self.lengths.shape)
+        if "missing links" in self.used:
+            pairs.flat[self.rng.randrange(pairs.size)] = math.inf
+        pairs = pairs if "asymmetric matrix" in self.used else np.maximum(pairs, pairs.T)
+        return TravelTime(matrix=np.maximum(self.lengths, self.typical_arc / 16) * pairs)
+
+    def _with_rules(self, instance: Instance) -> Instance:
+        """Further loads, who may serve whom, and the other rules of the wider problem."""
+        rng, most = self.rng, max(self.demands) or 1
+
+        def some(records: Sequence[Any]) -> list[str]:
+            return [record.id for record in rng.sample(records, rng.randint(1, max(len(records) - 1, 1)))]
+
+        def loads(least: int, most: int) -> dict[str, int]:
+            return {name: rng.randint(least, most) for name in ("pallets", "volume")[: rng.choice([1, 1, 2])]}
+
+        def customer(it: Customer) -> Customer:
+            it = self._drawn(
+                it, 0.3, depots=lambda: some(instance.depots), vehicles=lambda: some(instance.vehicles)
+            )
+            it = self._drawn(it, 0.5, skip_cost=lambda: self._arcs(rng.choice([0, 1, 3, 6])))
+            return self._drawn(
+                it, 0.8, pickup=lambda: round(rng.uniform(0, most), 1), other_demand=lambda: loads(0, 3)
+            )
+
+        def depot(it: Depot, radii: list[float]) -> Depot:
+            return self._drawn(
+                self._drawn(
+                    it,
+                    0.5,
+                    min_load=lambda: self._room(0.1, 0.7),
+                    max_radius=lambda: max(rng.choices(radii, k=2)),
+                ),
+                0.75,
+                other_capacity=lambda: loads(3, 2 + 2 * len(self.demands)),
+                site=lambda: rng.choice("AAAB"),
+            )
+
+        def vehicle(it: Vehicle) -> Vehicle:
+            unserviced = list(self.map.customers)
+            it = self._drawn(it, 0.5, depots=lambda: some(instance.depots), returns=lambda: False)
+            return self._drawn(
+                it,
+                0.8,
+                other_capacity=lambda: loads(3, 6),
+                max_distance=lambda: self._max_length(unserviced, True),
+            )
+
+        return replace(
+            instance,
+            depots=list(map(depot, instance.depots, self.lengths[: self.depots, self.depots :].tolist())),
+            customers=list(map(customer, instance.customers)),
+            vehicles=list(map(vehicle, instance.vehicles)),
+        )
 
     def _completed(self, record: Any) -> Any:
         """With each field that has no draw of its own drawn from its declaration."""
@@ -106,7 +220,7 @@ class _Draw:
         """A field that is neutral at None is a limit or an alternative, which needs more to compete."""
         size = 4 if field.neutral is None else 1
         match field.unit:
-            case "cost" | "length" | "coordinate":
+            case "cost" | "length" | "time" | "coordinate":
                 return self._arcs(size)
             case "cost per load":
                 return self._arcs(size / self.typical_demand)

@@ -5,11 +5,12 @@ import math
 from dataclasses import fields
 from typing import Any
 
-from lrpmodels.core.distance import Distance
+from lrpmodels.core.distance import Distance, Floats, TravelTime
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS
+from lrpmodels.core.values import Loads
 from lrpmodels.instances.layouts.json_text import check_format, list_at, object_of, under
 
 INSTANCE_FORMAT = "lrpmodels-instance/1"
@@ -44,7 +45,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     if distance.matrix is None:
         data["distance"] = {"metric": distance.metric, **_changed_fields(distance, _DISTANCE_DEFAULTS)}
     else:
-        data["distance"] = {"matrix": [[plain(length) for length in row] for row in distance.matrix.tolist()]}
+        data["distance"] = {"matrix": _rows(distance.matrix)}
     return data
 
 
@@ -54,8 +55,8 @@ def to_text(instance: Instance) -> str:
     for key, value in instance_to_dict(instance).items():
         if key in PARTS:
             entries.append(f' "{key}": {_one_a_line(value)}')
-        elif key == "distance" and "matrix" in value:
-            entries.append(f' "distance": {{"matrix": {_one_a_line(value["matrix"])}}}')
+        elif isinstance(value, dict) and "matrix" in value:
+            entries.append(f' "{key}": {{"matrix": {_one_a_line(value["matrix"])}}}')
         else:
             entries.append(f' "{key}": {_inline(value)}')
     return "{\n" + ",\n".join(entries) + "\n}\n"
@@ -63,9 +64,17 @@ def to_text(instance: Instance) -> str:
 
 def plain(value: Any) -> Any:
     """A value as people write it: 20 for 20.0, and null for infinity."""
-    if not isinstance(value, float):
-        return value
-    return None if value == math.inf else int(value) if value.is_integer() else value
+    if isinstance(value, float):
+        return None if value == math.inf else int(value) if value.is_integer() else value
+    if isinstance(value, Loads):
+        return {name: plain(amount) for name, amount in value.items()}
+    if isinstance(value, TravelTime):
+        return {"speed": plain(value.speed)} if value.matrix is None else {"matrix": _rows(value.matrix)}
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _rows(matrix: Floats) -> list[list[Any]]:
+    return [[plain(entry) for entry in row] for row in matrix.tolist()]
 
 
 def _defaults(kind: type) -> dict[str, Any]:
@@ -101,7 +110,11 @@ def _distance(entry: Any) -> Distance:
 
 def _changed_fields(record: Any, defaults: dict[str, Any]) -> dict[str, Any]:
     values = {name: getattr(record, name) for name in defaults}
-    return {name: plain(value) for name, value in values.items() if value != defaults[name]}
+    return {
+        name: plain(value)
+        for name, value in values.items()
+        if value is not defaults[name] and value != defaults[name]
+    }
 
 
 def _inline(value: Any) -> str:
