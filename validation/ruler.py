@@ -14,7 +14,9 @@ from lrpmodels.core.values import TOLERANCE
 
 def arc_length(instance: Instance, origin: int, destination: int) -> float:
     """Between two nodes, numbered depots first. A missing link is infinite."""
-    rule = instance.distance
+    rule, times = instance.distance, getattr(instance.travel_time, "matrix", None)
+    if times is not None and times[origin, destination] == math.inf:
+        return math.inf
     if rule.matrix is not None:
         return float(rule.matrix[origin, destination])
     start, end = _place(instance, origin), _place(instance, destination)
@@ -24,6 +26,14 @@ def arc_length(instance: Instance, origin: int, destination: int) -> float:
         across, up = start.x - end.x, start.y - end.y
         length = abs(across) + abs(up) if rule.metric == "manhattan" else math.sqrt(across * across + up * up)
     return _rounded(length * rule.scale, rule)
+
+
+def arc_time(instance: Instance, origin: int, destination: int, length: float) -> float:
+    """How long it takes to drive an arc that exists, and has this length."""
+    rule = instance.travel_time
+    if rule is None:
+        return length
+    return float(rule.matrix[origin, destination]) if rule.speed is None else length / rule.speed
 
 
 def _place(instance: Instance, node: int) -> Any:

@@ -16,10 +16,29 @@ SENTENCES = {
     "empty_route": _ROUTE + "has no customers",
     "vehicle_capacity": _ROUTE + "carries {value:.15g}, above the capacity {limit:.15g} of vehicle {vehicle}",
     "max_length": _ROUTE + "has length {value:.15g}, above the max_length {limit:.15g} of vehicle {vehicle}",
+    "load_after_stop": _ROUTE
+    + "carries {value:.15g} after customer {customer}, above the capacity {limit:.15g} of vehicle {vehicle}",
+    "vehicle_other_capacity": _ROUTE
+    + "carries {value:.15g} {load}, above the capacity {limit:.15g} of vehicle {vehicle}",
+    "max_distance": _ROUTE + "drives {value:.15g}, above the max_distance {limit:.15g} of vehicle {vehicle}",
+    "max_duration": _ROUTE + "takes {value:.15g}, above the max_duration {limit:.15g} of vehicle {vehicle}",
+    "latest": _ROUTE + "reaches customer {customer} at {value:.15g}, after its latest {limit:.15g}",
+    "depot_latest": _ROUTE + "ends at {value:.15g}, after the depot's latest {limit:.15g}",
+    "vehicle_depots": _ROUTE + "uses vehicle {vehicle}, which may not start there",
+    "customer_depots": _ROUTE + "visits customer {customer}, which that depot may not serve",
+    "customer_vehicles": _ROUTE + "visits customer {customer}, which vehicle {vehicle} may not serve",
+    "max_radius": _ROUTE
+    + "visits customer {customer} at {value:.15g} from the depot, above its max_radius {limit:.15g}",
+    "radius_without_link": _ROUTE
+    + "visits customer {customer}, outside max_radius for want of a direct link",
     "unvisited_customer": "customer {customer} is not visited",
     "repeated_customer": "customer {customer} is visited {value} times, by routes {routes}",
     "closed_depot": "depot {depot} has the status closed, but sends a route",
     "depot_capacity": "depot {depot} ships {value:.15g}, above its capacity {limit:.15g}",
+    "depot_pickup": "depot {depot} takes in a pickup of {value:.15g}, above its capacity {limit:.15g}",
+    "depot_other_capacity": "depot {depot} ships {value:.15g} {load}, above its capacity {limit:.15g}",
+    "min_load": "depot {depot} ships {value:.15g}, below its min_load {limit:.15g}",
+    "site": "the plan opens {value} depots ({depots}) on site {site}, which holds one",
     "max_routes": "depot {depot} sends {value} route(s), above its max_routes {limit}",
     "vehicle_count": "vehicle {vehicle} drives {value} route(s), above its count {limit}",
     "max_depots": "the plan opens {value} depot(s) ({depots}), above max_depots {limit}",
@@ -35,6 +54,7 @@ class Violation:
     - `route`, `routes`: positions in the plan, counted from 1.
     - `depot`, `depots`, `vehicle`, `customer`: ids.
     - `link`: the ids at the start and the end of an arc.
+    - `load`, `site`: the name of a further load, and of a site.
     """
 
     kind: str
@@ -49,6 +69,8 @@ class Violation:
     routes: tuple[int, ...] = ()
     depots: tuple[str, ...] = ()
     link: tuple[str, ...] = ()
+    load: str | None = None
+    site: str | None = None
 
     def __str__(self) -> str:
         lists = {"routes": ", ".join(map(str, self.routes)), "depots": ", ".join(self.depots)}

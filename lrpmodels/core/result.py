@@ -53,7 +53,11 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Showable):
-    """The answer of `solve`. `optimal` and `infeasible` are proved, and `cost` is the checker's figure."""
+    """The answer of `solve`. `optimal` and `infeasible` are proved, and `cost` is the checker's figure.
+
+    `skipped` has the ids of the customers that the plan leaves out. Where the instance has a field of the
+    wider problem, `schedules` has each route's times and loads, as in the JSON.
+    """
 
     status: Status
     solution: Solution | None
@@ -66,6 +70,8 @@ class Result(Showable):
     interrupted: bool = False
     details: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[Progress] = field(default=(), repr=False)
+    skipped: Sequence[str] = field(default=(), repr=False)
+    schedules: Sequence[Mapping[str, Any]] | None = field(default=None, repr=False)
     # Only for the map in a notebook. A pickle leaves it out, as it may hold a large matrix.
     _instance: Instance | None = field(default=None, repr=False, compare=False)
 
@@ -79,6 +85,7 @@ class Result(Showable):
         return gap_of(self.cost, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
+        wider = {"skipped": list(self.skipped), "schedules": list(self.schedules or ())}
         return {
             "format": RESULT_FORMAT,
             "status": self.status,
@@ -92,6 +99,7 @@ class Result(Showable):
             **({"interrupted": True} if self.interrupted else {}),
             **self.details,
             "routes": [route.to_dict() for route in self.routes],
+            **({} if self.schedules is None else wider),
         }
 
     def __getstate__(self) -> dict[str, Any]:

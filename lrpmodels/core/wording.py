@@ -12,6 +12,9 @@ COST_TERMS = {
     "shipping": "depots' unit costs",
     "distance": "distance",
     "stops": "stops",
+    "time": "time",
+    "skipping": "skipped customers",
+    "closing": "closing depots",
 }
 
 

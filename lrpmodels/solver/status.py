@@ -22,7 +22,8 @@ def checked_result(
     instance: Instance, outcome: Outcome, budget: Budget, *, method: str, seed: int, fallible: bool = False
 ) -> Result:
     """A `fallible` method, such as a model as its paper prints it, is expected to make wrong plans."""
-    cost = None
+    cost, schedules = None, None
+    skipped: tuple[str, ...] = ()
     if fallible:
         outcome = replace(outcome, proved=False, lower_bound=None)
     if outcome.solution is not None:
@@ -31,7 +32,7 @@ def checked_result(
         if fallible:
             outcome = replace(outcome, details={**outcome.details, "violations": violations})
         if verdict.feasible:
-            cost = verdict.cost
+            cost, skipped, schedules = verdict.cost, verdict.skipped, verdict.to_dict().get("schedules")
         elif fallible:
             outcome = replace(outcome, solution=None, reason="the checker rejects the model's plan")
         else:
@@ -53,6 +54,8 @@ def checked_result(
         interrupted=budget.interrupted,
         details={**outcome.details, **({"ignored": list(ignored)} if ignored else {})},
         history=budget.history,
+        skipped=skipped,
+        schedules=schedules,
         _instance=instance,
     )
 
