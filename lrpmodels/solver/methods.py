@@ -1,4 +1,4 @@
-"""The method table. A method's row says all that the rest of the package knows about it."""
+"""The method table. A method's row says what it takes, and how it is run."""
 
 import importlib
 import math
@@ -36,6 +36,7 @@ class Method:
     - `time_limit`: unless the user gives one.
     - `ends_by_itself`: if not, only the time limit or the user's `iterations` end it.
     - `compiles`: whether it needs numba from the start, given the options.
+    - `warm_up`: the method whose first, short run loads its kernels, if it has any.
     - `sources`: the folders of its code. A benchmark's stored runs count only while these are unchanged.
     """
 
@@ -49,6 +50,7 @@ class Method:
     time_limit: float = DEFAULT_SECONDS
     ends_by_itself: bool = True
     compiles: Callable[[Options], bool] = lambda options: True
+    warm_up: str | None = "search"
     sources: tuple[str, ...] = ("heuristics/search", "formulations")
 
     def load(self) -> Runner:
@@ -79,6 +81,7 @@ def paper_heuristic(name: str, runner: str, summary: str, beyond_classic: Iterab
         support=Support(CLASSIC.union(beyond_classic)),
         options=("parameters",),
         time_limit=math.inf,
+        warm_up=name,
         sources=(f"heuristics/{runner.replace(':', '.').split('.')[0]}", "heuristics/common"),
     )
 
@@ -124,6 +127,7 @@ _ROWS = (
         support=brute_force.SUPPORT,
         options=("start",),
         compiles=lambda options: False,
+        warm_up=None,
         sources=("validation",),
     ),
     formulation("laporte", "Laporte's three-index model, as in Nagy and Salhi (1996)"),
