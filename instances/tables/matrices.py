@@ -13,6 +13,7 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.core.records import Depot, Place
 from lrpmodels.core.values import LARGEST
 from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.headers import measure_of, words_of
 from lrpmodels.instances.tables.numbers import mark_of, numbers_of, reading_of
 from lrpmodels.instances.tables.sheets import (
@@ -29,6 +30,7 @@ from lrpmodels.instances.tables.sheets import (
     shown,
     without_remarks,
 )
+from lrpmodels.instances.tables.sources import Source, sheet_of
 
 _ROLES = {
     "from": {"from", "origin", "source", "start", "von", "origen"},
@@ -277,3 +279,8 @@ def _tell(sheet: Sheet, arcs: np.ndarray, places: Sequence[Place], remark: str) 
     if arcs.any():
         origin, destination = (quoted(places[node].id) for node in divmod(int(arcs.argmax()), len(places)))
         sheet.note(f"{arcs.sum()} {remark}; the first is from {origin} to {destination}")
+
+
+def matrix_of(source: Source, places: Sequence[Place], choices: Choices) -> Lengths:
+    labels = Labels(places)
+    return read_matrix(sheet_of(source, "matrix", matrix_score(labels)), labels, choices.decimal_mark)
