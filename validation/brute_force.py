@@ -6,10 +6,13 @@
 
 A set is a bit mask. There are several "cheapest ways" because a dearer plan may use less of something that
 is counted: vehicles of a type, routes of a depot, or depots.
+
+Costs and lengths are added as whole numbers of a tiny unit, so that a cost of 1e15 hides no cent beside it.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from operator import add, le
 from typing import NamedTuple
@@ -30,11 +33,15 @@ SUPPORT = Support(EXTENDED)
 # The work triples with each customer.
 MAX_CUSTOMERS = 12
 
+# Every float is a whole number of units of 2 ** -1074.
+_BITS = 1074
+_NO_LINK = 1 << _BITS + 128  # longer than any tour
+
 
 class _Plan(NamedTuple):
     """Routes for some set. `used` counts each vehicle type, then this depot's routes, then depots opened."""
 
-    cost: float
+    cost: int
     used: tuple[int, ...]
     routes: tuple[IndexRoute, ...]
 
@@ -58,13 +65,13 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     best, proved = None, True
     try:
         for best in _Enumeration(instance, budget).best_plans():
-            budget.report(cost=best.cost)
+            budget.report(cost=_rounded_down(best.cost), plan=partial(from_indices, instance, best.routes))
     except _OutOfTime:
         proved = False
     if best is None:
         return Outcome(proved=proved)
     solution = from_indices(instance, best.routes)
-    return Outcome(solution=solution, lower_bound=best.cost if proved else None, proved=proved)
+    return Outcome(solution=solution, lower_bound=_rounded_down(best.cost) if proved else None, proved=proved)
 
 
 class _Enumeration:
@@ -76,9 +83,11 @@ class _Enumeration:
         self.sets = range(1 << self.size)
         self.members = [[at for at in range(self.size) if group >> at & 1] for group in self.sets]
         self.load = [math.fsum(instance.customers[at].demand for at in group) for group in self.members]
+        demands = [_exact(customer.demand) for customer in instance.customers]
+        self.exact_load = [sum(demands[at] for at in group) for group in self.members]
         self.kept_open = [depot for depot in instance.depots if depot.status == "open"]
         self.may_open = math.inf if instance.max_depots is None else instance.max_depots - len(self.kept_open)
-        self.nothing = _Plan(0.0, (0,) * (len(instance.vehicles) + 2), ())
+        self.nothing = _Plan(0, (0,) * (len(instance.vehicles) + 2), ())
 
     def best_plans(self) -> Iterator[_Plan]:
         """After each depot, the cheapest complete plan so far."""
@@ -87,7 +96,7 @@ class _Enumeration:
         unavoidable = [depot.opening_cost for depot in self.kept_open]
         unavoidable += [customer.stop_cost for customer in self.instance.customers]
         table: _Table = [[] for _ in self.sets]
-        table[0] = [self.nothing._replace(cost=math.fsum(unavoidable))]
+        table[0] = [self.nothing._replace(cost=sum(map(_exact, unavoidable)))]
         for site, depot in enumerate(self.instance.depots):
             if depot.status == "closed":
                 continue
@@ -119,7 +128,7 @@ class _Enumeration:
         """Charge for the depot, and stop counting its routes."""
         depot = self.instance.depots[site]
         cost, counted = (
-            (0.0, 0) if depot.status == "open" else (depot.opening_cost, int(limits[-1] < math.inf))
+            (0, 0) if depot.status == "open" else (_exact(depot.opening_cost), int(limits[-1] < math.inf))
         )
         return [[self.nothing]] + [
             [_Plan(plan.cost + cost, (*plan.used[:-2], 0, counted), plan.routes) for plan in plans]
@@ -151,24 +160,30 @@ class _Enumeration:
         nodes = np.append(np.arange(self.size) + len(instance.depots), site)
         arc = instance.arc_lengths(nodes[:, None], nodes).tolist()
         table: _Table = [[] for _ in self.sets]
-        for group, tour in self.shortest_tours(arc):
-            legs = [arc[start][end] for start, end in pairwise((-1, *tour, -1))]
+        start, per_load, per_length = map(
+            _exact, (depot.route_cost, depot.unit_cost, instance.cost_per_distance)
+        )
+        vehicle_costs = [_exact(vehicle.cost) for vehicle in instance.vehicles]
+        for group, distance, tour in self.shortest_tours([list(map(_exact, row)) for row in arc]):
+            legs = [arc[tail][head] for tail, head in pairwise((-1, *tour, -1))]
             length = math.fsum(legs + [instance.customers[at].service for at in tour])
             load = self.load[group]
-            cost = depot.route_cost + depot.unit_cost * load + instance.cost_per_distance * math.fsum(legs)
+            cost = start + ((per_load * self.exact_load[group] + per_length * distance) >> _BITS)
             for kind, vehicle in enumerate(instance.vehicles):
                 if _within(load, vehicle.capacity) and _within(length, vehicle.max_length):
                     counted = (kind, len(instance.vehicles))
                     used = tuple(int(at in counted and limit < math.inf) for at, limit in enumerate(limits))
-                    table[group].append(_Plan(cost + vehicle.cost, used, (IndexRoute(site, tour, kind),)))
+                    table[group].append(
+                        _Plan(cost + vehicle_costs[kind], used, (IndexRoute(site, tour, kind),))
+                    )
         return table
 
-    def shortest_tours(self, arc: list[list[float]]) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """Step 1, for each set whose links allow a tour. The depot is the last node of `arc`."""
+    def shortest_tours(self, arc: list[list[int]]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+        """Step 1: each set whose links allow a tour, its length, and the tour. The depot is last in `arc`."""
         # For each set, the shortest path from the depot through it to each of its members.
-        paths: list[list[tuple[float, tuple[int, ...]]]] = [[(0.0, (-1,))]]
+        paths: list[list[tuple[int, tuple[int, ...]]]] = [[(0, (-1,))]]
 
-        def shortest_to(end: int, through: int) -> tuple[float, tuple[int, ...]]:
+        def shortest_to(end: int, through: int) -> tuple[int, tuple[int, ...]]:
             length, path = min((length + arc[path[-1]][end], path) for length, path in paths[through])
             return length, (*path, end)
 
@@ -176,12 +191,24 @@ class _Enumeration:
             self.keep_time()
             paths.append([shortest_to(last, group ^ 1 << last) for last in self.members[group]])
             length, tour = shortest_to(-1, group)
-            if length < math.inf:
-                yield group, tour[1:-1]
+            if length < _NO_LINK:
+                yield group, length, tour[1:-1]
 
     def keep_time(self) -> None:
         if self.budget.expired():
             raise _OutOfTime
+
+
+def _exact(value: float) -> int:
+    if value == math.inf:
+        return _NO_LINK
+    numerator, denominator = value.as_integer_ratio()
+    return (numerator << _BITS) // denominator
+
+
+def _rounded_down(units: int) -> float:
+    nearest = units / (1 << _BITS)
+    return nearest if _exact(nearest) <= units else math.nextafter(nearest, 0)
 
 
 def _within(value: float, limit: float | None) -> bool:

@@ -72,9 +72,11 @@ def degree_bound(counts: Counts, lengths: Lengths) -> float:
     # Ends that have no edge to a customer must go to a depot, and others may.
     inner, outer = halves[:, :2].ravel(), np.repeat(spokes, 2)
     is_forced = np.isinf(inner)
-    changes = np.sort(outer[~is_forced] - inner[~is_forced])
-    without_changes = outer[is_forced].sum() + inner[~is_forced].sum()
-    by_ends = np.append(np.full(is_forced.sum(), math.inf), without_changes + _totals(changes))
+    forced, inner, outer = outer[is_forced], inner[~is_forced], outer[~is_forced]
+    order = np.argsort(outer - inner)
+    # Only sums: taking a huge edge away again would leave its rounding error behind.
+    free = _totals(outer[order]) + _totals(inner[order[::-1]])[::-1]
+    by_ends = np.append(np.full(len(forced), math.inf), forced.sum() + free)
     return _with_best_routes(counts, by_ends[2::2])
 
 
