@@ -49,7 +49,7 @@ def _try_enumeration(context: Context, node: Node, bound: DualBound, limits: Flo
     if gap < (reach := context.enumeration_gap):
         context.enumeration_gap = ENUMERATE_AGAIN * gap
         context.labeller.work_limit += ENUMERATION_WORK
-        node.pool = _enumerated(context, node, bound, limits)
+        node.pool = enumerated(context, node, bound, limits)
         context.enumeration_gap = reach
 
 
@@ -60,7 +60,8 @@ def _fix_arcs(context: Context, node: Node, bound: DualBound, limits: Floats) ->
         node.arcs[subproblem] &= context.labeller.useful_arcs(graph, limits[subproblem])
 
 
-def _enumerated(context: Context, node: Node, bound: DualBound, limits: Floats) -> Routes:
+def enumerated(context: Context, node: Node, bound: DualBound, limits: Floats) -> Routes:
+    """The node's routes whose reduced cost is below their subproblem's limit."""
     found, labeller = [], context.labeller
     for subproblem in node.subproblems(context.problem):
         graph = labeller.graph(subproblem, bound.duals, node.arcs[subproblem])

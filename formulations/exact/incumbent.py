@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from lrpmodels.formulations.exact.routes import Routes
 class Incumbent:
     def __init__(self, problem: Problem, start: Solution | None, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
-        self._plan = to_indices(problem.instance, start) if start else []
-        self.cost = self._cost(self._plan) if start else math.inf
+        self._plan: Sequence[IndexRoute] = []
+        self.cost = math.inf
+        if start:
+            self._keep_if_better(to_indices(problem.instance, start))
 
     def solution(self) -> Solution | None:
         return from_indices(self._problem.instance, self._plan) if self._plan else None
@@ -29,9 +32,13 @@ class Incumbent:
             IndexRoute(depot_of[subproblem], [stop - 1 for stop in stops], vehicle_of[subproblem])
             for subproblem, stops in sorted(routes.listed())
         ]
-        if self._is_feasible(plan) and (cost := self._cost(plan)) < self.cost:
+        if self._is_feasible(plan):
+            self._keep_if_better(plan)
+
+    def _keep_if_better(self, plan: Sequence[IndexRoute]) -> None:
+        if (cost := self._cost(plan)) < self.cost:
             self._plan, self.cost = plan, cost
-            self._budget.report(cost=cost)
+            self._budget.report(cost=cost, plan=partial(from_indices, self._problem.instance, plan))
 
     def _is_feasible(self, plan: Sequence[IndexRoute]) -> bool:
         given = self._problem.given

@@ -24,6 +24,7 @@ class Settings:
     fixing_reach: float = 1.0  # arcs are fixed once the gap is below this many long arcs
     most_paths: int = 500_000  # in one subproblem's enumeration
     most_routes: int = 300_000  # in a pool
+    settling_steps: int = 50_000  # for trying all plans of one node
 
     branching_candidates: int = 16
     dives: bool = True

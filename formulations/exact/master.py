@@ -280,7 +280,9 @@ class Simplex:
             seconds = min(SLICE_SECONDS, self._budget.remaining())
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
             self._highs.run()
-            if (status := self._highs.getModelStatus()) != Status.kTimeLimit:
+            if (status := self._highs.getModelStatus()) == Status.kMemoryLimit:
+                raise MemoryError
+            if status != Status.kTimeLimit:
                 return status
 
 

@@ -2,13 +2,15 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
-from lrpmodels.core.result import Outcome
+from lrpmodels.core.result import Outcome, proves_optimal
 from lrpmodels.core.solution import Solution
 from lrpmodels.formulations.exact.limits import OutOfTime, Settings
 
@@ -29,8 +31,17 @@ def obstacle(instance: Instance) -> str | None:
     return None
 
 
-def run(instance: Instance, options: Options, budget: Budget, settings: Settings | None = None) -> Outcome:
-    """`options.start` is the plan to beat. The bound is valid however early the budget ends."""
+def run(
+    instance: Instance,
+    options: Options,
+    budget: Budget,
+    settings: Settings | None = None,
+    on_bound: Callable[[float], None] = lambda bound: None,
+) -> Outcome:
+    """`options.start` is the plan to beat. The bound is valid however early the budget ends.
+
+    The budget is told of each plan and bound, so that a MemoryError loses neither.
+    """
     SUPPORT.require(instance, "exact")
     if reason := obstacle(instance):
         raise InputError(reason)
@@ -48,15 +59,18 @@ def run(instance: Instance, options: Options, budget: Budget, settings: Settings
     bound, nodes = 0.0, 0
     while True:
         tree = Tree(Context(problem, incumbent, budget, settings or Settings()))
-        with contextlib.suppress(OutOfTime):
-            tree.search()
+        try:
+            with contextlib.suppress(OutOfTime):
+                tree.search()
+        finally:
+            on_bound(tree.lower_bound())
         bound, nodes = max(bound, tree.lower_bound()), nodes + tree.nodes
         if budget.expired() or not tree.needs_rescaling():
             break
     return Outcome(
         solution=incumbent.solution(),
         lower_bound=bound if bound < math.inf else None,
-        proved=tree.is_exhausted(),
+        proved=bound == math.inf or proves_optimal(bound, incumbent.cost),
         details={"nodes": nodes},
     )
 
@@ -64,5 +78,9 @@ def run(instance: Instance, options: Options, budget: Budget, settings: Settings
 def column_generation_bound(instance: Instance, budget: Budget, start: Solution | None = None) -> float:
     """The best bound within the budget: infinite if there is no plan, and 0 if the time was too short."""
     settings = Settings(dives=len(instance.customers) <= MOST_TO_DIVE)
-    bound = run(instance, Options(start=start), budget, settings).lower_bound
-    return math.inf if bound is None else bound
+    bounds = [0.0]
+    try:
+        run(instance, Options(start=start), budget, settings, bounds.append)
+    except MemoryError:
+        notice("the memory ran out; this is the best bound so far")
+    return max(bounds)

@@ -8,6 +8,7 @@ import numpy as np
 from lrpmodels.core.arrays import arrays_of
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.result import rounding_tolerance
 from lrpmodels.core.segments import Segment, limits_of
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.exact.routes import Mask, Routes
@@ -15,14 +16,15 @@ from lrpmodels.formulations.exact.routes import Mask, Routes
 # Sums in another order than the checker's may be this much larger, as a share.
 ROUNDING = 1e-13
 
+# One operation on floats is off by at most this share.
+EPSILON = 2.0**-53
+# Likewise a plan's cost, from the few products and exact sums that make it, and from the change of units.
+COST_ERROR = 16 * EPSILON
+
 # The best plan at the start, or the ceiling, costs this much: far above the LP's tolerance of 1e-7.
 FULL_SCALE = 2.0**17
-# A plan that is cheaper by no more than this share does not count as better.
-OPTIMALITY_TOLERANCE = 5e-8
-# Ties between routes are broken by random amounts, which add up to less than this in any plan.
-TIE_BREAKS = 1e-10 * FULL_SCALE
-# The proof starts again in new units once the best plan costs less than this.
-SMALLEST_SCALE = FULL_SCALE / 64
+# The proof starts again in new units once the best plan is this many times cheaper.
+RESCALING = 64
 
 
 class Problem:
@@ -61,10 +63,11 @@ class Problem:
         )
 
         # What each vertex adds to the cost of a subproblem's route. The depot's entry is paid once.
-        self.vertex_cost = np.outer(given.unit_cost[self.depot_of], self.demand) + np.append(
-            0, given.stop_cost
-        )
+        self.vertex_cost = np.outer(given.unit_cost[self.depot_of], self.demand)
         self.vertex_cost[:, 0] = given.route_cost[self.depot_of] + given.vehicle_cost[self.vehicle_of]
+        # What every plan pays stays out of the LP, where it would only take up digits.
+        self.unavoidable = math.fsum([*given.stop_cost, *given.opening_cost[given.kept_open]])
+        self.opening_cost = np.where(given.kept_open, 0.0, given.opening_cost)
 
     def limits(self, subproblem: int) -> Segment:
         return Segment(float(self.capacity[subproblem]), float(self._max_length[subproblem]))
@@ -110,18 +113,26 @@ class Problem:
         between, out, back = self.driving_costs()
         driving = np.maximum(between.max(axis=0)[1:], out.max(axis=0)) + back.max(axis=0)
         stopping = self.vertex_cost.max(axis=0, initial=0.0)
-        opening = self.given.opening_cost[self.may_open]
-        return float(opening.sum() + driving.sum() + stopping[1:].sum() + self.customers * stopping[0])
+        fixed = self.unavoidable + self.opening_cost[self.may_open].sum()
+        return float(fixed + driving.sum() + stopping[1:].sum() + self.customers * stopping[0])
 
     @cached_property
     def granularity(self) -> float:
-        """Of the objective: a power of ten of which every plan's cost is a multiple, or else 0."""
-        parts = (self.given.opening_cost, self.vertex_cost, *self.driving_costs())
+        """Of the objective: a power of ten of which every plan's avoidable cost is a multiple, or else 0."""
+        parts = (self.opening_cost, self.vertex_cost, *self.driving_costs())
         for decimals in range(4):
-            steps = (part * 10**decimals for part in parts)
-            if all(np.allclose(part, part.round(), rtol=ROUNDING, atol=0) for part in steps):
+            if all(_has_at_most(decimals, part) for part in parts):
                 return 10.0**-decimals
         return 0.0
+
+    def scale_of(self, cost: float) -> float:
+        """The avoidable part of a cost, but well above the rounding errors of the whole."""
+        return max(cost - self.unavoidable, 1e-6 * cost)
+
+
+def _has_at_most(decimals: int, costs: Floats) -> bool:
+    """But for the last bits of a product, as in 3 * 0.1. In a large cost even those are a real fraction."""
+    return bool((np.abs(costs - costs.round(decimals)) <= np.minimum(4 * EPSILON * costs, 1e-9)).all())
 
 
 class Costs:
@@ -129,10 +140,14 @@ class Costs:
 
     def __init__(self, problem: Problem, reference: float) -> None:
         self._problem = problem
-        self.unit = (reference or 1.0) / FULL_SCALE
+        scale = problem.scale_of(reference)
+        self.unit = (scale or 1.0) / FULL_SCALE
         self.between, self._out, self._back = map(self._scaled, problem.driving_costs())
-        self.opening = self._scaled(problem.given.opening_cost)
+        self.opening = self._scaled(problem.opening_cost)
         self.vertex = self._scaled(problem.vertex_cost)
+        self._step = problem.granularity if problem.granularity > 4 * COST_ERROR * reference else 0.0
+        # Ties between routes are broken by random amounts, which add up to less than this in any plan.
+        self._ties = min(1e-10 * scale, self._step / 16 or rounding_tolerance(scale / RESCALING) / 4)
 
     def _scaled(self, costs: Floats) -> Floats:
         return np.minimum(costs, 2 * FULL_SCALE * self.unit) / self.unit
@@ -157,7 +172,7 @@ class Costs:
     def _tie_breaks(self) -> Floats:
         vertices = self._problem.vertices
         amounts = np.random.default_rng(0).random((vertices, vertices))
-        return (amounts + amounts.T) * TIE_BREAKS / (4 * vertices)
+        return (amounts + amounts.T) * (self._ties / self.unit) / (4 * vertices)
 
     def of(self, routes: Routes) -> Floats:
         stops, depots = routes.stops, self._problem.depot_of[routes.subproblem]
@@ -167,14 +182,22 @@ class Costs:
         ends = self._out[depots, stops[:, 0] - 1] + self._back[depots, last - 1]
         return self.vertex[routes.subproblem, 0] + stopping + driving + ends
 
+    def is_too_coarse_for(self, best: float) -> bool:
+        return best < math.inf and 0 < self._problem.scale_of(best) / self.unit < FULL_SCALE / RESCALING
+
     def cutoff(self, best: float) -> float:
         """No plan that is better than one of cost `best` reaches this. Without one, no plan at all does."""
         if best == math.inf:
             return 1.01 * FULL_SCALE
-        next_lower = (best - self._problem.granularity) / self.unit + 4 * TIE_BREAKS
-        return min(best / self.unit * (1 - OPTIMALITY_TOLERANCE), next_lower)
+        saving = self._step - 2 * self._doubt(best) if self._step else rounding_tolerance(best) / 4
+        return (best - self._problem.unavoidable - saving) / self.unit
 
     def as_given(self, bound: float) -> float:
         """A bound in the instance's units, rounded up where all costs have a common granularity."""
-        value, granularity = max(0.0, bound - 2 * TIE_BREAKS) * self.unit, self._problem.granularity
-        return math.ceil(value / granularity) / round(1 / granularity) if granularity else value
+        value, unavoidable = bound * self.unit, self._problem.unavoidable
+        value = max(0.0, value - self._doubt(value + unavoidable))
+        return unavoidable + (math.ceil(value / self._step) / round(1 / self._step) if self._step else value)
+
+    def _doubt(self, cost: float) -> float:
+        """How far the optimum may lie below a bound of this size from the tree."""
+        return self._ties + COST_ERROR * cost

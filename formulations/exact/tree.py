@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lrpmodels.core.result import proves_optimal
 from lrpmodels.formulations.exact.branching import children
 from lrpmodels.formulations.exact.column_generation import EASY_PRICING, QUICK, ColumnGeneration, DualBound
 from lrpmodels.formulations.exact.cuts.depots import overrun_cuts
@@ -19,12 +20,15 @@ from lrpmodels.formulations.exact.master import INTEGRALITY, Point, Snapshot
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.pricing.duals import reduced_costs
 from lrpmodels.formulations.exact.pricing.ng_routes import MOST_NEIGHBOURS
-from lrpmodels.formulations.exact.problem import SMALLEST_SCALE
+from lrpmodels.formulations.exact.problem import FULL_SCALE
 from lrpmodels.formulations.exact.routes import routes_of
 from lrpmodels.formulations.exact.rows import model_rows
+from lrpmodels.formulations.exact.settling import settle
 
 # A node makes way once its bound is this share of the gap above that of another.
 LEAD = 0.3
+# The LP cannot be relied on to close a gap below this.
+RESOLUTION = 2e-10 * FULL_SCALE
 
 
 class Tree:
@@ -65,17 +69,14 @@ class Tree:
         return newest[2], math.inf
 
     def needs_rescaling(self) -> bool:
-        return 0 < self._context.incumbent.cost / self._context.costs.unit < SMALLEST_SCALE
-
-    def is_exhausted(self) -> bool:
-        return self._lowest() >= self._context.cutoff and not self.needs_rescaling()
+        return self._context.costs.is_too_coarse_for(self._context.incumbent.cost)
 
     def lower_bound(self) -> float:
         """In the instance's units. It is infinite if there is no plan."""
-        if self.is_exhausted():
-            return self._context.incumbent.cost
-        bound = self._context.costs.as_given(min(self._lowest(), self._context.cutoff))
-        return min(bound, self._context.incumbent.cost)
+        best, cutoff = self._context.incumbent.cost, self._context.cutoff
+        if best == math.inf and self._lowest() >= cutoff:
+            return math.inf
+        return min(self._context.costs.as_given(min(self._lowest(), cutoff)), best)
 
     def _add(self, node: Node) -> None:
         heapq.heappush(self._waiting, (node.bound, next(self._tickets), node))
@@ -115,6 +116,11 @@ class NodeSolver:
             context.incumbent.offer(point.rounded())
             if node.bound >= context.cutoff:
                 return []
+            if context.cutoff - node.bound < RESOLUTION:
+                if settle(context, node, bound):
+                    return []
+                if proves_optimal(context.costs.as_given(node.bound), context.incumbent.cost):
+                    raise TooHard  # the rest of the gap is not worth a branch
             if node.bound > far_ahead:
                 node.snapshot = self._master.snapshot()
                 return [node]
@@ -125,6 +131,8 @@ class NodeSolver:
                     dive(context, node, successors[0].snapshot)
                 return successors
             if not self._repair(point) and bound.is_final:
+                if settle(context, node, bound):
+                    return []
                 raise TooHard
 
     def _price(self, far_ahead: float) -> DualBound:

@@ -16,7 +16,7 @@ from lrpmodels.formulations.exact.pricing.duals import Duals
 from lrpmodels.formulations.exact.pricing.enumeration import enumerate_paths, new_paths
 from lrpmodels.formulations.exact.pricing.labels import FULL, PAUSED, Graph, Labels, enlarged, new_labels
 from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
-from lrpmodels.formulations.exact.problem import TIE_BREAKS, Problem
+from lrpmodels.formulations.exact.problem import EPSILON, FULL_SCALE, Problem
 from lrpmodels.formulations.exact.routes import Mask, Stops
 
 MOST_BYTES = 100_000_000  # in any one array of labels
@@ -110,7 +110,7 @@ class Labeller:
         """The elementary routes whose reduced cost is below the limit, each in its cheapest order."""
         ends = self._complete_labels(graph, limit)[1]
         paths, one_way = new_paths(self._problem.vertices, room), self._problem.symmetric
-        margin = 1e-4 * TIE_BREAKS  # still above rounding errors
+        margin = 2 * (self._problem.vertices + 4) * EPSILON * FULL_SCALE  # the rounding errors of two paths
         end = self._run(lambda: enumerate_paths(graph, paths, ends, limit, true_cost, margin, one_way), ends)
         if end == FULL:
             raise TooHard

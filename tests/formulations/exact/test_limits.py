@@ -1,6 +1,8 @@
 import math
 from dataclasses import replace
 
+import highspy
+import numpy as np
 import pytest
 
 import lrpmodels
@@ -100,3 +102,38 @@ def test_a_proof_that_gives_up_hands_over_to_flow(monkeypatch, capsys, optimum):
     result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
     assert (result.status, result.cost) == ("optimal", optimum(instance))
     assert "hands over to flow" in capsys.readouterr().err
+
+
+@pytest.fixture(params=["numpy", "HiGHS"])
+def memory_runs_out(request, monkeypatch):
+    """Once there is a plan and a bound."""
+    report, budget_has_both = Budget.report, []
+
+    def watch(budget, *values, **named):
+        report(budget, *values, **named)
+        budget_has_both[:] = [last for last in budget.history[-1:] if last.cost and last.lower_bound]
+
+    owner, name = (np, "hstack") if request.param == "numpy" else (highspy.Highs, "getModelStatus")
+    working = getattr(owner, name)
+
+    def failing(*arguments):
+        if not budget_has_both:
+            return working(*arguments)
+        if owner is np:
+            raise MemoryError
+        return highspy.HighsModelStatus.kMemoryLimit
+
+    monkeypatch.setattr(Budget, "report", watch)
+    monkeypatch.setattr(owner, name, failing)
+
+
+def test_a_lack_of_memory_keeps_the_plan_and_the_bound(memory_runs_out, optimum, capsys):
+    instance = generate(8, 3, 4, vehicle_capacity=50)
+    result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
+    assert "memory ran out" in result.reason
+    assert result.status == "feasible"
+    assert 0 < result.lower_bound <= optimum(instance) <= result.cost
+
+    capsys.readouterr()
+    assert 0 < method.column_generation_bound(instance, Budget(), result.solution) <= optimum(instance)
+    assert "memory ran out" in capsys.readouterr().err

@@ -56,8 +56,8 @@ def assert_proves(instance, best, start=None, settings=None):
     else:
         verdict = check(instance, outcome.solution)
         assert verdict.feasible, instance
-        assert [verdict.cost, outcome.lower_bound] == pytest.approx([best, best], rel=1e-7, abs=0), instance
-        assert all((step.lower_bound or 0) <= best * (1 + 1e-7) for step in budget.history), instance
+        assert [verdict.cost, outcome.lower_bound] == pytest.approx([best, best], rel=1e-9, abs=0), instance
+        assert all((step.lower_bound or 0) <= best * (1 + 1e-14) for step in budget.history), instance
     return outcome.details["nodes"]
 
 

@@ -80,8 +80,10 @@ def test_any_duals_give_a_bound_on_every_plan(cases):
         reduced = costs.of(routes) - entries @ used
         for plan, opened, cost in plans:
             assert cost <= problem.ceiling * (1 + 1e-12)
-            assert costs.of(routes[plan]).sum() + costs.opening @ opened == pytest.approx(cost / costs.unit)
+            avoidable = (costs.of(routes[plan]).sum() + costs.opening @ opened) * costs.unit
+            assert problem.unavoidable + avoidable == pytest.approx(cost)
         bound = Duals(problem, costs, table, duals).bound(problem.given.kept_open, problem.may_open)
+        bound += problem.unavoidable / costs.unit
         assert all(bound + reduced[plan].sum() <= cost / costs.unit + 1e-6 for plan, _, cost in plans)
 
 
