@@ -13,7 +13,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution
 from lrpmodels.instances import instance_to_text
 from lrpmodels.lab.workers.answers import Unreadable, printed_claim, read, spelled_out
-from lrpmodels.lab.workers.worker import ending, scratch
+from lrpmodels.lab.workers.worker import ending, kill_tree, scratch
 from lrpmodels.validation.audit.claims import Claim
 
 MOST_OUTPUT = 1 << 26  # bytes
@@ -42,7 +42,7 @@ def _answer(words: Sequence[str], printed: Path, errors: Path) -> Claim:
         with suppress(subprocess.TimeoutExpired):
             process.wait(0.02)
         if printed.stat().st_size + errors.stat().st_size > MOST_OUTPUT:
-            process.kill()
+            kill_tree(process)
             process.wait()
             raise Unreadable(f"it printed more than {MOST_OUTPUT >> 20} MB")
     text = printed.read_text(encoding="utf-8", errors="replace")

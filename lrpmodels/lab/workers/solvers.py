@@ -92,8 +92,12 @@ def command_solver(given: str, layout: str = "json") -> SolverUnderTest:
 
 
 def _words(text: str) -> list[str]:
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":  # where a backslash is a part of a path
+        lexer.escape = ""
     try:
-        return shlex.split(text)
+        return list(lexer)
     except ValueError as error:
         raise InputError(f"{text.strip()!r} cannot be split into words: {str(error).lower()}") from None
 

@@ -21,6 +21,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
+import psutil
+
 from lrpmodels.core.errors import InputError
 from lrpmodels.validation.audit.claims import Failure
 
@@ -127,10 +129,9 @@ class _Child:
             return 0.0
 
     def kill(self) -> None:
-        with suppress(OSError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
+        kill_tree(self._process)
+        if sys.platform != "win32":  # the group also holds those whose parents have died
+            with suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
         with suppress(OSError):
@@ -149,6 +150,27 @@ class _Child:
         with stream:
             while chunk := os.read(stream.fileno(), 1 << 16):
                 self._output = (self._output + chunk)[-_LAST_WORDS:]
+
+
+def kill_tree(process: "subprocess.Popen[bytes]") -> None:
+    """With all its descendants. Windows has no process groups, and `timeout` or `mpirun` leave theirs."""
+    # Once it has been waited for, its id may be another's.
+    descendants = _descendants(process.pid) if process.poll() is None else []
+    process.kill()
+    _kill(descendants)
+
+
+def _descendants(pid: int) -> list[psutil.Process]:
+    try:
+        return list(psutil.Process(pid).children(recursive=True))
+    except psutil.Error:
+        return []
+
+
+def _kill(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
 
 
 def ending(status: int | None, output: bytes) -> str:
@@ -224,6 +246,7 @@ def _listen(incoming: IO[bytes], requests: "queue.SimpleQueue[Any]") -> None:
             while True:
                 requests.put(pickle.load(incoming))
     finally:
+        _kill(_descendants(os.getpid()))
         shutil.rmtree(scratch(), ignore_errors=True)
         if sys.platform != "win32":
             os.killpg(0, signal.SIGKILL)
