@@ -35,7 +35,8 @@ def public_modules(package=lrpmodels):
     if getattr(package, "__all__", None):
         yield package
     for found in pkgutil.iter_modules(getattr(package, "__path__", [])):
-        if found.name not in PRIVATE:
+        # In a clone without symlinks the package's path has the checkout's root, and so the package itself.
+        if found.name not in (*PRIVATE, "lrpmodels"):
             yield from public_modules(importlib.import_module(f"{package.__name__}.{found.name}"))
 
 
