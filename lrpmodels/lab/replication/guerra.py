@@ -25,7 +25,6 @@ _BY_CAPACITY = {
     13: (343, 343),
 }
 _BY_NODES = {10: (670, 670), 12: (760, 742), 14: (988, 902), 25: (1356, 1325)}
-_PIECES_PERCENT = 95.0
 
 # Tables III and IV name no capacity. Figures 4 and 5 have 5, which is two customers at most.
 _CAPACITIES = (5, 10)
@@ -115,14 +114,14 @@ def _pieces(trials: list[_Trial]) -> Table:
     rows = []
     for size, plans in by_size.items():
         whole, single = 100 * fmean(map(all, plans)), 100 * fmean(piece for plan in plans for piece in plan)
-        rows.append((size, len(plans), single, whole, _PIECES_PERCENT, whole - _PIECES_PERCENT))
+        rows.append((size, len(plans), single, whole))
     columns = [Column("nodes"), Column("problems", "d"), Column("routes %"), Column("plans %")]
     note = (
         "A route is a piece if its customers, in any order, follow each other on the shortest tour. "
         "A plan counts if all its routes are pieces. Where optima tie, one of them is looked at."
     )
     title = "How often the optimal routes are pieces of the tour"
-    return Table(title, [*columns, Column("paper %"), difference("points")], rows, note)
+    return Table(title, columns, rows, note)
 
 
 def _are_pieces(trial: _Trial) -> list[bool]:

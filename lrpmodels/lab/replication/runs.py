@@ -1,6 +1,5 @@
 """The runs of an experiment. Each goes into a benchmark's store as it ends, so that a rerun resumes."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -66,7 +65,7 @@ class Runs:
         return self._made[job.key]
 
     def _run(self, job: benchmark.Job, method: str) -> benchmark.Run:
-        if math.isinf(method_named(method).time_limit) and method not in self._warm:
+        if method_named(method).warm_up == method and method not in self._warm:
             # It is timed to its own end, and loading its machine code is no part of that.
             self._warm.add(method)
             run_ours(job.solver, replace(job.task, iterations=1))

@@ -154,12 +154,12 @@ def _saving(design: list[_Observation]) -> Table:
         (source, *costs, 100 * (1 - costs.tabu / costs.sav1))
         for source, costs in (("paper", MEAN_COST), ("ours", Printed(sav1, tabu)))
     ]
-    columns = [Column("source"), Column("sav1"), Column("tabu"), Column("saving %"), difference("points")]
+    columns = [Column("source"), Column("sav1"), Column("tabu"), Column("saving %")]
     return Table(
         f"The design: mean cost on {len(design) // 2} generated problems",
         columns,
-        [(*rows[0], None), (*rows[1], rows[1][-1] - rows[0][-1])],
-        "The paper's own 360 problems are not published, so only the savings can be compared.",
+        rows,
+        "The paper's own 360 problems are not published, so neither costs nor savings can be compared.",
     )
 
 
