@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 
+from lrpmodels.cli.endings import treat_sigterm_as_ctrl_c
 from lrpmodels.cli.streams import harden_streams
 from lrpmodels.core.notices import LOGGER
 
@@ -15,6 +16,7 @@ def main() -> None:
     harden_streams()
     LOGGER.addHandler(logging.lastResort)  # type: ignore[arg-type]  # whatever a library does to the root logger
     try:
+        treat_sigterm_as_ctrl_c()
         from lrpmodels.cli.app import run
 
         status = run(sys.argv[1:])

@@ -12,6 +12,7 @@ from lrpmodels.cli.bench import bench
 from lrpmodels.cli.bound import bound
 from lrpmodels.cli.check import certify, check
 from lrpmodels.cli.course import course
+from lrpmodels.cli.endings import is_lack_of_memory
 from lrpmodels.cli.grade import grade
 from lrpmodels.cli.instances import convert, generate, instances
 from lrpmodels.cli.model import model
@@ -36,7 +37,7 @@ VERBS = (
     course,
     grade,
 )
-BAD_INPUT = 2
+FAILED, BAD_INPUT = 1, 2
 
 # Help in rich's boxes would double the time that it takes.
 app = typer.Typer(
@@ -74,11 +75,21 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
     try:
         return app(list(arguments), prog_name="lrpmodels", standalone_mode=False) or 0
-    except InputError as error:
-        message = str(error)
-    except typer.TyperException as error:
-        message = error.format_message()
-    except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+    except Exception as error:
+        if is_lack_of_memory(error):
+            status, message = FAILED, "the memory ran out; the job needs more than this process may use"
+        elif isinstance(error, InputError | typer.TyperException | OSError):
+            status, message = BAD_INPUT, _message(error)
+        else:
+            raise
+    # Only here is the error gone, and with it all that its frames held.
     print(f"error: {printable(message)}", file=sys.stderr)
-    return BAD_INPUT
+    return status
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, typer.TyperException):
+        return error.format_message()
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+    return str(error)

@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 import lrpmodels
 from lrpmodels.cli import options
-from lrpmodels.cli.output import print_json, print_table, printable, say
+from lrpmodels.cli.output import ignored_facts, print_facts, print_table, print_verdict, printable, say
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.notices import notice
 from lrpmodels.core.wording import figure
@@ -33,7 +33,7 @@ def bound(
             instance, time_limit=time_limit, methods=method or None, on_progress=on_progress
         )
     if as_json:
-        print_json(found.to_dict())
+        print_verdict(instance, found.to_dict())
         if found.reason:
             notice(f"infeasible: {printable(found.reason)}")
     else:
@@ -45,4 +45,5 @@ def bound(
             say(f"There is no plan: {found.reason}.")
         else:
             say(f"No plan costs less than {figure(found.lower_bound)}.")
+        print_facts(ignored_facts(instance))
     raise Exit(130 if found.interrupted else 1 if found.lower_bound is None else 0)

@@ -9,7 +9,16 @@ from typer import Exit, Option
 import lrpmodels
 from lrpmodels import Certificate, Instance
 from lrpmodels.cli import options
-from lrpmodels.cli.output import percent, print_facts, print_json, print_plan, print_table, say
+from lrpmodels.cli.output import (
+    ignored_facts,
+    percent,
+    print_facts,
+    print_plan,
+    print_table,
+    print_verdict,
+    say,
+)
+from lrpmodels.cli.pictures import check_pictures, save_pictures
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.output.result_files import result_format
@@ -30,6 +39,7 @@ def check(
     instance: Instance,
     solution: options.SolutionFile = None,
     report: options.Report = None,
+    serve: options.Serve = False,
     tiles: options.Tiles = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
@@ -37,15 +47,11 @@ def check(
     """Recompute a plan's cost, and list every violation."""
     if solution is None:
         raise lrpmodels.InputError("SOLUTION is missing: give the file of the plan to check")
-    options.check_pictures(plot, report, tiles)
+    check_pictures(plot, report, tiles, serve)
     plan = lrpmodels.read_solution(solution, instance)
     verdict = lrpmodels.check(instance, plan)
-    if report is not None:
-        lrpmodels.report(instance, plan, report, tiles=tiles)
-    if plot is not None:
-        lrpmodels.plot(instance, plan, plot)
     if as_json:
-        print_json(verdict.to_dict())
+        print_verdict(instance, verdict.to_dict())
     else:
         say(heading_of(instance) + "\n")
         print_plan(instance, plan.routes, verdict)
@@ -54,6 +60,8 @@ def check(
         else:
             say(f"The plan is infeasible, with {counted(len(verdict.violations), 'violation')}:")
             say("\n".join(f"- {violation}" for violation in verdict.violations))
+        print_facts(ignored_facts(instance))
+    save_pictures(instance, plan, plot, report, tiles, serve)
     raise Exit(0 if verdict.feasible else 1)
 
 
@@ -83,7 +91,7 @@ def certify(
             lrpmodels.write_result(instance, found.better, output)
     finally:  # a full disk must not cost the user the plan
         if as_json:
-            print_json(found.to_dict())
+            print_verdict(instance, found.to_dict())
         else:
             _print_certificate(instance, found)
     raise Exit(130 if found.interrupted else 1 if found.verdict == "infeasible" else 0)
@@ -99,6 +107,7 @@ def _print_certificate(instance: Instance, found: Certificate) -> None:
     proved = " (proved optimal)" if better and better.status == "optimal" else ""
     facts = [
         ("Verdict", _MEANINGS[found.verdict]),
+        *ignored_facts(instance),
         *(("Violation", violation) for violation in found.violations),
         ("Cost", found.cost),
         ("Better cost", f"{figure(better.cost)}{proved}" if better else None),

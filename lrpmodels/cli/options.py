@@ -14,8 +14,6 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.instances import read_instance, read_tables
 from lrpmodels.instances.kept_depots import keep_depots
-from lrpmodels.output.plots import picture_format
-from lrpmodels.output.report import check_report
 
 _SOURCES = ("instance", "customers", "depots", "vehicles", "matrix")
 
@@ -41,23 +39,17 @@ Solver = Annotated[
 ]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the plan, as FILE.png or FILE.svg.")]
 Report = Annotated[str | None, Option(metavar="FILE.html", help="Write a report with a map, in one file.")]
+Serve = Annotated[
+    bool, Option("--serve", help="Serve the report on localhost until Ctrl-C, for its street map.")
+]
 Tiles = Annotated[
     str | None,
-    Option(metavar="URL", help="With --report: a server for its street map, with {z}, {x} and {y}."),
+    Option(metavar="URL", help="A server for the report's street map, with {z}, {x} and {y}."),
 ]
 Params = Annotated[
     list[str] | None,
     Option("--param", metavar="NAME=VALUE", help="Set a parameter of a paper's heuristic. May be repeated."),
 ]
-
-
-def check_pictures(plot: str | None, report: str | None, tiles: str | None) -> None:
-    """Before the work, so that it is not lost."""
-    if plot is not None:
-        picture_format(plot)
-    if tiles is not None and report is None:
-        raise InputError("--tiles needs --report")
-    check_report(report, tiles)
 
 
 def takes_instance(verb: Callable[..., None]) -> Callable[..., None]:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import figure, label
 from lrpmodels.output.tables import aligned
@@ -53,6 +53,17 @@ def print_facts(facts: Iterable[tuple[str, str | float | None]]) -> None:
     for name, value in facts:
         if value is not None:
             say(f"{name:<14}{value if isinstance(value, str) else figure(value)}")
+
+
+def ignored_facts(instance: Instance) -> list[tuple[str, str]]:
+    """They stand right under each verdict, which holds only without these rules."""
+    return [("But ignores", rule) for rule in ignored_rules(instance)]
+
+
+def print_verdict(instance: Instance, document: dict[str, Any]) -> None:
+    """As JSON, with the rules that it ignores."""
+    ignored = ignored_rules(instance)
+    print_json({**document, **({"ignored": list(ignored)} if ignored else {})})
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

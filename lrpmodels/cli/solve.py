@@ -10,7 +10,17 @@ from typer import Exit, Option
 import lrpmodels
 from lrpmodels import Instance, Result
 from lrpmodels.cli import options
-from lrpmodels.cli.output import percent, print_facts, print_json, print_plan, print_table, printable, say
+from lrpmodels.cli.output import (
+    ignored_facts,
+    percent,
+    print_facts,
+    print_json,
+    print_plan,
+    print_table,
+    printable,
+    say,
+)
+from lrpmodels.cli.pictures import check_pictures, save_pictures
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
@@ -48,6 +58,7 @@ def solve(
         ),
     ] = None,
     report: options.Report = None,
+    serve: options.Serve = False,
     tiles: options.Tiles = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
@@ -55,7 +66,7 @@ def solve(
     """Choose depots and routes. Ctrl-C keeps the best plan."""
     for path in output or ():
         result_format(instance, path)
-    options.check_pictures(plot, report, tiles)
+    check_pictures(plot, report, tiles, serve)
     seconds = method_named(method).time_limit if time_limit is None else time_limit
     # Whatever a solver prints must not mix with the result.
     with progress_bar(method, seconds) as on_progress, redirect_stdout(sys.stderr):
@@ -78,10 +89,7 @@ def solve(
             lrpmodels.write_result(instance, result, path)
     finally:  # a full disk must not cost the user the plan
         _print_result(instance, result, as_json)
-    if report is not None:
-        lrpmodels.report(instance, result, report, tiles=tiles)
-    if plot is not None:
-        lrpmodels.plot(instance, result, plot)
+    save_pictures(instance, result, plot, report, tiles, serve and not result.interrupted)
     raise Exit(130 if result.interrupted else 0 if result.solution else 1)
 
 
@@ -97,6 +105,7 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
     stopped = ", stopped by Ctrl-C" if result.interrupted else ""
     facts = [
         ("Status", _MEANINGS[result.status]),
+        *ignored_facts(instance),
         ("Reason", result.reason),
         ("Cost", result.cost),
         ("Lower bound", result.lower_bound),

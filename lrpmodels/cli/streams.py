@@ -1,5 +1,6 @@
 """Standard output and error that neither a closed pipe nor a narrow encoding can break."""
 
+import errno
 import io
 import os
 import sys
@@ -14,13 +15,16 @@ class _Pipe(io.FileIO):
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
-        except BrokenPipeError:
-            return len(data)
-        except OSError:  # such as a full disk, which is reported once, and not again by the flush at exit
-            if self._failed:
+        except OSError as error:
+            # Any other error, such as a full disk, is reported once, and not again by the flush at exit.
+            if _is_closed_pipe(error) or self._failed:
                 return len(data)
             self._failed = True
             raise
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
 
 
 def harden_streams() -> None:

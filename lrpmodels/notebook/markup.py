@@ -53,6 +53,11 @@ def bullets(lines: Sequence[str]) -> str:
     return f"<ul>{items}</ul>{_left_out(len(lines), _MOST_ROWS)}" if lines else ""
 
 
+def ignoring(rules: Sequence[str]) -> str:
+    """It stands right under a verdict. No rule is left out."""
+    return heading("A part of the input is ignored:") + "".join(map(sentence, rules)) if rules else ""
+
+
 def listing(headers: Iterable[str], rows: Iterable[Sequence[Cell]], rounded: bool = True) -> str:
     """The first rows of a table that has no title."""
     columns = [_Figures(header) if rounded else Column(header, ".10g") for header in headers]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from lrpmodels.core.fields import fields_of
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import counted, figure, label
-from lrpmodels.notebook.markup import beside, bullets, heading, image, listing, sentence
+from lrpmodels.notebook.markup import beside, bullets, heading, ignoring, image, listing, sentence
 from lrpmodels.output.plots import map_of
 from lrpmodels.output.tables import Cell
 from lrpmodels.output.usage import cost_rows, depot_uses, heading_of
@@ -29,6 +29,7 @@ def instance_html(instance: Instance) -> str:
     return (
         heading(heading_of(instance))
         + sentence(_rules(instance))
+        + ignoring(ignored_rules(instance))
         + beside(
             _map(instance),
             _records("Depot", instance.depots) + _records("Vehicle", instance.vehicles),
@@ -45,7 +46,8 @@ def solution_html(solution: Solution) -> str:
 
 def result_html(result: Result) -> str:
     cost = "" if result.cost is None else f": cost {figure(result.cost)}"
-    head = heading(_STATUSES[result.status] + cost) + sentence(_run(result)) + sentence(result.reason)
+    head = heading(_STATUSES[result.status] + cost) + ignoring(result.details.get("ignored", ()))
+    head += sentence(_run(result)) + sentence(result.reason)
     instance, plan = result._instance, result.solution
     if plan is None:
         return head + bullets(result.details.get("violations", ()))

@@ -12,12 +12,23 @@ from lrpmodels.lab.bench.comparison import Comparison
 from lrpmodels.lab.bench.gaps import Grid
 from lrpmodels.lab.bench.summaries import main_tables
 from lrpmodels.lab.replication import Replication
-from lrpmodels.notebook.markup import bullets, heading, image, listing, preformatted, sentence, table, whole
+from lrpmodels.notebook.markup import (
+    bullets,
+    heading,
+    ignoring,
+    image,
+    listing,
+    preformatted,
+    sentence,
+    table,
+    whole,
+)
 from lrpmodels.notebook.plans import check_html, instance_html, result_html, solution_html
 from lrpmodels.output.tables import Table
 from lrpmodels.solver.certify import Certificate
 from lrpmodels.solver.lower_bound import PART_HEADERS, Bound, part_rows
 from lrpmodels.studies import Study
+from lrpmodels.studies.study import ignored_in
 from lrpmodels.validation.checker import Check
 
 _VERDICTS = {
@@ -54,9 +65,8 @@ def certificate_html(certificate: Certificate) -> str:
 def study_html(study: Study) -> str:
     rows = ((it.label, it.result.status, it.result.cost, ", ".join(it.depots)) for it in study.scenarios)
     picture = image(study.plot(), study.answer) if study.scenarios else sentence(study.answer)
-    return (
-        picture + _stopped(study.interrupted) + listing(["Scenario", "Status", "Cost", "Open depots"], rows)
-    )
+    remarks = ignoring(ignored_in(study.scenarios)) + _stopped(study.interrupted)
+    return picture + remarks + listing(["Scenario", "Status", "Cost", "Open depots"], rows)
 
 
 def audit_html(audit: Audit) -> str:

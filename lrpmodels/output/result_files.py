@@ -19,6 +19,7 @@ from lrpmodels.instances.layouts.native import plain
 from lrpmodels.instances.tables.saving import Rows, csv_bytes, workbook_bytes
 from lrpmodels.output.geojson import feature_collection
 from lrpmodels.output.positions import has_axes
+from lrpmodels.output.usage import ignored_in_plan
 from lrpmodels.validation.checker import Check, check
 
 # JSON under one of these names would pass for something that it is not.
@@ -124,9 +125,10 @@ def _summary(instance: Instance, result: Result, verdict: Check) -> Rows:
     facts = {"instance": instance.name, **result.to_dict()}
     if result.routes and verdict.cost_split:
         facts |= {f"cost of {COST_TERMS[term]}": cost for term, cost in asdict(verdict.cost_split).items()}
-    rows = (
-        [key, "yes" if it is True else it]
-        for key, it in facts.items()
-        if it is not False and not isinstance(it, list | tuple | dict)
-    )
-    return [["fact", "value"], *rows]
+    rows: list[list[Any]] = [["fact", "value"]]
+    for key, it in facts.items():
+        if it is not False and not isinstance(it, list | tuple | dict):
+            rows.append([key, "yes" if it is True else it])
+        if key == "status":
+            rows += (["ignored", rule] for rule in ignored_in_plan(instance, result))
+    return rows

@@ -5,8 +5,9 @@ from collections import defaultdict
 from dataclasses import asdict
 from typing import NamedTuple
 
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.records import Depot, Vehicle
+from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import COST_TERMS, counted
 from lrpmodels.validation.checker import Check, RouteFigures
@@ -80,6 +81,13 @@ def route_uses(instance: Instance, plan: Solution, verdict: Check) -> list[Route
         )
         for route, figures in zip(plan.routes, verdict.routes, strict=True)
     ]
+
+
+def ignored_in_plan(instance: Instance, result: Result | None) -> list[str]:
+    """A result remembers the ignored rules of an instance that was saved without them and read again."""
+    return list(
+        dict.fromkeys([*ignored_rules(instance), *(result.details.get("ignored", ()) if result else ())])
+    )
 
 
 def _vehicle_of(instance: Instance, route: Route) -> str:

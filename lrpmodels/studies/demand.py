@@ -13,8 +13,8 @@ from lrpmodels.core.values import between, checked, count
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.kept_depots import depot_ids, with_only
-from lrpmodels.studies.runner import OnScenario, Runner, improved, running
-from lrpmodels.studies.study import Scenario, Study, caveat, regret
+from lrpmodels.studies.runner import OnScenario, Runner, improved, released, running
+from lrpmodels.studies.study import Scenario, Study, conclusion, regret
 
 # It scales `demand` alone, and takes a depot to be chosen if it sends a route or is kept open.
 SUPPORT = Support(EXTENDED)
@@ -50,12 +50,18 @@ def what_if_demand(
     SUPPORT.require(instance, "what-if demand")
     levels, spread, samples = _checked(levels, spread, samples)
     chosen = _chosen(instance, depots, plan)
+    # Choosing anew must allow the depots under test.
+    instance = released(
+        instance, (it.id for it in instance.depots if it.status == "closed" and it.id in (chosen or ()))
+    )
     total = len(levels) * samples
     with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         if chosen is None:
             today = Scenario("Today's demand", instance, runner.solve(instance, runner.share(5)))
             if not (chosen := today.depots):
-                answer = "There is no plan for today's demand, so there are no depots to test."
+                lack = "There is no plan" if today.result.status == "infeasible" else "No plan was found"
+                finding = f"{lack} for today's demand, so there are no depots to test."
+                answer = conclusion(finding, instance, [today])
                 return Study("demand", answer, [today], runner.budget.interrupted)
         scenarios: list[Scenario] = []
         for label, level, varied in _variations(instance, levels, spread, samples, runner.seed):
@@ -63,9 +69,8 @@ def what_if_demand(
             runner.done(len(scenarios), total)
             if runner.budget.interrupted:
                 break
-    return Study(
-        "demand", f"{_answer(chosen, scenarios)} {caveat(scenarios)}", scenarios, runner.budget.interrupted
-    )
+    answer = conclusion(_answer(chosen, scenarios), instance, scenarios)
+    return Study("demand", answer, scenarios, runner.budget.interrupted)
 
 
 def _checked(levels: Iterable[float], spread: float, samples: int) -> tuple[list[float], float, int]:

@@ -13,13 +13,13 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Depot
-from lrpmodels.core.result import Result, Status, proves_optimal
+from lrpmodels.core.result import Result, Status, proves_optimal, rounding_tolerance
 from lrpmodels.core.values import between, checked, count, optional
 from lrpmodels.core.wording import counted, grouped
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import keep_depots
 from lrpmodels.studies.runner import OnScenario, Runner, running
-from lrpmodels.studies.study import Scenario, Study, caveat, comparison
+from lrpmodels.studies.study import Scenario, Study, comparison, conclusion
 from lrpmodels.validation.checker import check
 
 # The argument above needs that an idle depot breaks no rule, and costs its opening cost and no more.
@@ -71,7 +71,9 @@ def what_if_depots(
             runner.done(len(scenarios), high + 1 - low)
             if runner.budget.interrupted:
                 break
-    return Study("depots", f"{_answer(scenarios)} {caveat(scenarios)}", scenarios, runner.budget.interrupted)
+    has_every_number = len(scenarios) == usable + 1 - max(kept, 1)
+    answer = conclusion(_answer(scenarios, has_every_number), instance, scenarios)
+    return Study("depots", answer, scenarios, runner.budget.interrupted)
 
 
 def _exactly(
@@ -91,7 +93,7 @@ def _exactly(
         if result.status == "infeasible":
             bound = math.inf
         to_beat, _ = _least(instance, number, results)
-        if result.cost is not None and result.cost + discount < to_beat * (1 - 1e-9):
+        if result.cost is not None and result.cost + discount < to_beat - rounding_tolerance(to_beat):
             branches += [(bound, child) for child in _children(branch, number)]
         else:
             bounds.append(bound)
@@ -119,11 +121,12 @@ def _scenario(
     if best.solution:
         status = "optimal" if proves_optimal(bound, cost) else "feasible"
     is_bounded = bound < math.inf and any(one.lower_bound for one in results)
+    is_tight = status == "optimal" and cost - bound <= rounding_tolerance(cost) + 1e-12
     summary = replace(
         best,
         status=status,
         cost=cost if best.solution else None,
-        lower_bound=cost if status == "optimal" else min(bound, cost) if is_bounded else None,
+        lower_bound=cost if is_tight else min(bound, cost) if is_bounded else None,
         seconds=seconds,
         history=(),
     )
@@ -162,14 +165,15 @@ def _least(instance: Instance, number: int, results: list[Result]) -> tuple[floa
     return min(((cost(result), result) for result in results), key=lambda entry: entry[0])
 
 
-def _answer(scenarios: list[Scenario]) -> str:
+def _answer(scenarios: list[Scenario], has_every_number: bool) -> str:
     ranked = sorted(
         (it for it in scenarios if it.result.cost is not None), key=lambda it: it.result.cost or 0
     )
     if not ranked:
         return "No number of depots in this range gave a plan."
     best = ranked[0]
-    answer = f"The cheapest plan has {best.label}, and costs {grouped(best.result.cost)}."
+    among = "" if has_every_number else " in this range"
+    answer = f"The cheapest plan{among} has {best.label}, and costs {grouped(best.result.cost)}."
     if len(ranked) > 1:
         other = ranked[1]
         answer += " " + comparison(f"The next, with {other.label},", other.result, best.result, "that")

@@ -1,13 +1,14 @@
 """What it costs to keep some depots open or closed."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import depot_ids, keep_depots
-from lrpmodels.studies.runner import OnScenario, improved, running
-from lrpmodels.studies.study import Scenario, Study, caveat, comparison
+from lrpmodels.studies.runner import OnScenario, improved, released, running
+from lrpmodels.studies.study import Scenario, Study, comparison, conclusion, decided
 
 # It takes the free choice to allow every plan of the restricted one, at no higher cost.
 SUPPORT = Support(EXTENDED)
@@ -28,7 +29,8 @@ def what_if_keep(
     """What does it cost to keep some depots open or closed? The `Study` compares that with a free choice.
 
     - `instance`: an `Instance`, the path of a file, or the name of a bundled example.
-    - `open`, `closed`: depots, by id or name.
+    - `open`, `closed`: depots, by id or name. They are free in the other scenario, whatever their `status`.
+      Every other depot keeps its status in both, which the answer says.
     - `method`, `iterations`, `seed`, `workers`: as for `solve`, but the method cannot be a paper's heuristic.
     - `time_limit`: wall seconds for all solves together; 30 unless given.
     - `on_scenario`: is called with how many scenarios are done, and how many there are.
@@ -40,13 +42,16 @@ def what_if_keep(
     wishes = {"open": depot_ids(instance, open), "closed": depot_ids(instance, closed)}
     if not any(wishes.values()):
         raise InputError("name a depot to keep open or closed, with --keep-open or --keep-closed")
-    restricted = keep_depots(instance, **wishes)
+    restricted, instance = keep_depots(instance, **wishes), released(instance, chain(*wishes.values()))
     with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         kept = runner.solve(restricted, runner.share(2))
         runner.done(1, 2)
         free = improved(runner.solve(instance, runner.share(1)), instance, kept.solution)
     kept = improved(kept, restricted, free.solution)
     label = "Keeping " + " and ".join(f"{', '.join(ids)} {status}" for status, ids in wishes.items() if ids)
-    scenarios = [Scenario("Free choice", instance, free), Scenario(label, restricted, kept)]
-    answer = f"{comparison(label, kept, free, 'a free choice')} {caveat(scenarios)}"
+    choice, than = "Free choice", "a free choice"
+    if others := decided(instance):
+        choice, than = f"Keeping only {others}", f"keeping only {others}"
+    scenarios = [Scenario(choice, instance, free), Scenario(label, restricted, kept)]
+    answer = conclusion(comparison(label, kept, free, than), instance, scenarios)
     return Study("keep", answer, scenarios, runner.budget.interrupted)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -74,10 +74,17 @@ def running(
         raise InputError(f"{method} cannot keep depots open or closed; these can: {able}")
     with budget.stopping_on_ctrl_c():
         # Loading the compiled search takes a second, which must not come out of the first scenario alone.
-        if "heuristics/search" in row.sources:
-            warm_up = replace(runner, method="search", iterations=2000, workers=1)
+        if row.warm_up:
+            warm_up = replace(runner, method=row.warm_up, iterations=2000, workers=1)
             warm_up.solve(read_instance("tiny"), math.inf)
         yield runner
+
+
+def released(instance: Instance, ids: Iterable[str]) -> Instance:
+    """These depots may open or not, whatever their status."""
+    free = set(ids)
+    depots = [replace(it, status="candidate") if it.id in free else it for it in instance.depots]
+    return replace(instance, depots=depots)
 
 
 def improved(result: Result, instance: Instance, plan: Solution | None) -> Result:

@@ -6,7 +6,7 @@ from lrpmodels.core.result import Result
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import with_only
 from lrpmodels.studies.runner import OnScenario, Runner, improved, running
-from lrpmodels.studies.study import Scenario, Study, caveat, comparison
+from lrpmodels.studies.study import Scenario, Study, comparison, conclusion
 
 # The location model must know every rule that decides which depots can serve the customers.
 SUPPORT = Support(EXTENDED)
@@ -47,9 +47,8 @@ def what_if_sequential(
     ]
     scenarios = [Scenario("Locating and routing together", instance, together), *apart]
     sentences = [comparison(it.label, it.result, together, "locating and routing together") for it in apart]
-    return Study(
-        "sequential", " ".join([*sentences, caveat(scenarios)]), scenarios, runner.budget.interrupted
-    )
+    answer = conclusion(" ".join(sentences) or "It was stopped before any comparison.", instance, scenarios)
+    return Study("sequential", answer, scenarios, runner.budget.interrupted)
 
 
 def _located(

@@ -9,8 +9,8 @@ from itertools import cycle
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
-from lrpmodels.core.instance import Instance
-from lrpmodels.core.result import Result
+from lrpmodels.core.instance import Instance, ignored_rules
+from lrpmodels.core.result import Result, optimality_tolerance
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.wording import COST_TERMS, figure, grouped
 from lrpmodels.output.plots import AS_TYPED, draw, new_picture, save_picture, shortened
@@ -30,7 +30,7 @@ _NO_PLAN = {"infeasible": "no plan\nexists", "unknown": "no plan\nfound"}
 class Scenario:
     """A changed instance and its result. `value` is its number of depots, or its level of demand.
 
-    Where demand varies, `relocated` is the same demand with a free choice of depots.
+    Where demand varies, `relocated` is the same demand with the depots chosen anew.
     """
 
     label: str
@@ -70,10 +70,12 @@ class Study(Showable):
     interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
+        ignored = ignored_in(self.scenarios)
         return {
             "format": STUDY_FORMAT,
             "question": self.question,
             "answer": self.answer,
+            **({"ignored": list(ignored)} if ignored else {}),
             **({"interrupted": True} if self.interrupted else {}),
             "scenarios": [scenario.to_dict() for scenario in self.scenarios],
         }
@@ -100,16 +102,40 @@ def comparison(subject: str, result: Result, baseline: Result, than: str) -> str
     if baseline.cost is None:
         return f"{subject} costs {grouped(result.cost)}; no plan came of {than}."
     extra = result.cost - baseline.cost
-    if abs(extra) <= 1e-9 * baseline.cost:
+    if abs(extra) <= optimality_tolerance(baseline.cost):  # no proof tells such costs apart
         return f"{subject} costs the same as {than}."
     share = f" ({figure(round(100 * abs(extra) / baseline.cost, 2))}%)" if baseline.cost else ""
     return f"{subject} costs {grouped(abs(extra))}{share} {'more' if extra > 0 else 'less'} than {than}."
 
 
-def caveat(scenarios: Sequence[Scenario]) -> str:
+def decided(instance: Instance) -> str:
+    """The depots about which the instance leaves no choice, as in "A, B open and C closed"."""
+    ids = {status: [it.id for it in instance.depots if it.status == status] for status in ("open", "closed")}
+    return " and ".join(f"{', '.join(some)} {status}" for status, some in ids.items() if some)
+
+
+def ignored_in(scenarios: Sequence[Scenario]) -> tuple[str, ...]:
+    return ignored_rules(scenarios[0].instance) if scenarios else ()
+
+
+def conclusion(finding: str, instance: Instance, scenarios: Sequence[Scenario]) -> str:
+    """The finding, and all that it rests on. `instance` is the scenario with the widest choice."""
+    sentences = [finding]
+    if kept := decided(instance):
+        sentences.append(f"Every plan keeps {kept}, as the input demands.")
+    sentences.append(_proof(scenarios))
+    if ignored := ignored_rules(instance):
+        rules = "; ".join(rule.rstrip(".") for rule in ignored)
+        sentences.append(f"But every plan ignores a part of the input: {rules}.")
+    return " ".join(sentences)
+
+
+def _proof(scenarios: Sequence[Scenario]) -> str:
     results = [one.result for scenario in scenarios for one in (scenario, scenario.relocated) if one]
     if all(result.status in ("optimal", "infeasible") for result in results):
         return "All of this is proved."
+    if not any(result.solution for result in results):
+        return "More time may find a plan."
     return (
         "These are the best plans found, not all proved optimal, so more time may change small differences."
     )

@@ -2,7 +2,9 @@ import html
 import os
 import re
 import shutil
+import threading
 from dataclasses import replace
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ import pytest
 import lrpmodels
 from lrpmodels import Route, Solution, keep_depots, read_instance, read_tables
 from lrpmodels.core.budget import Progress
+from lrpmodels.output.report import serving
 
 DATA = Path(__file__).parents[1] / "data"
 NASTY = "</script><img src=x onerror=alert(1)>\"'{{7*7}}&amp;"
@@ -104,6 +107,8 @@ def browser():
         "--disable-component-update",
         "--disable-sync",
         "--no-first-run",
+        "--no-proxy-server",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
     with playwright.sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=program, args=quiet)
@@ -173,6 +178,57 @@ def test_in_a_browser_street_tiles_come_only_when_asked_for(opened, madrid):
         0 < depot["x"] + depot["width"] / 2 - tile["x"] < tile["width"]
         and 0 < depot["y"] - tile["y"] < tile["height"]
     )
+
+
+@pytest.mark.parametrize("tiles", [None, "https://a.tile.OSM.org/{z}/{x}/{y}.png"])
+def test_in_a_browser_a_file_asks_openstreetmap_for_nothing_and_says_why(opened, madrid, tiles):
+    page = opened(*madrid, tiles=tiles)
+    page.click("#streets")
+    assert "opened from a file" in page.text_content("#status") and "--serve" in page.text_content("#status")
+    page.click("#zoom-in")
+    assert page.locator("#tiles image").count() == 0 and page.asked == []
+
+
+@pytest.fixture
+def served(madrid):
+    with serving.server_of(lrpmodels.report(*madrid)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server.server_address
+        server.shutdown()
+
+
+def test_in_a_browser_a_served_report_asks_for_tiles_with_a_referer(browser, served):
+    address = f"http://127.0.0.1:{served[1]}/"
+    with browser.new_context() as context:
+        context.set_default_timeout(120_000)
+        context.route(lambda url: url != address, lambda route: route.fulfill(body=""))
+        page = context.new_page()
+        page.goto(address)
+        with page.expect_response(re.compile(r"^https://tile\.openstreetmap\.org/")) as tile:
+            page.click("#streets")
+        assert tile.value.request.headers["referer"] == address
+
+
+@pytest.mark.parametrize(
+    ("path", "host", "status"),
+    [("/", "localhost:1", 200), ("/pyproject.toml", "127.0.0.1", 404), ("/", "example.invalid", 404)],
+)
+def test_only_the_report_is_served_and_only_to_this_machine(served, path, host, status):
+    assert served[0] == "127.0.0.1"
+    connection = HTTPConnection(*served)
+    connection.request("GET", path, headers={"Host": host})
+    reply = connection.getresponse()
+    assert (reply.status, b"Proved optimal" in reply.read()) == (status, status == 200)
+    connection.close()
+
+
+def test_serving_gives_its_address_and_lasts_until_ctrl_c(madrid, monkeypatch, capsys):
+    def press_ctrl_c(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(serving.ThreadingHTTPServer, "serve_forever", press_ctrl_c)
+    assert lrpmodels.report(*madrid, serve=True) == lrpmodels.report(*madrid)
+    assert re.search(r"http://127\.0\.0\.1:\d+/", capsys.readouterr().err)
 
 
 def test_in_a_browser_a_thousand_customers_show(opened):

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 
@@ -35,6 +36,53 @@ def test_keeping_depots():
         == "Keeping E open and W closed costs 1 (1.85%) more than a free choice. All of this is proved."
     )
     assert "leaves no feasible plan" in lrpmodels.what_if_keep(LINE, closed=["W", "E"], **EXACT).answer
+
+
+def test_a_depot_that_the_table_keeps_open_is_free_in_the_free_choice():
+    inputs = Path(__file__).parents[1] / "data/inputs"
+    instance = lrpmodels.read_tables(
+        inputs / "shops.csv", inputs / "sites-one-open.csv", vehicle_capacity=6000
+    )
+    answer = lrpmodels.what_if_keep(instance, open="West", **EXACT).answer
+    assert "costs 593.61 (" in answer and answer.endswith("more than a free choice. All of this is proved.")
+
+
+def test_no_choice_is_called_free_while_another_depot_is_kept():
+    study = lrpmodels.what_if_keep(keep_depots(LINE, open="E"), open="W", **EXACT)
+    assert costs(study) == [55, 63] and study.scenarios[0].label == "Keeping only E open"
+    assert "more than keeping only E open" in study.answer and "free" not in study.answer
+
+
+@pytest.mark.parametrize(
+    "ask", [lrpmodels.what_if_depots, lrpmodels.what_if_sequential, lrpmodels.what_if_demand]
+)
+def test_every_study_names_the_depots_that_it_may_not_choose(ask):
+    assert (
+        "Every plan keeps E open, as the input demands." in ask(keep_depots(LINE, open="E"), **EXACT).answer
+    )
+
+
+def test_choosing_anew_allows_a_closed_depot_that_is_under_test():
+    study = lrpmodels.what_if_demand(
+        keep_depots(LINE, closed="W"), depots=["W"], levels=[1], spread=0, **EXACT
+    )
+    assert costs(study) == [54] and study.scenarios[0].relocated.result.cost == 54
+
+
+def test_the_cheapest_of_some_numbers_is_not_called_the_cheapest_of_all():
+    assert lrpmodels.what_if_depots(LINE, fewest=2, **EXACT).answer.startswith(
+        "The cheapest plan in this range"
+    )
+    assert lrpmodels.what_if_depots(LINE, **EXACT).answer.startswith("The cheapest plan has 1 depot")
+
+
+def test_large_costs_hide_no_difference():
+    dear = replace(LINE, vehicles=[Vehicle("van", capacity=10, cost=5e9)])
+    assert "costs 1 (" in lrpmodels.what_if_keep(dear, closed="W", **EXACT).answer
+    sites = [replace(LINE.depots[0], id=id, opening_cost=cost) for id, cost in [("A", 2), ("B", 3), ("C", 3)]]
+    sites[1:] = [replace(it, x=x) for it, x in zip(sites[1:], (-50, 50), strict=True)]
+    study = lrpmodels.what_if_depots(replace(dear, depots=sites), **EXACT)
+    assert costs(study) == [5e9 + 26, 5e9 + 29, 5e9 + 32] and study.answer.endswith("All of this is proved.")
 
 
 def test_locating_first_opens_a_depot_too_many():

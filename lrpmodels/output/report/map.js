@@ -90,7 +90,7 @@ function tilesOf(box) {
         const tile = element("image", { href, x: left + x * size, y: top + y * size, width: size, height: size });
         tile.addEventListener("error", () => {
           tile.style.display = "none";
-          byId("status").textContent = "The street map could not be loaded. It needs a connection to its server.";
+          byId("status").textContent = "The street map could not be loaded. Its server is out of reach, or refuses this page.";
         });
         tileCache.set(key, tile);
       }
@@ -195,6 +195,11 @@ byId("zoom-out").addEventListener("click", () => zoom(1 / 1.6));
 byId("fit").addEventListener("click", () => { pick(null); fit(places); });
 byId("find").addEventListener("input", (event) => find(event.target.value));
 byId("streets")?.addEventListener("click", (event) => {
+  if ("needsReferer" in map.dataset && !/^https?:$/.test(location.protocol)) {
+    byId("status").textContent = "OpenStreetMap refuses a page that is opened from a file, as it sends no Referer. "
+      + "Make the report with --serve to see it on localhost, or name a server of your own with --tiles.";
+    return;
+  }
   showsStreets = !showsStreets;
   event.target.setAttribute("aria-pressed", showsStreets);
   byId("credit").hidden = !showsStreets;

@@ -19,11 +19,13 @@ from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.output.report import convergence
 from lrpmodels.output.report.map import drawing_of
-from lrpmodels.output.usage import cost_terms, depot_uses, route_uses, vehicle_uses
+from lrpmodels.output.usage import cost_terms, depot_uses, ignored_in_plan, route_uses, vehicle_uses
 from lrpmodels.validation.checker import Check, check
 
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _TILE_ADDRESS = re.compile(r"(https?://([\w.-]+)(?::\d+)?)/(?=.*\{z})(?=.*\{x})(?=.*\{y})\S+", re.ASCII)
+# These servers refuse a request without a Referer, and a page from a file can send none.
+_NEEDS_REFERER = re.compile(r"(.+\.)?(openstreetmap|osm)\.org\.?", re.IGNORECASE)
 
 
 class Quality(NamedTuple):
@@ -40,6 +42,7 @@ def report(
     path: str | PathLike[str] | None = None,
     *,
     tiles: str | None = None,
+    serve: bool = False,
 ) -> str:
     """Return a report on a plan as the text of one HTML file, with a map, costs, depots and routes.
 
@@ -47,8 +50,10 @@ def report(
     - `solution`: a plan in any form that `check` takes. Of a `Result`, it also tells what was proved.
     - `path`: if given, the report is saved there. It ends in .html.
     - `tiles`: the address of a street map's server, with {z}, {x} and {y}; OpenStreetMap unless given.
+    - `serve`: whether to serve the page on localhost, at an address that a notice gives, until Ctrl-C.
 
-    The page fetches nothing until its reader asks for the street map.
+    The page fetches nothing until its reader asks for the street map. OpenStreetMap refuses a page that is
+    opened from a file, so its tiles need `serve`.
     """
     import jinja2
 
@@ -59,6 +64,7 @@ def report(
     verdict = check(instance, plan) if result is None or result.solution else None
     drawing = drawing_of(instance, plan if verdict else Solution([]), verdict)
     server = _TILE_ADDRESS.fullmatch(tiles or _OPEN_STREET_MAP)
+    ignored = ignored_in_plan(instance, result)
     script = _asset("map.js")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -69,7 +75,8 @@ def report(
         result=result,
         verdict=verdict,
         headline=_headline(instance, verdict),
-        quality=_quality(result, verdict),
+        quality=_quality(result, verdict, bool(ignored)),
+        ignored=ignored,
         distances=_distances(instance),
         unit="km" if instance.distance.metric == "haversine" and instance.distance.scale == 1 else "",
         drawing=drawing,
@@ -79,6 +86,7 @@ def report(
         routes=route_uses(instance, plan, verdict) if verdict else [],
         chart=convergence.chart_of(result) if result else None,
         tiles=server if drawing.world else None,
+        is_open_street_map=bool(server and _NEEDS_REFERER.fullmatch(server[2])),
         style=_asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -86,6 +94,10 @@ def report(
     )
     if path is not None:
         write_atomically(path, page)
+    if serve:
+        from lrpmodels.output.report.serving import serve_page
+
+        serve_page(page)
     return page
 
 
@@ -123,21 +135,22 @@ def _headline(instance: Instance, verdict: Check | None) -> str:
     return f"Open {opened}, and serve {served} on {routes}."
 
 
-def _quality(result: Result | None, verdict: Check | None) -> Quality:
+def _quality(result: Result | None, verdict: Check | None, ignores_rules: bool) -> Quality:
+    keeps = "The plan keeps every limit" + (" that was read" if ignores_rules else "")
     if verdict and not verdict.feasible:
         return Quality("bad", "Not feasible", f"The plan breaks {counted(len(verdict.violations), 'rule')}.")
     if result is None:
-        return Quality(
-            "fair", "Feasible", "The plan keeps every limit. It was not compared with other plans."
-        )
+        return Quality("fair", "Feasible", f"{keeps}. It was not compared with other plans.")
     reason = f" The reason: {result.reason}." if result.reason else ""
     if result.status == "infeasible":
         return Quality("bad", "No plan exists", f"It is proved that no plan keeps all the limits.{reason}")
     if result.cost is None:
         return Quality("bad", "No plan found", f"There may be one, and more time may find it.{reason}")
     if result.status == "optimal":
-        return Quality("good", "Proved optimal", "The plan keeps every limit, and no plan costs less.")
-    found = f"The plan keeps every limit, and is the cheapest found in {result.seconds:.1f} seconds."
+        return Quality(
+            "fair" if ignores_rules else "good", "Proved optimal", f"{keeps}, and no plan costs less."
+        )
+    found = f"{keeps}, and is the cheapest found in {result.seconds:.1f} seconds."
     if result.lower_bound is None or result.gap is None:
         return Quality(
             "fair", "Best plan found", f"{found} No lower bound was proved, so a cheaper plan may exist."

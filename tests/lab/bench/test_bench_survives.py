@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 from lrpmodels import InputError, bench, generate, write_instance
@@ -52,8 +53,6 @@ def at_the_gate(folder):
 
 
 def has_ended(pid):
-    import psutil
-
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -64,9 +63,8 @@ def plans(comparison):
     return [(run.method, run.seed, run.status, run.cost, run.routes) for run in comparison.runs]
 
 
-@pytest.mark.parametrize(("ending", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
+@pytest.mark.parametrize(("ending", "status"), [("SIGKILL", -9), ("SIGINT", 130), ("SIGTERM", 130)])
 def test_a_killed_benchmark_resumes_with_nothing_lost_or_repeated(gated, tmp_path, ending, status):
-    pytest.importorskip("psutil")
     write_instance(generate(6, 2), path := tmp_path / "six.json")
     line = (
         f"bench {path} --method {gated} --seeds 4 --iterations 9 --store {tmp_path}/store -o {tmp_path}/a.csv"
@@ -79,7 +77,7 @@ def test_a_killed_benchmark_resumes_with_nothing_lost_or_repeated(gated, tmp_pat
             wait_for(lambda: len(list(tmp_path.glob("store/runs/*.json"))) == 2)
         finally:
             process.send_signal(getattr(signal, ending))
-    assert (process.returncode, (tmp_path / "a.csv").exists()) == (status, ending == "SIGINT")
+    assert (process.returncode, (tmp_path / "a.csv").exists()) == (status, ending != "SIGKILL")
     wait_for(lambda: has_ended(worker))
     (tmp_path / "gate").unlink()
     resumed = bench(path, gated, seeds=4, iterations=9, store=tmp_path / "store")
