@@ -52,7 +52,7 @@ SYNONYMS = {
     "depots": {
         **_PLACE,
         "opening_cost": f"open cost, cost to open; {_FIXED_COSTS}, setup cost, set up cost, rent, "
-        f"rental cost, lease, lease cost, operating cost, miete, alquiler, loyer; {_COSTS}",
+        f"rental cost, lease, lease cost, operating cost, miete, alquiler, loyer, huur, affitto; {_COSTS}",
         "capacity": f"{_CAPACITY}; throughput, storage capacity, supply",
         "route_cost": "cost per route; trip cost, cost per trip, dispatch cost",
         "unit_cost": "cost per unit; variable cost, variable cost per unit, handling cost, "

@@ -21,6 +21,8 @@ _RESPELLINGS = (
     (r"(?<=[(\[])(x ?)?100s?\b(?! ?%)", " hundreds "),
     (r"\bhourly\b", " per h "),
     (r"\bp\.a\b", "pa"),
+    (r"\b(jahres|jaar(?!lijk))(?=[a-z])|(?:/|\bpar ) ?an\b", " year "),
+    (r"\b(monats|maand)(?=[a-z])", " month "),
     (r"\bcosts\b", "cost"),
     (r"/|\bpro\b|\bpor\b|\bpar\b", " per "),
 )
@@ -42,8 +44,20 @@ _NUMBERINGS = {"order", "item", "unit", "case", "parcel", "package", "container"
 # These words narrow a field down without making it another one, as "used" or "date" would.
 _QUALIFIERS = (
     "total average avg mean max maximum peak expected estimated est forecast planned current in of the fy q "
-    "coord coords coordinate coordinates pos position gps geo wgs decimal deg degrees dd"
+    "coord coords coordinate coordinates pos position gps geo wgs decimal deg degrees dd du de del di des"
 )
+COMPASS = {
+    word: side
+    for side, words in {
+        "N": "n north nord norte noord nordlich",
+        "S": "s south sud sur sul zuid sudlich",
+        "E": "e east ost este oost ostlich",
+        "W": "w west ouest oeste ovest westlich",
+    }.items()
+    for word in words.split()
+}
+# A unit's word that may start a phrase instead, as in "unit cost", "pallet weight" and "min capacity".
+_NOUNS = {*_NUMBERINGS, "min", "pallet", "box", "carton", "crate", "cage", "bag", "piece"}
 _WIDEST = 1000  # columns that count towards finding the header
 
 
@@ -77,6 +91,8 @@ def matches_of(header: str, part: str) -> tuple[Match, ...]:
     elif not plain and measure.unit and header.lower() not in _NUMBERINGS:
         phrases.append(["@unit"])
     found = next(filter(None, (_index(part).get("".join(phrase)) for phrase in phrases)), [])
+    if not found and (bare := [word for word in plain if word not in (*COMPASS, "o", "per")]) != plain:
+        found = [match for match in _index(part).get("".join(bare), []) if match.field in ("lat", "lon")]
     return tuple(match for match in found if _fits(measure, part, match.field, words))
 
 
@@ -90,7 +106,7 @@ def words_of(header: str) -> tuple[str, ...]:
 
 def unknown_remarks(header: str) -> list[str]:
     """The words in brackets that might change what the numbers mean, as in "Capacity (used)"."""
-    harmless = [*_QUALIFIERS.split(), "n", "north", "e", "east", "x", "y", "text", "number"]
+    harmless = [*_QUALIFIERS.split(), *COMPASS, "o", "x", "y", "text", "number"]
     return [word for word in _parsed(header).remarks if word.isalpha() and word not in harmless]
 
 
@@ -112,7 +128,8 @@ def _index(part: str) -> dict[str, list[Match]]:
     return index
 
 
-def _words(header: str) -> list[str]:
+def tokens_of(header: str) -> list[str]:
+    """Every word, unit and bracket, in lower case and without accents."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKD", header[:_LONGEST]))
     text = "".join(letter for letter in text if not unicodedata.combining(letter)).lower().replace("_", " ")
     for pattern, replacement in _RESPELLINGS:
@@ -126,7 +143,7 @@ def _parsed(header: str) -> _Parsed:
     words: list[str] = []
     remarks: list[str] = []
     measure, in_brackets, previous = Measure(), False, ""
-    for word, following in zip(tokens := _words(header), [*tokens[1:], ""], strict=False):
+    for word, following in zip(tokens := tokens_of(header), [*tokens[1:], ""], strict=False):
         unit = UNITS.get(word)
         if word in "()[]":
             in_brackets = word in "(["
@@ -148,8 +165,9 @@ def _parsed(header: str) -> _Parsed:
 
 
 def _is_noun(word: str, following: str, words: list[str], in_brackets: bool) -> bool:
-    """Whether a unit's word starts a phrase instead, as in "unit cost", "order size" and "min capacity"."""
-    return not in_brackets and not words and following.isalpha() and following != "per" and word not in "€$£"
+    if word not in _NOUNS or (word, following) in (("pallet", "capacity"), ("pallet", "demand")):
+        return False
+    return not in_brackets and not words and following.isalpha() and following != "per"
 
 
 def header_score(part: str, columns: Mapping[str, str]) -> Score:

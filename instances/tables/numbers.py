@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lrpmodels.instances.layouts.rows import quoted
-from lrpmodels.instances.tables.sheets import Cell, Column, Unreadable
+from lrpmodels.instances.tables.sheets import Cell, Column, Labelled, Unreadable
 
 # A unit's spellings are joined by "=", with its name first.
 _SPELLINGS = {
@@ -27,11 +27,16 @@ _SPELLINGS = {
     ),
     "length": (
         "km=kms=kilometres=kilometers=kilometre=kilometer m=metres=meters=metre=meter mi=miles=mile "
-        "min=mins=minutes=minute h=hr=hrs=hours=hour sec=secs=seconds"
+        "min=mins=minutes=minute=minuten=minutos=minuti "
+        "h=hr=hrs=hours=hour=std=stunden=horas=heures=uur=ore sec=secs=seconds"
     ),
     "period": (
-        "day=daily=tag=dia=jour week=weekly=wk=woche=semana=semaine month=monthly=mo=monat=mes=mois "
-        "quarter=quarterly year=yearly=annual=annually=annum=yr=pa=jahr=anual=ano=annuel"
+        "day=daily=tag=dia=jour=dag=giorno=taglich=diario=diaria "
+        "week=weekly=wk=woche=semana=semaine=settimana=wochentlich=semanal=hebdomadaire=settimanale "
+        "month=monthly=mo=pcm=monat=mes=mois=maand=mese=monatlich=monatliche=mensual=mensuel=mensile "
+        "quarter=quarterly=quartal=trimestre=kwartaal "
+        "year=yearly=annual=annually=annum=yr=pa=jahr=anual=ano=annuel=annuelle=jaar=anno=annuo=annuale"
+        "=jahrlich=jahrliche=jaarlijks=jaarlijkse"
     ),
     "share": "%=percent=pct",
 }
@@ -100,7 +105,7 @@ def reading_of(text: str) -> Reading | None:
     signed = re.fullmatch(r"([^-+()]*)([-+]?|\([^-+()]*\))([^-+()]*)", f"{before}\0{after}")
     if signed is None or (signed[2][:1] == "(" and "\0" not in signed[2]) or signed[3].strip()[:1].isdigit():
         return None
-    word = re.sub(r"[-+()\0]", " ", signed[0]).strip(" .").lower().replace("³", "3").replace("²", "2")
+    word = _plain_word(re.sub(r"[-+()\0]", " ", signed[0]))
     if word and (word not in UNITS or UNITS[word].dimension in ("share", "period")):
         return None
     sign = -1.0 if signed[2][:1] in ("-", "(") else 1.0
@@ -180,7 +185,7 @@ def numbers_of(column: Column, mark: str) -> Numbers:
     if (plain := _plain(column.cells, mark)) is not None:
         return Numbers(plain)
     values: list[float | None] = []
-    unit = None
+    unit = UNITS.get(_plain_word(label_of(column)))
     for index, cell in enumerate(column.cells):
         if not isinstance(cell, str) or not cell:
             values.append(_stored(column, index))
@@ -195,6 +200,22 @@ def numbers_of(column: Column, mark: str) -> Numbers:
             unit = unit or reading.unit
             values.append(_finite(column, index, reading.values[mark]))
     return Numbers(values, unit)
+
+
+def label_of(column: Column) -> str:
+    """The word that a workbook's formats show beside the column's numbers. It must mean the same in all."""
+    first = ""
+    for index, cell in enumerate(column.cells):
+        if isinstance(cell, Labelled) and cell.label != (first := first or cell.label):
+            own, other = _plain_word(cell.label), _plain_word(first)
+            if UNITS.get(own, own) != UNITS.get(other, other):
+                cause = f"the cell's format shows {quoted(cell.label)}, but one before it {quoted(first)}"
+                raise column.error(index, f"{cause}; convert the column to one unit")
+    return first
+
+
+def _plain_word(text: str) -> str:
+    return text.strip(" .").lower().replace("³", "3").replace("²", "2")
 
 
 def angles_of(column: Column, hemispheres: str) -> Numbers:
@@ -241,6 +262,8 @@ def _stored(column: Column, index: int) -> float | None:
     cell = column.cells[index]
     if isinstance(cell, Unreadable):
         raise column.error(index, f"a number is needed, but the cell is {cell.what}")
+    if isinstance(cell, Labelled):
+        return float(cell)
     return None if cell == "" else cell  # type: ignore[return-value]
 
 

@@ -5,8 +5,6 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import accumulate
 from typing import Any
 
 from lrpmodels.core.errors import InputError
@@ -15,7 +13,15 @@ from lrpmodels.instances.files import naming
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_RECORDS, within
 from lrpmodels.instances.tables.choices import Choices
+from lrpmodels.instances.tables.coordinates import (
+    HEMISPHERES,
+    hemisphere_columns,
+    holds_pairs,
+    signed_angles,
+    split_pairs,
+)
 from lrpmodels.instances.tables.fields import COORDINATES, FIELDS, STATUSES, dimension_of, is_limit
+from lrpmodels.instances.tables.header_rows import find_header
 from lrpmodels.instances.tables.headers import (
     chosen_columns,
     header_score,
@@ -26,19 +32,17 @@ from lrpmodels.instances.tables.headers import (
 from lrpmodels.instances.tables.numbers import (
     Measure,
     Numbers,
-    angles_of,
+    label_of,
     mark_of,
     numbers_of,
-    reading_of,
     shown_mark,
 )
+from lrpmodels.instances.tables.roles import lines_of
 from lrpmodels.instances.tables.sheets import (
-    Cell,
     Column,
+    Labelled,
     Line,
     Sheet,
-    Unreadable,
-    best_header,
     column_of,
     folded,
     listed,
@@ -47,23 +51,21 @@ from lrpmodels.instances.tables.sheets import (
     texts_of,
     without_remarks,
 )
+from lrpmodels.instances.tables.totals import without_totals
 
 BLANK: Any = object()  # a value that is left to its default
 # These have defaults, but a blank among their values is more likely a figure that nobody has yet.
 _NEVER_BLANK = ("opening_cost", "capacity", "cost_per_distance")
-_HEMISPHERES = {"lat": "NS", "lon": "EW"}
-_TOTALS = r"(?:sub-? ?|grand )?totals?|sum|summe|gesamt(?:summe)?|totaal|totale|suma|somme|итого|合计|合計"
-_MEANS = "average|avg|mean|median|durchschnitt|mittelwert|promedio|moyenne"
-_BARE_LABEL = re.compile(rf"(?:(?P<total>{_TOTALS})|{_MEANS}):?", re.IGNORECASE)
-_LABEL = re.compile(rf"(?:{_TOTALS})\b.*|.*\s(?:{_TOTALS}):?|(?:{_MEANS}):?", re.IGNORECASE)
-_NO_UNIT = re.compile(r"[-–—°]?|[(\[]?((decimal )?deg(rees)?|°|text|number|wgs ?84)[)\]]?", re.IGNORECASE)
+_NO_UNIT = re.compile(
+    r"[-–—°]?|[(\[]?((decimal )?deg(rees)?|° ?[NSEWO]?|text|number|wgs ?84)[)\]]?", re.IGNORECASE
+)
 
 
 @dataclass
 class Part:
     """A table that has been read: its `kind`, such as "customers", and `size` values for each field.
 
-    `named` are the fields whose column the user has named, and `unused` the headers that fill no field.
+    `named` are the fields whose column the user has named, and `spare` the columns that fill no field.
     """
 
     kind: str
@@ -73,10 +75,15 @@ class Part:
     columns: Mapping[str, Column] = dataclasses.field(default_factory=dict)
     measures: dict[str, Measure] = dataclasses.field(default_factory=dict)
     named: frozenset[str] = frozenset()
-    unused: Sequence[str] = ()
+    spare: Sequence[Column] = ()
+
+    @property
+    def unused(self) -> list[str]:
+        return [column.header for column in self.spare]
 
 
-def read_part(sheet: Sheet, kind: str, choices: Choices) -> Part:
+def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False) -> Part:
+    """A sheet that `is_shared` is given for both the customers and the depots."""
     header, lines = _header_and_lines(sheet, kind, choices)
     headers = [shown(cell) for cell in header.cells]
     filled = {index for line in lines for index, cell in enumerate(line.cells) if cell != ""}
@@ -87,29 +94,41 @@ def read_part(sheet: Sheet, kind: str, choices: Choices) -> Part:
     if len(lines) > 1 and _is_units(lines[0], numeric.values()):
         units = lines.pop(0)
         sheet.note("the line is read as the columns' units", sheet.place(units.number))
-    lines = _without_totals(sheet, lines, numeric, are_places=kind != "vehicles")
+    lines = without_totals(sheet, lines, numeric, are_places=kind != "vehicles")
     if not lines:
         raise sheet.error(f"there are no {kind} below the header", sheet.place(header.number))
     refuse_ragged(sheet, header, lines)
+    if kind != "vehicles":
+        lines = lines_of(kind, sheet, header, lines, is_shared)
     columns = {name: column_of(sheet, headers[index], lines, index) for name, index in mapped.items()}
-    unused = [
-        (headers[index] if index < len(headers) else "") or f"(number {index + 1})"
+    spare = {
+        index: column_of(sheet, shown(header.at(index)) or f"(number {index + 1})", lines, index)
         for index in sorted((filled | {at for at, text in enumerate(headers) if text}) - set(mapped.values()))
-    ]
+    }
+    if kind != "vehicles":
+        if "name" in columns and "name" not in chosen and holds_pairs(columns["name"]):  # as in "Location"
+            spare[mapped.pop("name")] = columns.pop("name")
+        columns |= _from_pairs(columns, mapped, spare)
+    sides = {axis: spare.pop(index) for axis, index in hemisphere_columns(spare).items() if axis in columns}
+    unused = [column.header for column in spare.values()]
     _tell_mapping(sheet, kind, header, len(lines), columns, unused)
     _tell_hidden(sheet, lines, {headers[index] for index in mapped.values() if index in sheet.hidden_columns})
-    stated = {name: shown(units.at(index)) for name, index in numeric.items()}
-    values, measures = _values(kind, columns, stated, choices.decimal_mark)
+    stated = {
+        name: shown(units.at(mapped[name])) if name in mapped else ""
+        for name in columns
+        if FIELDS[kind][name].unit != "text"
+    }
+    values, measures = _values(kind, columns, stated, sides, choices.decimal_mark)
     _tell_of_sum(columns, values)
-    return Part(kind, sheet, len(lines), values, columns, measures, frozenset(chosen), unused)
+    return Part(kind, sheet, len(lines), values, columns, measures, frozenset(chosen), list(spare.values()))
 
 
 def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, list[Line]]:
     if not sheet.lines:
         raise sheet.error("the table is empty")
-    position, score = best_header(sheet.lines, header_score(kind, choices.columns))
-    header = sheet.lines[position]
-    if not score:
+    score = header_score(kind, choices.columns)
+    header, below = find_header(sheet.lines, score, kind)
+    if not score(header.cells):
         cause = (
             f"no line is a header that names fields of {kind}, such as {', '.join(FIELDS[kind])}; "
             f"the first has {listed(map(shown, header.cells))}. "
@@ -117,8 +136,20 @@ def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, 
         )
         raise sheet.error(cause, sheet.place(header.number))
     with naming(sheet.file):
-        within(MOST_RECORDS, len(sheet.lines) - position - 1, kind)
-    return header, without_remarks(sheet, header, sheet.lines[position + 1 :])
+        within(MOST_RECORDS, len(sheet.lines) - below, kind)
+    return header, without_remarks(sheet, header, sheet.lines[below:])
+
+
+def _from_pairs(
+    columns: Mapping[str, Column], mapped: Mapping[str, int], spare: dict[int, Column]
+) -> dict[str, Column]:
+    """Both coordinates from one column: the one named for both, or one that is taken out of `spare`."""
+    for first, second in (("lat", "lon"), ("x", "y")):
+        if first in mapped and mapped[first] == mapped.get(second):
+            return split_pairs(columns[first], (first, second))
+    given = [axis for axis in COORDINATES if axis in mapped]
+    paired = (index for index, column in spare.items() if len(given) < 2 and holds_pairs(column))
+    return {} if (index := next(paired, None)) is None else split_pairs(spare.pop(index), ())
 
 
 def _tell_mapping(
@@ -127,7 +158,9 @@ def _tell_mapping(
     pairs = (
         name if name == own.header else f"{name} = {quoted(own.header)}" for name, own in columns.items()
     )
-    below = "" if header is sheet.lines[0] else f" below the header in {sheet.place(header.number)}"
+    below = (
+        "" if header.number == sheet.lines[0].number else f" below the header in {sheet.place(header.number)}"
+    )
     rest = f"; not used: {listed(unused, 40)}" if unused else ""
     sheet.note(
         f"{size} {kind if size > 1 else kind[:-1]}{below}, with {', '.join(pairs) or 'no field'}{rest}"
@@ -152,14 +185,19 @@ def _tell_hidden(sheet: Sheet, lines: Sequence[Line], headers: set[str]) -> None
 
 
 def _values(
-    kind: str, columns: Mapping[str, Column], units: Mapping[str, str], mark: str | None
+    kind: str,
+    columns: Mapping[str, Column],
+    units: Mapping[str, str],
+    sides: Mapping[str, Column],
+    mark: str | None,
 ) -> tuple[dict[str, list[Any]], dict[str, Measure]]:
     """The checked values in each field's column, and the measure of those that are numbers.
 
-    `units` holds what a line of units says of each numeric field, and `mark` is the user's decimal mark.
+    `units` holds what a line of units says of each numeric field, `sides` any columns of hemispheres, and
+    `mark` is the user's decimal mark.
     """
     marks = {name: own for name in units if (own := shown_mark(columns[name].cells))}
-    angles = {marks.pop(name) for name in _HEMISPHERES if name in marks}
+    angles = {marks.pop(name) for name in HEMISPHERES if name in marks}
     values, measures = {}, {}
     for name, column in columns.items():
         field = FIELDS[kind][name]
@@ -167,15 +205,30 @@ def _values(
             texts = {"id": _ids, "status": _statuses}.get(name, texts_of)(column)
             values[name] = _checked(column, [text or None for text in texts], field)
             continue
-        if name in _HEMISPHERES:
-            numbers = angles_of(column, _HEMISPHERES[name])
+        if name in HEMISPHERES:
+            numbers = signed_angles(column, name, units[name], sides.get(name))
         else:
+            column = _without_stray_format(column, field)
             numbers = numbers_of(column, mark_of(column, mark, set(marks.values()), angles))
         if name == "count":
             _refuse_none(column)
-        measures[name] = _measure(column, numbers, units[name], field)
+        label = "" if name in HEMISPHERES else label_of(column)
+        measures[name] = _measure(column, numbers, f"{units[name]} {label}", field)
         values[name] = _checked(column, numbers.values, field, measures[name].factor)
     return values, measures
+
+
+def _without_stray_format(column: Column, field: Field) -> Column:
+    """A format is easily copied from the next column, as a currency is to a demand."""
+    unit = measure_of(label := label_of(column)).unit
+    if unit is None or unit.dimension == dimension_of(field):
+        return column
+    column.sheet.note(
+        f"the format of {quoted(column.header)} shows {quoted(label)}, which is no unit of {field.name}, "
+        "so the numbers are taken as they are"
+    )
+    cells = [float(cell) if isinstance(cell, Labelled) else cell for cell in column.cells]
+    return dataclasses.replace(column, cells=cells)
 
 
 def _ids(column: Column) -> list[str]:
@@ -253,68 +306,3 @@ def _is_units(line: Line, numeric: Iterable[int]) -> bool:
         )
 
     return any(map(line.at, numeric)) and all(isinstance(cell, str) and is_unit(cell) for cell in line.cells)
-
-
-def _without_totals(
-    sheet: Sheet, lines: Sequence[Line], numeric: Mapping[str, int], are_places: bool
-) -> list[Line]:
-    """The lines that are no totals. `numeric` holds the column of each field that is a number.
-
-    A customer may be called Total too, so a label alone does not decide: the line must also lack coordinates
-    or hold the sums of the lines above. Where that leaves doubt, it is an error.
-    """
-    coordinates = [index for field, index in numeric.items() if field in COORDINATES]
-    amounts = [index for field, index in numeric.items() if field not in COORDINATES]
-    sums = _Sums(lines)
-    kept = []
-    for row, line in enumerate(lines):
-        if not any(isinstance(cell, str) and _LABEL.fullmatch(cell) for cell in line.cells):
-            kept.append(line)
-            continue
-        given = [index for index in coordinates if shown(line.at(index))]
-        texts = [
-            text for at, cell in enumerate(line.cells) if at not in numeric.values() and (text := shown(cell))
-        ]
-        bare = _BARE_LABEL.fullmatch(texts[0]) if len(texts) == 1 else None
-        adds_up = (len(kept) > 1 or given) and any(sums.match(row, index) for index in amounts)
-        if (bare and coordinates and not given) or (
-            adds_up and all(sums.match(row, index) for index in given)
-        ):
-            sheet.note("the line sums up others, so it is left out", sheet.place(line.number))
-            sums.totals.append(row)
-        elif (adds_up and len(kept) > 1 and line is lines[-1]) or (
-            bare and not (are_places and bare["total"])
-        ):
-            cause = "the line may be a total or a record; delete it, or give it another name"
-            raise sheet.error(cause, sheet.place(line.number))
-        else:
-            kept.append(line)
-    return kept
-
-
-class _Sums:
-    """The sums of each column: since the last total, and of all lines but the totals."""
-
-    def __init__(self, lines: Sequence[Line]) -> None:
-        self.totals: list[int] = []
-        self._last = len(lines) - 1
-        self._running = cache(
-            lambda index, mark: [0.0, *accumulate(_value(line.at(index), mark) for line in lines)]
-        )
-
-    def match(self, row: int, index: int) -> bool:
-        """Under either decimal mark, and allowing for a total that is rounded."""
-        for running in (self._running(index, mark) for mark in ".,"):
-            candidates = [running[row] - running[self.totals[-1] + 1 if self.totals else 0]]
-            if row == self._last:
-                candidates.append(running[row] - sum(running[at + 1] - running[at] for at in self.totals))
-            own = running[row + 1] - running[row]
-            if own and any(math.isclose(own, total, rel_tol=1e-3) for total in candidates):
-                return True
-        return False
-
-
-def _value(cell: Cell, mark: str) -> float:
-    if isinstance(cell, str):
-        return reading.values.get(mark, 0.0) if (reading := reading_of(cell)) else 0.0
-    return 0.0 if isinstance(cell, Unreadable) or abs(cell) > 1e300 else cell

@@ -7,28 +7,28 @@ become values (`parts`, `matrices`). The user's options (`choices`) add to them.
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from lrpmodels.core import records
-from lrpmodels.core.distance import Distance, Floats
+from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.files import naming, stem_of
 from lrpmodels.instances.layouts import two_files
-from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_MATRIX_PLACES, within
 from lrpmodels.instances.tables.choices import DISTANCE_SETTINGS, Choices, choices_of, read_settings
 from lrpmodels.instances.tables.fields import FIELDS
-from lrpmodels.instances.tables.headers import advice, column_flag, header_score
+from lrpmodels.instances.tables.headers import advice, header_score
 from lrpmodels.instances.tables.matrices import Labels, matrix_score, read_matrix
 from lrpmodels.instances.tables.numbers import Measure
 from lrpmodels.instances.tables.parts import BLANK, Part, read_part
+from lrpmodels.instances.tables.places import warn_of_odd_places
+from lrpmodels.instances.tables.rules import ignored_columns, ignored_sheets
 from lrpmodels.instances.tables.sheets import Sheet, listed
 from lrpmodels.instances.tables.sources import Opener, Source, Text, sheet_of, title_of
+from lrpmodels.instances.tables.units import check_units
 from lrpmodels.instances.tables.workbooks import Workbook
 
 PARTS = ("customers", "depots", "vehicles", "matrix")
@@ -39,8 +39,6 @@ _WITHOUT = {
     ("vehicles", "count"): "there are any number of each type",
 }
 _PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
-_FAR_KM = 200
-_km_between = Distance(metric="haversine").between
 
 
 def instance_from_tables(customers: Any, depots: Any, vehicles: Any, matrix: Any, **options: Any) -> Instance:
@@ -50,7 +48,8 @@ def instance_from_tables(customers: Any, depots: Any, vehicles: Any, matrix: Any
     sources = {
         part: opener.open(given[part], part) for part in PARTS if part in PARTS[:2] or given[part] is not None
     }
-    return _assemble(sources, choices, stem_of(customers) if isinstance(customers, str | os.PathLike) else "")
+    name = stem_of(customers) if isinstance(customers, str | os.PathLike) else ""
+    return _assemble(sources, choices, name, _books(sources, opener))
 
 
 def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
@@ -78,13 +77,33 @@ def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
         dropped := [key for key in DISTANCE_SETTINGS if own.pop(key, None) is not None]
     ):
         whole.note(f"the matrix replaces the workbook's {', '.join(dropped)}")
+    books = _books(sources, opener) | {book.file: book}
     sources |= {part: book.sheet(title) for part, title in titles.items()}
-    return _assemble(sources, replace(choices, settings={**own, **choices.settings}), stem_of(book.file))
+    choices = replace(choices, settings={**own, **choices.settings})
+    return _assemble(sources, choices, stem_of(book.file), books, settings_of=book)
 
 
-def _assemble(sources: Mapping[str, Source], choices: Choices, name: str) -> Instance:
+def _books(sources: Mapping[str, Source], opener: Opener) -> dict[str, Workbook]:
+    """The workbooks that the sources are, or are sheets of."""
+    wholes = (
+        opener.open(source.file, part) if isinstance(source, Sheet) and source.title else source
+        for part, source in sources.items()
+    )
+    return {whole.file: whole for whole in wholes if isinstance(whole, Workbook)}
+
+
+def _assemble(
+    sources: Mapping[str, Source],
+    choices: Choices,
+    name: str,
+    books: Mapping[str, Workbook],
+    settings_of: Workbook | None = None,
+) -> Instance:
     """`sources` holds the "customers", the "depots", and any "vehicles" and "matrix". `name` is a default."""
-    parts = {kind: _part(sources.get(kind), kind, choices) for kind in FIELDS}
+    tables = {kind: _table(sources.get(kind), kind, choices) for kind in FIELDS}
+    first, second = tables["customers"], tables["depots"]
+    is_shared = isinstance(first, Sheet) and isinstance(second, Sheet) and first.lines == second.lines
+    parts = {kind: _part(table, kind, choices, is_shared) for kind, table in tables.items()}
     _refuse_unused_choices(parts, choices)
     for part in parts.values():
         _complete(part, choices)
@@ -94,7 +113,7 @@ def _assemble(sources: Mapping[str, Source], choices: Choices, name: str) -> Ins
         raise InputError(f"a matrix is used as it is, so it cannot go with {next(iter(rule))}")
     if "matrix" not in sources:
         rule["metric"] = _metric_of(customers, depots, rule.get("metric"))
-        _warn_of_odd_places(customers, depots, rule["metric"])
+        warn_of_odd_places(customers, depots, rule["metric"])
     _refuse_half_pairs(customers, depots)
     own: dict[str, Any] = {"name": name} | {
         key: settings[key] for key in fields_of(Instance) if key in settings
@@ -106,11 +125,39 @@ def _assemble(sources: Mapping[str, Source], choices: Choices, name: str) -> Ins
     else:
         distance = Distance(**rule)
         unit = _unit_of(distance, customers)
-    _check_units(parts, unit)
-    return Instance(sites, homes, fleet, distance=distance, **own)
+    check_units(parts, distance, unit)
+    ignored = (*_ignored_columns(parts, is_shared), *_ignored_sheets(sources, parts, books, settings_of))
+    for sentence in ignored:
+        notice(sentence)
+    return Instance(sites, homes, fleet, distance=distance, _ignored=ignored, **own)
 
 
-def _part(source: Source | None, kind: str, choices: Choices) -> Part:
+def _ignored_columns(parts: Mapping[str, Part], is_shared: bool) -> Iterator[str]:
+    for kind, part in parts.items():
+        sharing = PARTS[:2] if is_shared and kind != "vehicles" else (kind,)
+        used = [column.header for other in sharing for column in parts[other].columns.values()]
+        yield from ignored_columns(kind, part.spare, used)
+
+
+def _ignored_sheets(
+    sources: Mapping[str, Source],
+    parts: Mapping[str, Part],
+    books: Mapping[str, Workbook],
+    settings_of: Workbook | None,
+) -> Iterator[str]:
+    matrix = sources.get("matrix")
+    sheets = [*(part.sheet for part in parts.values()), *([matrix] if isinstance(matrix, Sheet) else [])]
+    for book in books.values():
+        read = {sheet.title for sheet in sheets if sheet.file == book.file}
+        if book is settings_of:
+            read.add(title_of(book, "settings"))
+        if book is matrix:
+            read.add(title_of(book, "matrix"))
+        yield from ignored_sheets(book, read)
+
+
+def _table(source: Source | None, kind: str, choices: Choices) -> Sheet | Part:
+    """The sheet of a part, or the part itself where there is no header to read."""
     if source is None:
         if "vehicle_capacity" not in choices.settings:
             raise InputError(
@@ -119,7 +166,13 @@ def _part(source: Source | None, kind: str, choices: Choices) -> Part:
         return Part(kind, Sheet("", []), 1, {"count": [None]})
     if kind != "vehicles" and isinstance(source, Text) and two_files.matches(source.content):
         return _part_without_header(source, kind, choices)
-    part = read_part(sheet_of(source, kind, header_score(kind, choices.columns)), kind, choices)
+    return sheet_of(source, kind, header_score(kind, choices.columns))
+
+
+def _part(table: Sheet | Part, kind: str, choices: Choices, is_shared: bool) -> Part:
+    if isinstance(table, Part):
+        return table
+    part = read_part(table, kind, choices, is_shared)
     if choices.unit_costs is False:
         part.values.pop("unit_cost", None)
     return part
@@ -253,101 +306,3 @@ def _refuse_half_pairs(*parts: Part) -> None:
             for row, value in enumerate(part.values.get(given, ())):
                 if value is not BLANK and others[row] is BLANK:
                     raise part.columns[given].error(row, f"there is {given}, but no {partner}")
-
-
-def _warn_of_odd_places(customers: Part, depots: Part, metric: str) -> None:
-    if metric == "haversine":
-        _warn_of_strays(customers, depots)
-    elif _look_like_degrees(np.concatenate([_points(customers, _PLANE), _points(depots, _PLANE)])):
-        notice(
-            "x and y look like degrees, but are taken as a plane; if they are degrees, give "
-            '--column "lon=x" --column "lat=y" with their headers'
-        )
-
-
-def _points(part: Part, axes: tuple[str, str]) -> Floats:
-    return np.array([part.values[axis] for axis in axes]).T
-
-
-def _look_like_degrees(points: Floats) -> bool:
-    """Most have more than two decimals, and all lie within the span of one country."""
-    is_fine_grained = np.mean(np.abs(np.round(points, 2) - points) > 1e-9) > 0.5
-    return bool(is_fine_grained and 2 < np.abs(points).max() <= 180 and np.ptp(points, axis=0).max() < 15)
-
-
-def _warn_of_strays(customers: Part, depots: Part) -> None:
-    """Of places far from most customers, where a usual mistake would explain it."""
-    homes, sites = _points(customers, _GLOBE), _points(depots, _GLOBE)
-    centre, centre_of_sites = np.median(homes, axis=0), np.median(sites, axis=0)
-    if _looks_swapped(centre_of_sites, centre):
-        notice(
-            f"latitude and longitude look swapped between {customers.sheet.name} and {depots.sheet.name}: "
-            f"the depots lie {_km_between(centre_of_sites, centre):,.0f} km from the customers"
-        )
-        return
-    for part, points in ((customers, homes), (depots, sites)):
-        at_zero = ~points.any(axis=1) & (_km_between(points, centre) > _FAR_KM)
-        for odd, remark in (
-            (_looks_swapped(points, centre), "latitude and longitude look swapped"),
-            (at_zero, "latitude and longitude are both 0, as after a failed address search,"),
-        ):
-            if odd.any():
-                first = part.columns["lat"].place(int(odd.argmax()))
-                part.sheet.note(f"{remark} in {odd.sum()} row(s)", first)
-
-
-def _looks_swapped(points: Floats, centre: Floats) -> np.ndarray:
-    """For each point: it is far from the centre, and much nearer with latitude and longitude exchanged."""
-    as_given = _km_between(points, centre)
-    swapped = np.minimum(_km_between(points[..., ::-1], centre), _km_between(points, centre[::-1]))
-    is_possible = (np.abs(points[..., 1]) <= 90) | (abs(centre[1]) <= 90)
-    return is_possible & (as_given > _FAR_KM) & (swapped < as_given / 4)
-
-
-class _Claim(NamedTuple):
-    """That the `subject`'s numbers are in a `unit`. Claims on the same `topic`, such as "load", must agree.
-
-    `flag` is the way to insist on a column as it is, and `is_named` says that the user has done so.
-    """
-
-    topic: str
-    unit: str
-    subject: str
-    flag: str | None = None
-    is_named: bool = False
-
-
-def _check_units(parts: Mapping[str, Part], distance_unit: str | None) -> None:
-    """Numbers in different units are an error, unless the user has named one of the columns."""
-    claims = [claim for part in parts.values() for claim in _claims(part)]
-    if distance_unit:
-        claims.append(_Claim("length", distance_unit, "the distances"))
-    if not any("max_length" in part.values for part in parts.values()):  # then service counts for nothing
-        claims = [claim for claim in claims if not claim.subject.startswith("service")]
-    first: dict[str, _Claim] = {}
-    for claim in claims:
-        other = first.setdefault(claim.topic, claim)
-        if other.unit == claim.unit:
-            continue
-        clash = f"the units differ: {other.unit} for {other.subject}, but {claim.unit} for {claim.subject}"
-        if claim.topic != "period" and not (claim.is_named or other.is_named):
-            way_out = (
-                f"convert one of them, or give {claim.flag or other.flag} to take the numbers as they are"
-            )
-            raise InputError(f"{clash}; {way_out}")
-        notice(f"{clash}; the numbers are taken as they are")
-
-
-def _claims(part: Part) -> Iterator[_Claim]:
-    for name, measure in part.measures.items():
-        if name in ("lat", "lon") or name not in part.values:
-            continue
-        header = part.columns[name].header
-        about = f"{name} ({part.sheet.name}, column {quoted(header)})", column_flag(part.kind, name, header)
-        for unit in filter(None, (measure.unit, measure.per)):
-            topic = "plane" if name in ("x", "y") else unit.dimension
-            yield _Claim(topic, unit.name, *about, name in part.named)
-        if measure.period:
-            yield _Claim("period", f"per {measure.period}", *about)
-            if FIELDS[part.kind][name].unit == "load":
-                yield _Claim("period of loads", f"per {measure.period}", *about, name in part.named)

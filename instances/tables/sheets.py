@@ -28,6 +28,12 @@ class Padded(int):
     width = 0
 
 
+class Labelled(float):
+    """A number that its workbook shows with a word, as the format 0 "kg" does."""
+
+    label = ""
+
+
 Cell = str | int | float | Unreadable  # a blank cell is ""
 # How much a line looks like the header that is wanted.
 Score = Callable[[Sequence[Cell]], int]

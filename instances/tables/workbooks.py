@@ -10,7 +10,7 @@ import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import IO, Any
@@ -18,7 +18,7 @@ from xml.parsers import expat
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.instances.limits import MOST_CELLS, MOST_NESTING, MOST_UNPACKED_BYTES, within
-from lrpmodels.instances.tables.sheets import Cell, Line, Padded, Sheet, Unreadable, tidy
+from lrpmodels.instances.tables.sheets import Cell, Labelled, Line, Padded, Sheet, Unreadable, tidy
 
 _NOT_COMPUTED = Unreadable("a formula that was never computed; open the workbook, recalculate and save it")
 MERGED = Unreadable("merged with another; unmerge the cells, and give each its own value")
@@ -55,6 +55,13 @@ class Workbook:
                 self._sheets[title] = self._read(self._book[title])
         return self._sheets[title]
 
+    def first_texts(self, title: str) -> list[list[str]]:
+        """The texts in each of a sheet's first rows, without reading the rest. A damaged sheet has none."""
+        with suppress(InputError), self._guarded():
+            rows = self._book[title].iter_rows(max_row=10, max_col=50, values_only=True)
+            return [[tidy(value) for value in row if isinstance(value, str)] for row in rows]
+        return []
+
     def _read(self, page: Any) -> Sheet:
         survey = _Survey()
         with self._archive.open(page._worksheet_path) as stream:
@@ -90,6 +97,9 @@ class Workbook:
         if value == int(value) and re.fullmatch("00+", cell.number_format):
             value = Padded(value)
             value.width = len(cell.number_format)
+        elif label := _label_of(cell.number_format):
+            value = Labelled(value)
+            value.label = label
         return value
 
     @contextmanager
@@ -106,6 +116,19 @@ class Workbook:
                 f"the workbook is damaged ({str(error)[:100]!r}); open it and save it again, as .xlsx or CSV"
             )
             raise InputError(cause, file=self.file) from error
+
+
+@lru_cache(maxsize=256)
+def _label_of(number_format: str) -> str:
+    """The words that a format shows beside a positive number, where they describe the stored one."""
+    from openpyxl.styles.numbers import is_builtin
+
+    # A built-in format shows the reader's own currency. 0.0,"t" shows a thousandth of what is stored.
+    bare = re.sub(r'"[^"]*"', "", number_format)
+    if is_builtin(number_format) or re.search(r"[0#],(?![0#])|\[[<>=]", bare):
+        return ""
+    pieces = re.findall(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|[_*].|([€$£¥₹°;])', number_format)
+    return "".join(map("".join, pieces)).partition(";")[0].strip(" -()")
 
 
 def _mark_merged(lines: list[Line], ranges: list[str]) -> None:

@@ -1,6 +1,7 @@
 import io
 import re
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -29,6 +30,12 @@ def read(tmp_path, monkeypatch):
         return read_tables(**{name: source(name, table) for name, table in tables.items()}, **options)
 
     return instance
+
+
+@pytest.fixture
+def sample():
+    """The path of a file in tests/data/inputs."""
+    return lambda name: Path(__file__).parents[2] / "data" / "inputs" / name
 
 
 @pytest.fixture

@@ -19,6 +19,13 @@ def depots(*headers):
     [
         ("customers", "Weekly demand (kg)", "demand"),
         ("customers", "demandKg", "demand"),
+        ("customers", "KG_DEMAND", "demand"),
+        ("customers", "m3 Bedarf", "demand"),
+        ("customers", "Pallet weight", None),
+        ("customers", "Longitude E/W", "lon"),
+        ("depots", "Nom du site", "name"),
+        ("depots", "EUR_RENT", "opening_cost"),
+        ("vehicles", "Pallet capacity", "capacity"),
         ("customers", "Demand 2025", "demand"),
         ("customers", "Order size", "demand"),
         ("customers", "Pallets", "demand"),
@@ -189,7 +196,7 @@ def test_an_hourly_cost_is_no_cost_of_a_route(read):
 def test_a_remark_that_may_change_the_numbers_is_told(read, capsys):
     read(depots="id,Lat (°N),Lon (°W),Rent (est. 2026),Capacity (used)\nN,40,3,5,50\n")
     told = [line for line in capsys.readouterr().err.splitlines() if "not understood" in line]
-    assert [line.split("'")[1] for line in told] == ["w", "used"]
+    assert [line.split("'")[1] for line in told] == ["used"]
 
 
 def test_a_column_of_order_numbers_is_no_demand(read, refused):
