@@ -13,11 +13,13 @@ from typing import Any, NamedTuple
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.instances.files import ensure_writable
 from lrpmodels.instances.readers import EXAMPLES, read_instance, read_two_files
 
 FOLDER_VARIABLE = "LRP_BENCHMARKS"
 _HOST = "https://raw.githubusercontent.com"
 _MIRROR_VARIABLE = "LRP_BENCHMARKS_URL"
+_TIMEOUT = 30  # seconds of silence from the server
 
 
 class Origin(NamedTuple):
@@ -193,10 +195,12 @@ def _fetch(origin: Origin, target: Path) -> None:
     level = logger.level
     logger.setLevel(logging.WARNING)
     try:
+        if target.is_file() and pooch.file_hash(str(target)) == origin.sha256:
+            return
         target.parent.mkdir(parents=True, exist_ok=True)
-        pooch.retrieve(
-            url, f"sha256:{origin.sha256}", target.name, target.parent, downloader=pooch.HTTPDownloader()
-        )
+        ensure_writable(target)  # pooch's `tempfile` would spin on Windows
+        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
+        pooch.retrieve(url, f"sha256:{origin.sha256}", target.name, target.parent, downloader=downloader)
     except (OSError, ValueError) as error:
         remedy = f"try again, or name a folder that has the files in {FOLDER_VARIABLE}"
         raise InputError(f"cannot download {url}: {_cause(error)}; {remedy}") from None
@@ -207,6 +211,8 @@ def _fetch(origin: Origin, target: Path) -> None:
 def _cause(error: Exception) -> str:
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answers {response.status_code} {response.reason}"
+    if "timed out" in str(error):
+        return f"the server was silent for {_TIMEOUT} seconds"
     if getattr(error, "request", None) is not None:
         return "the server cannot be reached"
     if "hash of downloaded file" in str(error):

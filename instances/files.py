@@ -4,7 +4,6 @@ import os
 import re
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -83,23 +82,22 @@ def decode(content: bytes, file: str, code_page: str | None = None) -> str:
     from charset_normalizer import from_bytes
 
     # Its measure of chaos is made for prose, and would refuse tables of numbers and signs. So it sees only
-    # the start, and refuses only the chaos of a wrong width, where every other character is zero.
+    # short samples, and refuses only the chaos of a wrong width, where every other character is zero.
+    others = [code_page] if code_page else ["cp1252", *_UNMARKED]
     readings = from_bytes(
-        content,
-        cp_isolation=[*_UNICODE, code_page or "cp1252", *_UNMARKED],
-        steps=1,
-        chunk_size=16,
-        threshold=3,
-        preemptive_behaviour=False,
+        content, cp_isolation=[*_UNICODE, *others], chunk_size=16, threshold=3, preemptive_behaviour=False
     )
     # Valid UTF-8 is hardly ever an accident, while almost any even number of bytes is valid UTF-16.
     fitting = [name for reading in readings for name in reading.could_be_from_charset]
-    encoding = min(fitting, key=lambda name: (name != "utf_8", name in _UNMARKED), default=None)
+    encoding = min(fitting, key=lambda name: (name != "utf_8", name in _UNMARKED), default=others[0])
     advice = "save the file as UTF-8, or name a table's code page, as in --encoding cp1251"
-    if encoding is None:
-        raise InputError(f"the file is not text in Unicode or {code_page or 'Windows-1252'}; {advice}")
-    text = _plain_text(content.decode(encoding))
-    if encoding in _UNMARKED or (encoding == "cp1252" and not code_page):
+    try:
+        text = _plain_text(content.decode(encoding))
+    except UnicodeError:
+        raise InputError(
+            f"the file is not text in Unicode or {code_page or 'Windows-1252'}; {advice}"
+        ) from None
+    if encoding in others and not code_page:
         guess = "UTF-16" if encoding in _UNMARKED else "Windows-1252"
         notice(f"{file} is not UTF-8, so it is read as {guess}; if its letters look wrong, {advice}")
     return text
@@ -125,7 +123,7 @@ def line_at(text: str, position: int) -> str:
 
 
 def ensure_writable(path: PathLike) -> None:
-    """Raise `InputError` unless a file could be written there. Nothing is created or changed."""
+    """Raise `InputError` unless a file could be written there. Nothing is left behind or changed."""
     if not str(path):
         raise InputError("the name of a file to write is empty")
     target = Path(path)
@@ -135,7 +133,9 @@ def ensure_writable(path: PathLike) -> None:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError("cannot be written: it is read-only", file=str(path))
         if target.is_file() or not target.exists():
-            tempfile.TemporaryFile(dir=target.resolve().parent).close()
+            draft = _draft_beside(target.resolve())
+            draft.touch(exist_ok=False)
+            draft.unlink()
     except FileNotFoundError:
         raise InputError(f"cannot be written: there is no folder {target.parent}", file=str(path)) from None
     except OSError as error:
@@ -164,10 +164,15 @@ def _is_stream(path: Path) -> bool:
     return is_handle or (path.exists() and not path.is_file())
 
 
+def _draft_beside(target: Path) -> Path:
+    # On Windows, `tempfile` takes a denial for a name that is in use, and tries two billion others.
+    return target.with_name(f".lrpmodels-{secrets.token_hex(8)}.tmp")
+
+
 def _replace(target: Path, content: bytes) -> None:
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError("it is read-only")
-    draft = target.with_name(f".lrpmodels-{secrets.token_hex(8)}.tmp")
+    draft = _draft_beside(target)
     try:
         with draft.open("xb") as stream:
             stream.write(content)

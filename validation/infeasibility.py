@@ -65,14 +65,18 @@ def _or_infinite(limit: float | None) -> float:
 
 def _oversized_customers(instance: Instance) -> Iterator[str]:
     depots = _usable_depots(instance).values()
+    reasons = []
     for kind, holders in (("vehicle", _usable_vehicles(instance)), ("depot", depots)):
         largest = max((_or_infinite(holder.capacity) for holder in holders), default=0.0)
-        for customer in instance.customers:
-            if customer.demand > largest + TOLERANCE:
-                yield (
-                    f"customer {customer.id} has demand {customer.demand:.15g}, "
-                    f"above the largest available {kind} capacity, {largest:.15g}"
-                )
+        if above := [it for it in instance.customers if it.demand > largest + TOLERANCE]:
+            orders = _listed([f"customer {it.id} has demand {it.demand:.15g}" for it in above])
+            reasons.append(f"{orders}, above the largest available {kind} capacity, {largest:.15g}")
+    if reasons:
+        yield "; ".join(reasons)
+
+
+def _listed(items: list[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
 
 
 def _too_little_capacity(instance: Instance) -> Iterator[str]:
@@ -129,17 +133,24 @@ def _customers_out_of_reach(instance: Instance) -> Iterator[str]:
         out = _through_customers(instance, out, service, outward=True)
         back = out if rule.matrix is None else _through_customers(instance, back, service, outward=False)
     shortest = out + service + back
+    no_way_out, no_way_back, reasons = [], [], []
     for index in too_far(shortest):
         customer = f"customer {instance.customers[index].id}"
         if math.isinf(out[index]):
-            yield f"no links lead to {customer} from a depot that may open"
+            no_way_out.append(customer)
         elif math.isinf(back[index]):
-            yield f"no links lead from {customer} back to a depot that may open"
+            no_way_back.append(customer)
         else:
-            yield (
+            reasons.append(
                 f"a route to {customer} has length at least {shortest[index]:.10g}, "
                 f"above the max_length {allowed[index]:.15g} of any vehicle that can carry its demand"
             )
+    if no_way_out:
+        reasons.append(f"no links lead to {_listed(no_way_out)} from a depot that may open")
+    if no_way_back:
+        reasons.append(f"no links lead from {_listed(no_way_back)} back to a depot that may open")
+    if reasons:
+        yield "; ".join(reasons)
 
 
 def _arcs(instance: Instance, node: int, customers: Ints, outward: bool) -> Floats:

@@ -7,7 +7,16 @@ from itertools import islice
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution
-from lrpmodels.instances.layouts import json_text, native, prodhon, published, smio, solutions
+from lrpmodels.instances.layouts import (
+    json_text,
+    native,
+    prodhon,
+    published,
+    sections,
+    smio,
+    solutions,
+    vrplib,
+)
 from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of
 
 _SOLUTION_PARSERS = {
@@ -17,6 +26,7 @@ _SOLUTION_PARSERS = {
     "V ": solutions.parse_inria,
 }
 _IS_A_SOLUTION = "this is a solution, but an instance is needed here"
+_IS_ANOTHER = "the file may hold another layout or another problem"
 _IS_HALF = (
     "this looks like a file of only customers or only depots; "
     "give both, with --customers, --depots and --vehicle-capacity, or to read_two_files"
@@ -33,26 +43,37 @@ def parse_instance(text: str, name: str = "") -> Instance:
 
 def _instance_from_rows(text: str) -> Instance:
     first, *following = _first_rows(text)
-    if _solution_parser(first):
+    if _solution_parser(text, first):
         raise first.error(_IS_A_SOLUTION)
-    if smio.matches(first):
-        return smio.parse(text)
-    if is_number(first.words[0]):
+    if sections.matches(first):
+        return vrplib.parse(text) if vrplib.matches(text) else smio.parse(text)
+    has_keys = any("=" in row.text for row in following)
+    if is_number(first.words[0]) and not has_keys:
         # The widths of the first two lines differ between all layouts of bare numbers.
         match [len(row.words) for row in (first, *following)]:
             case [1, *_]:
-                return prodhon.parse(text)
+                return _guessed(prodhon.parse, "Prodhon", text)
             case [4, 4] | [6, 6] | [6]:
                 raise first.error(_IS_HALF)
             case [4] | [4, 1 | 2] | [3, 2]:
-                return published.parse_cordeau(text)
+                return _guessed(published.parse_cordeau, "Cordeau", text)
             case [5] | [5, 1 | 2 | 3 | 4] | [4 | 6, 3]:
-                return published.parse_akca(text)
+                return _guessed(published.parse_akca, "Akca", text)
     known = (
-        "our JSON, a workbook, Schneider's JSON, or the layout of Prodhon, Akca, Cordeau or SMIO. "
+        "our JSON, a workbook, Schneider's JSON, or the layout of Prodhon, Akca, Cordeau, SMIO or VRPLIB. "
         "Tables go to --customers and --depots, or to read_tables"
     )
-    raise first.error(f"no instance layout starts with {quoted(first.text)}; an instance is in {known}")
+    start = quoted(" / ".join(row.text for row in (first, *following)) if has_keys else first.text)
+    raise first.error(f"no instance layout starts with {start}, so {_IS_ANOTHER}; an instance is in {known}")
+
+
+def _guessed(parse: Callable[[str], Instance], author: str, text: str) -> Instance:
+    """Bare numbers do not name their layout, so a file that does not fit need not be damaged."""
+    try:
+        return parse(text)
+    except InputError as error:
+        doubt = f"it starts like {author}'s layout, but {_IS_ANOTHER}, such as a two-echelon or periodic one"
+        raise InputError(f"{error.cause} ({doubt})", place=error.place) from None
 
 
 def is_plan_table(text: str) -> bool:
@@ -72,15 +93,18 @@ def parse_solution(text: str, instance: Instance) -> Solution:
                 return solutions.solution_from_features(data)
             return solutions.solution_from_dict(data)
     first = _first_rows(text)[0]
-    if (parse := _solution_parser(first)) is None:
+    if (parse := _solution_parser(text, first)) is None:
         known = (
-            'JSON with "routes", a table with route, depot and customer, or a solution file of HGAMP or Inria'
+            'JSON with "routes", a table with route, depot and customer, '
+            "or a solution file of VRPLIB, HGAMP or Inria"
         )
         raise first.error(f"no solution layout starts with {quoted(first.text)}; a solution is {known}")
     return parse(text, instance)
 
 
-def _solution_parser(first: Row) -> Callable[[str, Instance], Solution] | None:
+def _solution_parser(text: str, first: Row) -> Callable[[str, Instance], Solution] | None:
+    if solutions.VRPLIB_ROUTE.search(text[:1000]):
+        return solutions.parse_vrplib
     return next((parse for start, parse in _SOLUTION_PARSERS.items() if first.text.startswith(start)), None)
 
 

@@ -6,11 +6,13 @@ from typing import Any
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.values import amount, between, count
+from lrpmodels.instances.layouts.column_order import order_of
 from lrpmodels.instances.layouts.json_text import list_at, object_of, under
 from lrpmodels.instances.layouts.prodhon import WHOLE_COSTS
-from lrpmodels.instances.layouts.rows import Cursor, Row, records, size
+from lrpmodels.instances.layouts.rows import Cursor, Row, is_number, records, size
 
 _AKCA_DISTANCES = (Distance(), Distance(rounding="ceil"), Distance(rounding="nearest"))
 _MULTI_DEPOT = 2
@@ -30,14 +32,22 @@ def parse_akca(text: str) -> Instance:
     bounds = cursor.row("the line of bounds")
     bounds.numbers("the line of bounds", "lower upper rounding")
     flag = bounds.number(2, "rounding (0 none, 1 ceil, 2 nearest)", between(0, 2, count))
-    customers = records(Customer, cursor.rows(n, "customer"), "id x y demand")
-    depots = records(Depot, cursor.rows(m, "depot"), "id x y opening_cost capacity unused")
+    customers = records(Customer, cursor.rows(n, "customer"), order_of(text, "id x y demand"))
+    depot_rows = list(cursor.rows(m, "depot"))
+    depots = records(Depot, depot_rows, order_of(text, "id x y opening_cost capacity unused"))
     cursor.finish(f"{m} depots")
+    # The published files have there as many vehicles as it takes to empty the depot.
+    limited = [
+        row
+        for row, depot in zip(depot_rows, depots, strict=True)
+        if is_number(row.words[-1]) and 0 < float(row.words[-1]) * header["capacity"] < (depot.capacity or 0)
+    ]
     return Instance(
         [replace(depot, unit_cost=header["unit_cost"]) for depot in depots],
         customers,
         [Vehicle("V1", capacity=header["capacity"], cost=header["route_cost"])],
         distance=_AKCA_DISTANCES[flag],
+        _ignored=_ignoring("a depot's last column", limited, "a limit on its routes"),
     )
 
 
@@ -50,13 +60,29 @@ def parse_cordeau(text: str) -> Instance:
         raise top.error(f"of Cordeau's problem types only 2 (multi-depot) can be read, not {header['type']}")
     n, m = top.number(2, "the number of customers", size), top.number(3, "the number of depots", size)
     vehicle = _vehicle(cursor, m)
-    customers = records(Customer, cursor.rows(n, "customer"), "id x y service demand ...")
+    customer_rows = list(cursor.rows(n, "customer"))
+    customers = records(Customer, customer_rows, "id x y service demand ...")
     depot_rows = list(cursor.rows(m, "depot"))
     depots = records(Depot, depot_rows, "id x y ...")
     cursor.finish(f"{m} depots")
     _check_depot_rows(depot_rows)
     fleet = header["vehicles_per_depot"]
-    return Instance([replace(depot, max_routes=fleet) for depot in depots], customers, [vehicle])
+    # One visit, from any of the m depots, each of which is a bit.
+    unrestricted = ["1", str(m), *(str(1 << at) for at in range(min(m, 64)))]
+    restricted = [row for row in customer_rows if row.words[5:] not in ([], unrestricted)]
+    ignored = _ignoring("what follows a customer's demand", restricted, "its visits, its depots or a window")
+    return Instance(
+        [replace(depot, max_routes=fleet) for depot in depots], customers, [vehicle], _ignored=ignored
+    )
+
+
+def _ignoring(columns: str, rows: list[Row], rule: str) -> tuple[str, ...]:
+    """Tell of the rows whose unread columns look like a rule."""
+    if not rows:
+        return ()
+    sentence = f"the plan ignores {columns}, which looks like {rule}, first on line {rows[0].line}"
+    notice(sentence)
+    return (sentence,)
 
 
 def _vehicle(cursor: Cursor, depots: int) -> Vehicle:

@@ -1,4 +1,4 @@
-"""Plans: our result JSON, or just its routes, and the solution files of HGAMP and of Inria.
+"""Plans: our result JSON, or just its routes, and the solution files of VRPLIB, HGAMP and Inria.
 
 A file's own costs and loads are not read, as only the checker says what a plan costs.
 """
@@ -20,6 +20,7 @@ from lrpmodels.instances.layouts.json_text import check_format, list_at, object_
 from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of
 
 _ROUTE_KEYS = ("depot", "vehicle", "customers")
+VRPLIB_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:", re.MULTILINE | re.IGNORECASE)
 _HGAMP_LINE = re.compile(r"(Location:|Route) ?([^ (]*) ?\([^)]*\)(.*)")
 
 
@@ -58,6 +59,21 @@ def solution_from_features(data: dict[str, Any]) -> Solution:
     if not routes and "format" not in data:
         raise InputError('no feature has the property "kind": "route"')
     return Solution(routes)
+
+
+def parse_vrplib(text: str, instance: Instance) -> Solution:
+    """`Route #1: 31 46 35`, counting customers from 1. A route may be empty, and `Cost 27591` is a figure."""
+    if len(instance.depots) > 1:
+        cause = f"a VRPLIB solution names no depots, but the instance has {len(instance.depots)}"
+        raise InputError(cause, place="line 1")
+    routes = []
+    for row in rows_of(VRPLIB_ROUTE.sub("Route: ", text)):
+        if row.words[0] == "Route:":
+            if customers := _ids(Row(row.line, row.words[1:]), "customer", instance.customers, first=1):
+                routes.append(_route(instance, instance.depots[0].id, customers))
+        elif not row.text[0].isalpha() or row.words[0].lower() == "route":
+            raise row.error(f"'Route #k: ...' or 'Cost ...' should stand here, not {quoted(row.text)}")
+    return _plan(routes, text)
 
 
 def parse_hgamp(text: str, instance: Instance) -> Solution:

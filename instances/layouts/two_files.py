@@ -5,6 +5,7 @@ from dataclasses import replace
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Customer, Depot
+from lrpmodels.instances.layouts.column_order import order_of
 from lrpmodels.instances.layouts.rows import Row, is_number, records, rows_of
 from lrpmodels.instances.limits import MOST_RECORDS, within
 
@@ -22,11 +23,11 @@ def matches(text: str) -> bool:
 
 
 def parse_customers(text: str) -> list[Customer]:
-    return records(Customer, _table(text, CUSTOMER_COLUMNS), CUSTOMER_COLUMNS)
+    return records(Customer, _table(text, CUSTOMER_COLUMNS), order_of(text, CUSTOMER_COLUMNS))
 
 
 def parse_depots(text: str, file: str, unit_costs: bool | None) -> list[Depot]:
-    sites = records(Depot, _table(text, DEPOT_COLUMNS), DEPOT_COLUMNS)
+    sites = records(Depot, _table(text, DEPOT_COLUMNS), order_of(text, DEPOT_COLUMNS))
     if unit_costs is None and any(site.unit_cost for site in sites):
         notice(f"{file}: the unit costs in the last column are ignored, as in the published values")
     return sites if unit_costs else [replace(site, unit_cost=0) for site in sites]

@@ -1,7 +1,10 @@
 """Records from lists, arrays and graphs, for the constructors of `Instance`."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -34,14 +37,25 @@ def numbered(nodes: int, demand: Any) -> tuple[Places, Places]:
 
 
 def on_graph(graph: Any, nodes: Iterable[Hashable]) -> Places:
-    places = []
+    """A node that comes again has the id "7 (2)"."""
+    places, in_degrees = [], _is_in_degrees(graph.graph.get("crs"))
+    seen: Counter[str] = Counter()
     for node in nodes:
         if node not in graph:
             raise InputError(f"the graph has no node {node!r}")
         attributes = graph.nodes[node]
         coordinates = {axis: attributes[axis] for axis in ("x", "y", "lat", "lon") if axis in attributes}
-        places.append({"id": str(node), **coordinates})
+        if in_degrees and {"x", "y"} <= set(coordinates):
+            coordinates = {"lat": coordinates["y"], "lon": coordinates["x"], **coordinates}
+        seen[name := str(node)] += 1
+        places.append({"id": name if seen[name] == 1 else f"{name} ({seen[name]})", **coordinates})
     return places
+
+
+def _is_in_degrees(crs: Any) -> bool:
+    """`crs` is pyproj's, or a text that names one."""
+    named = re.search(r"\b4326$|^wgs ?84$|crs84$|proj=(longlat|latlong)", str(crs).lower())
+    return bool(getattr(crs, "is_geographic", named))
 
 
 def depots(places: Places, opening_cost: Any, capacity: Any, nodes: Sequence[Hashable] = ()) -> list[Depot]:
@@ -63,13 +77,27 @@ def shortest_paths(graph: Any, nodes: Sequence[Hashable], weight: str | None) ->
 
     if weight is not None:
         # networkx would count an edge without the attribute as 1.
-        for origin, destination, length in graph.edges(data=weight):
+        for origin, destination, attributes in graph.edges(data=True):
+            if weight not in attributes:
+                raise InputError(
+                    f"edge {origin!r} to {destination!r}: {weight} is missing; {_weights(attributes)}"
+                )
             try:
-                amount(length)
+                amount(attributes[weight])
             except InputError as error:
                 raise InputError(f"edge {origin!r} to {destination!r}: {weight} {error.cause}") from None
     reached = (networkx.shortest_path_length(graph, source=origin, weight=weight) for origin in nodes)
     return [[lengths.get(destination, math.inf) for destination in nodes] for lengths in reached]
+
+
+def _weights(attributes: Mapping[str, Any]) -> str:
+    """What could serve as the weight."""
+    numeric = [
+        name for name, value in attributes.items() if isinstance(value, Real) and not isinstance(value, bool)
+    ]
+    usual = [name for name in ("length", "distance", "travel_time") if name in numeric]
+    choices = [f'weight="{name}"' for name in usual or numeric]
+    return f"give it one, or pass {' or '.join([*choices, 'weight=None'])}, which counts every edge as 1"
 
 
 def _column(name: str, given: Any, size: int, nodes: Sequence[Hashable] = ()) -> list[Any]:

@@ -109,6 +109,8 @@ class Instance(Showable):
         """From shortest paths in a networkx graph. The keys of `demand` are the customers' nodes.
 
         Each edge has its length in the attribute `weight`; with `weight=None` every edge counts 1.
+        A node may stand twice in `depots`. If the graph's `crs` is in degrees, as in OSMnx, x and y are also
+        the longitude and the latitude.
         """
         if not isinstance(demand, Mapping):
             raise InputError("demand must map each customer's node to its demand")

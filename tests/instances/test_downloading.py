@@ -6,6 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pooch
 import pytest
+import requests
 
 from lrpmodels import InputError
 from lrpmodels.instances import benchmark_set, download
@@ -93,3 +94,13 @@ def test_nothing_is_fetched_while_a_local_folder_is_named(server, tmp_path, monk
     (tmp_path / "smio").mkdir()
     (tmp_path / "smio" / "clrp-medium-01.txt").touch()
     assert (download("smio"), server.requests) == (tmp_path / "smio", [])
+
+
+def test_a_silent_server_is_given_up(server, monkeypatch):
+    def silent(url, timeout=None, **_):
+        assert timeout == 30
+        raise requests.ReadTimeout("Read timed out.")
+
+    monkeypatch.setattr(requests, "get", silent)
+    with pytest.raises(InputError, match="the server was silent for 30 seconds; try again"):
+        download("smio")

@@ -3,12 +3,13 @@ import os
 import random
 import re
 import stat
+from pathlib import Path
 
 import pytest
 
 from lrpmodels import InputError
 from lrpmodels.instances import read_instance, read_solution, write_instance
-from lrpmodels.instances.files import decode, write_atomically
+from lrpmodels.instances.files import decode, ensure_writable, write_atomically
 from lrpmodels.instances.layouts.detection import parse_instance, parse_solution
 
 INSTANCES = ["prodhon.txt", "akca.txt", "cordeau.txt", "sections.txt", "schneider.json", "instance-1.json"]
@@ -43,12 +44,26 @@ def test_short_and_chaotic_text_is_read_as_it_was_written(word):
                 assert decode((text + end).encode(encoding), "file") == text
 
 
+@pytest.mark.parametrize(
+    "start", ["ÀÉÎ", "½ – ¼", "№,имя", "客户编号,名称,需求", "★★★★★★★★★", "#########", "\t\t\t\t"]
+)
+def test_utf_16_without_a_mark_may_start_with_anything(start):
+    text = f"{start},id,x,y" + "\n1,2.5,3,4" * 9
+    for encoding in ("utf-16-le", "utf-16-be"):
+        assert (
+            decode(text.encode(encoding), "file") == decode(text.encode(encoding), "file", encoding) == text
+        )
+
+
 @pytest.mark.parametrize("text", ["Zürich", ",£,B\n£,0,1\nB,1,0"])
 def test_western_text_that_is_also_valid_utf_16_stays_western(text):
     assert decode(f"{text}\n\n".encode("cp1252"), "file") == text.rstrip()
 
 
-@pytest.mark.parametrize(("word", "code_page"), [("Київ", "cp1251"), ("北京", "gbk"), ("é", "iso8859-1")])
+@pytest.mark.parametrize(
+    ("word", "code_page"),
+    [("Київ", "cp1251"), ("北京", "gbk"), ("é", "iso8859-1"), ("Šibenik", "mac-croatian")],
+)
 def test_a_named_code_page_serves_for_what_is_not_unicode(word, code_page, caplog):
     for encoding in (code_page, "utf-8", "utf-16"):
         assert decode(f"id,name\n1,{word}".encode(encoding), "file", code_page) == f"id,name\n1,{word}"
@@ -199,3 +214,20 @@ def test_a_name_in_place_of_an_instance_is_refused(tmp_path):
 @pytest.mark.parametrize("text", ["ÀÉÎ;x;y\n1;2;3", "±§¶;x;y\n1;2;3", '"ÀÉÎ","ÀÉÎ","ÀÉÎ"', ",½ – ¼,B"])
 def test_valid_utf_8_is_utf_8_though_windows_1252_looks_tidier(text):
     assert decode(text.encode(), "file") == text
+
+
+@pytest.mark.parametrize("write", [ensure_writable, lambda path: write_atomically(path, "text")])
+def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch, write):
+    tries = []
+
+    def denied(path, *_, **__):
+        tries.append(path)
+        assert len(tries) == 1
+        raise PermissionError(13, "Access is denied")
+
+    # As on Windows, where `os.access` does not see the denial.
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="ccess is denied"):
+        patch.setattr(os, "open", denied)
+        patch.setattr(Path, "open", denied)
+        write(tmp_path / "plan.json")
+    assert Path(tries[0]).name.startswith(".lrpmodels-") and not list(tmp_path.iterdir())

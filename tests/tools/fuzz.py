@@ -36,6 +36,7 @@ PARSERS = {
     "json": (["formats/instance-1.json", "formats/instance-1-matrix.json"], read_instance),
     "schneider": (["layouts/schneider.json"], read_instance),
     **{name: ([f"layouts/{name}.txt"], read_instance) for name in ("prodhon", "akca", "cordeau", "sections")},
+    "vrplib": (["inputs/cvrp.vrp"], read_instance),
     "two-files": (
         ["layouts/customers.txt"],
         lambda path: read_tables(path, DATA / "layouts/depots.txt", vehicle_capacity=9),

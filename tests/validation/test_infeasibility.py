@@ -41,7 +41,10 @@ def has_plan(instance):
         (street(vehicles=[{"count": 1}]), "total demand is 5, but vehicle count times capacity is only 3"),
         (street(vehicles=[{"max_length": 3}, {"capacity": 2}]), "customer C2 has length at least 4"),
         (street(distance=Distance(matrix=[[0, 1, None], [1, 0, None], [1, 1, 0]])), "lead to customer C2"),
-        (street(distance=Distance(matrix=[[0, 1, 1], [None, 0, 1], [None, 1, 0]])), "from customer C1 back"),
+        (
+            street(distance=Distance(matrix=[[0, 1, 1], [None, 0, 1], [None, 1, 0]])),
+            "from customer C1 and customer C2 back",
+        ),
     ],
 )
 def test_the_reason_names_the_customer_or_the_limit(instance, words):
@@ -104,3 +107,15 @@ def test_a_large_instance_needs_no_matrix():
         assert tracemalloc.get_traced_memory()[1] < 2000 * 100 * 8
     finally:
         tracemalloc.stop()
+
+
+def test_every_order_that_is_too_large_is_named():
+    assert simple_reason(street(demands=(1500, 2, 2500, 4000), vehicles=[{"capacity": 1000}])) == (
+        "customer C1 has demand 1500, customer C3 has demand 2500 and customer C4 has demand 4000, "
+        "above the largest available vehicle capacity, 1000"
+    )
+
+
+def test_every_customer_out_of_reach_is_named():
+    reason = simple_reason(street(demands=(1, 1, 1), vehicles=[{"max_length": 3}]))
+    assert [f"customer C{at}" in reason for at in (1, 2, 3)] == [False, True, True]

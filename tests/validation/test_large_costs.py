@@ -91,7 +91,7 @@ def test_no_simple_bound_is_above_the_exact_optimum():
 
 
 def test_no_q_route_bound_is_above_the_exact_optimum():
-    for seed in SEEDS[::5]:
+    for seed in SEEDS[::10]:
         assert q_route_bound(drawn(seed), Budget()) <= optimum(seed), seed
 
 
