@@ -73,7 +73,7 @@ def parse(text: str) -> Instance:
     data = _data(parts)
     depots = _depot_nodes(parts, data)
     customers = sorted(set(range(data["dimension"])) - set(depots))
-    limits = {"count": data.get("vehicles"), "max_length": data.get("distance") or None}
+    limits: dict[str, Any] = {"count": data.get("vehicles"), "max_length": data.get("distance") or None}
     return Instance(
         [Depot(f"D{at}", **_place(data, node)) for at, node in enumerate(depots, 1)],
         [_customer(f"C{at}", data, node) for at, node in enumerate(customers, 1)],
@@ -128,7 +128,7 @@ def _depot_nodes(parts: Parts, data: dict[str, Any]) -> list[int]:
     depots = sorted(listed) or [0]
     for node in depots:
         for field in ("demand", "service_time"):
-            if np.ndim(data.get(field)) and data[field][node]:
+            if np.ndim(data.get(field, 0)) and data[field][node]:
                 raise start.error(
                     f"node {node + 1} is a depot, so its {field} must be 0, not {data[field][node]}"
                 )
