@@ -1,8 +1,10 @@
 """What the user says about the tables, by flags, by arguments or on a workbook's sheet of settings."""
 
 import codecs
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from lrpmodels.core.distance import METRICS, ROUNDINGS
@@ -49,6 +51,7 @@ class Choices:
     decimal_mark: str | None = None
     encoding: str | None = None
     unit_costs: bool | None = None
+    no_link: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def for_every_row(self, part: str) -> dict[str, Any]:
@@ -58,7 +61,13 @@ class Choices:
 
 def choices_of(options: Mapping[str, Any]) -> Choices:
     """The checked options of `read_tables`. An option that is None is not given."""
-    of_reading = {"columns": _columns, "decimal_mark": _mark, "encoding": _encoding, "unit_costs": bool}
+    of_reading = {
+        "columns": _columns,
+        "decimal_mark": _mark,
+        "encoding": _encoding,
+        "unit_costs": bool,
+        "no_link": _no_link,
+    }
     checks = {**of_reading, **TEXTS, **NUMBERS}
     reading: dict[str, Any] = {}
     settings: dict[str, Any] = {}
@@ -68,6 +77,13 @@ def choices_of(options: Mapping[str, Any]) -> Choices:
         if value is not None:
             (reading if name in of_reading else settings)[name] = checked(name, checks[name], value)
     return Choices(**reading, settings=settings)
+
+
+def _no_link(given: Any) -> float:
+    """Any finite number, even one that no distance may be."""
+    if isinstance(given, bool) or not isinstance(given, Real) or not abs(float(given)) < math.inf:
+        raise InputError(f"must be a finite number, not {given!r}")
+    return float(given)
 
 
 def _mark(given: Any) -> str:
@@ -88,6 +104,7 @@ def _columns(given: Any) -> dict[str, str]:
     if not isinstance(given, Mapping):
         raise InputError("must map fields to headers")
     known = [name for part, names in FIELDS.items() for own in names for name in (own, f"{part}.{own}")]
+    known += ["matrix.from", "matrix.to", "matrix.distance"]
     columns = {}
     for name, header in given.items():
         key = str(name).strip().lower().replace("-", "_").replace(" ", "_")

@@ -21,7 +21,7 @@ from lrpmodels.instances.limits import MOST_MATRIX_PLACES, within
 from lrpmodels.instances.tables.choices import DISTANCE_SETTINGS, Choices, choices_of, read_settings
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.headers import advice, header_score
-from lrpmodels.instances.tables.matrices import Labels, matrix_score, read_matrix
+from lrpmodels.instances.tables.matrices import matrix_of
 from lrpmodels.instances.tables.numbers import Measure
 from lrpmodels.instances.tables.parts import BLANK, Part, read_part
 from lrpmodels.instances.tables.places import warn_of_odd_places
@@ -112,6 +112,7 @@ def _assemble(
     if "matrix" in sources and rule:
         raise InputError(f"a matrix is used as it is, so it cannot go with {next(iter(rule))}")
     if "matrix" not in sources:
+        _refuse_matrix_choices(choices)
         rule["metric"] = _metric_of(customers, depots, rule.get("metric"))
         warn_of_odd_places(customers, depots, rule["metric"])
     _refuse_half_pairs(customers, depots)
@@ -121,7 +122,7 @@ def _assemble(
     own |= _rate_of(parts["vehicles"], settings)
     homes, sites, fleet = (_records(part) for part in parts.values())
     if "matrix" in sources:
-        distance, unit = _matrix(sources["matrix"], Labels([*sites, *homes]), choices)
+        distance, unit = _matrix(sources["matrix"], [*sites, *homes], choices)
     else:
         distance = Distance(**rule)
         unit = _unit_of(distance, customers)
@@ -195,7 +196,7 @@ def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
     for key, header in choices.columns.items():
         kind, _, name = key.rpartition(".")
         meant = [part for part in parts.values() if kind in ("", part.kind)]
-        if not any(name in part.named for part in meant):
+        if kind != "matrix" and not any(name in part.named for part in meant):
             headers = [
                 text
                 for part in meant
@@ -203,6 +204,12 @@ def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
             ]
             known = f"; the headers are {listed(dict.fromkeys(headers), 30)}" if headers else ""
             raise InputError(f"no table with the field {key} has a column {header!r}{known}")
+
+
+def _refuse_matrix_choices(choices: Choices) -> None:
+    given = [f"--column {key}" for key in choices.columns if key.startswith("matrix.")]
+    if given or choices.no_link is not None:
+        raise InputError(f"{given[0] if given else '--no-link'} is about a matrix, but there is none")
 
 
 def _complete(part: Part, choices: Choices) -> None:
@@ -260,10 +267,10 @@ def _unit_of(distance: Distance, customers: Part) -> str | None:
     return unit.name if unit else None
 
 
-def _matrix(source: Source, labels: Labels, choices: Choices) -> tuple[Distance, str | None]:
+def _matrix(source: Source, places: list[records.Place], choices: Choices) -> tuple[Distance, str | None]:
     with naming(source.file):
-        within(MOST_MATRIX_PLACES, len(labels.places), "places for the matrix")
-    matrix = read_matrix(sheet_of(source, "matrix", matrix_score(labels)), labels, choices.decimal_mark)
+        within(MOST_MATRIX_PLACES, len(places), "places for the matrix")
+    matrix = matrix_of(source, places, choices)
     return Distance(matrix=matrix.values), matrix.unit
 
 

@@ -207,3 +207,9 @@ def test_a_column_of_order_numbers_is_no_demand(read, refused):
 def test_none_available_is_not_unlimited(refused):
     message = refused(vehicles="type,capacity,available\nvan,30,2\ntruck,90,none\n")
     assert "line 3" in message and "write 0 or 'unlimited'" in message
+
+
+def test_choices_about_a_matrix_need_one(refused):
+    assert "--no-link is about a matrix" in refused(no_link=-1)
+    assert "--column matrix.to is about a matrix" in refused(columns={"matrix.to": "B"})
+    assert "no_link must be a finite number" in refused(no_link="none")
