@@ -57,7 +57,7 @@ def print_facts(facts: Iterable[tuple[str, str | float | None]]) -> None:
 
 def ignored_facts(instance: Instance) -> list[tuple[str, str]]:
     """They stand right under each verdict, which holds only without these rules."""
-    return [("But ignores", rule) for rule in ignored_rules(instance)]
+    return [("Caveat", rule) for rule in ignored_rules(instance)]
 
 
 def print_verdict(instance: Instance, document: dict[str, Any]) -> None:

@@ -125,8 +125,7 @@ def conclusion(finding: str, instance: Instance, scenarios: Sequence[Scenario]) 
         sentences.append(f"Every plan keeps {kept}, as the input demands.")
     sentences.append(_proof(scenarios))
     if ignored := ignored_rules(instance):
-        rules = "; ".join(rule.rstrip(".") for rule in ignored)
-        sentences.append(f"But every plan ignores a part of the input: {rules}.")
+        sentences.append(f"But {'; '.join(ignored)}.")
     return " ".join(sentences)
 
 
