@@ -19,6 +19,13 @@ def depots(*headers):
     [
         ("customers", "Weekly demand (kg)", "demand"),
         ("customers", "demandKg", "demand"),
+        ("customers", "KG_DEMAND", "demand"),
+        ("customers", "m3 Bedarf", "demand"),
+        ("customers", "Pallet weight", None),
+        ("customers", "Longitude E/W", "lon"),
+        ("depots", "Nom du site", "name"),
+        ("depots", "EUR_RENT", "opening_cost"),
+        ("vehicles", "Pallet capacity", "capacity"),
         ("customers", "Demand 2025", "demand"),
         ("customers", "Order size", "demand"),
         ("customers", "Pallets", "demand"),
@@ -189,7 +196,7 @@ def test_an_hourly_cost_is_no_cost_of_a_route(read):
 def test_a_remark_that_may_change_the_numbers_is_told(read, capsys):
     read(depots="id,Lat (°N),Lon (°W),Rent (est. 2026),Capacity (used)\nN,40,3,5,50\n")
     told = [line for line in capsys.readouterr().err.splitlines() if "not understood" in line]
-    assert [line.split("'")[1] for line in told] == ["w", "used"]
+    assert [line.split("'")[1] for line in told] == ["used"]
 
 
 def test_a_column_of_order_numbers_is_no_demand(read, refused):
@@ -200,3 +207,9 @@ def test_a_column_of_order_numbers_is_no_demand(read, refused):
 def test_none_available_is_not_unlimited(refused):
     message = refused(vehicles="type,capacity,available\nvan,30,2\ntruck,90,none\n")
     assert "line 3" in message and "write 0 or 'unlimited'" in message
+
+
+def test_choices_about_a_matrix_need_one(refused):
+    assert "--no-link is about a matrix" in refused(no_link=-1)
+    assert "--column matrix.to is about a matrix" in refused(columns={"matrix.to": "B"})
+    assert "no_link must be a finite number" in refused(no_link="none")
