@@ -43,6 +43,7 @@ nav:
   - Command line: command-line.md
   - Your own data:
       - Spreadsheets: spreadsheets.md
+      - Distances: distances.md
       - Reports and what-if: decisions.md
   - Formulations:
       - Overview: formulations.md

@@ -1,19 +1,12 @@
-"""From what the user hands over, a text file, a workbook or a DataFrame, to the sheet of one part.
+"""From what the user hands over, CSV, GeoJSON, a workbook or a DataFrame, to the sheet of one part.
 
-A text's separator is the one under which a header shows best. A DataFrame is told by its attributes, so that
-pandas need not be installed.
+A DataFrame is told by its attributes, so that pandas need not be installed.
 """
 
-import csv
-import io
 import math
 import os
 import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
 from decimal import Decimal
-from itertools import islice
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -22,10 +15,11 @@ import numpy as np
 from lrpmodels.core.errors import InputError
 from lrpmodels.instances.files import ZIP_START, bytes_of, decode, naming
 from lrpmodels.instances.layouts.json_text import is_json
-from lrpmodels.instances.limits import MOST_CELLS, MOST_LINES, within
+from lrpmodels.instances.limits import MOST_CELLS, within
+from lrpmodels.instances.tables.delimited import lines_of, separator_of
 from lrpmodels.instances.tables.headers import words_of
+from lrpmodels.instances.tables.points import sheet_of_points
 from lrpmodels.instances.tables.sheets import (
-    HEADER_DEPTH,
     Cell,
     Line,
     Score,
@@ -46,11 +40,6 @@ _TITLES = {
     "matrix": "matrix distances distance distanzen distancias",
     "settings": "settings",
 }
-# Among equals the earlier wins: a comma may be part of a number, and a space of a name.
-_SEPARATORS = "\t;,| "
-_SAMPLE = 500_000  # characters
-# Some exports write ="007", so that Excel keeps the zeros.
-_GUARDED = re.compile(r'="([^"]*)"')
 
 
 class Text(NamedTuple):
@@ -58,6 +47,12 @@ class Text(NamedTuple):
 
     content: str
     file: str
+
+    @property
+    def is_json(self) -> bool:
+        """A header may start with a bracket too, as in "[id]"."""
+        starts_so = re.match(r'\s*(\{\s*"|\[\s*\[)', self.content) is not None
+        return starts_so or (self.content.endswith(("}", "]")) and is_json(self.content))
 
 
 Source = Sheet | Workbook | Text
@@ -102,9 +97,12 @@ def sheet_of(source: Source, part: str, score: Score) -> Sheet:
         return source
     if isinstance(source, Text):
         with naming(source.file):
-            if is_json(source.content) and source.content.endswith(("}", "]")):
-                raise InputError(f"this is JSON, but the {part} must be a table: CSV, TSV or xlsx")
-            return _sheet_from_text(source.content, source.file, score)
+            if not source.is_json:
+                separator = separator_of(source.content, score)
+                return Sheet(source.file, list(lines_of(source.content, separator)), separator=separator)
+            if part in ("customers", "depots") and '"Feature' in source.content:
+                return sheet_of_points(source.content, source.file, part)
+            raise InputError(f"this is JSON, but the {part} must be a table: CSV, TSV or xlsx")
     if title := title_of(source, part):
         return source.sheet(title)
     fitting = [title for title in source.titles if best_header(source.sheet(title).lines, score)[1] > 1]
@@ -130,51 +128,6 @@ def _part_named(title: str) -> str | None:
 def _which_sheet(book: Workbook, part: str, titles: list[str]) -> InputError:
     cause = f"the {part} may be on any of the sheets {listed(titles)}; call one of them {part!r}"
     return InputError(f"{cause}, or give --{part} FILE.xlsx#SHEET", file=book.file)
-
-
-def _sheet_from_text(text: str, file: str, score: Score) -> Sheet:
-    within(MOST_LINES, text.count("\n"), "lines")
-    if told := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        separator, text = told[1], text[told.end() :]
-    else:
-        separator = max(_SEPARATORS, key=lambda candidate: _merit(text[:_SAMPLE], candidate, score))
-    within(MOST_CELLS, text.count(separator), "cells")
-    return Sheet(file, list(_lines(text, separator, strict=True)), separator=separator)
-
-
-def _merit(sample: str, separator: str, score: Score) -> tuple[int, int]:
-    """How well a header shows, and else how many lines have one width."""
-    lines: list[Line] = []
-    with suppress(InputError):
-        lines.extend(islice(_lines(sample, separator, strict=False), HEADER_DEPTH + 1))
-    widths = Counter(len(line.cells) for line in lines if len(line.cells) > 1)
-    position, points = best_header(lines, score)
-    if separator == " " and lines and re.search(r"[\t;,|]", "".join(map(str, lines[position].cells))):
-        return 0, 0
-    return points, max(widths.values(), default=0)
-
-
-def _lines(text: str, separator: str, strict: bool) -> Iterator[Line]:
-    if separator == " ":
-        text = "\n".join(line.strip() for line in text.split("\n"))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-    number = 1
-    try:
-        for row in reader:
-            cells: list[Cell] = [_unguarded(tidy(cell)) if cell[:1] == "=" else tidy(cell) for cell in row]
-            if any(cells):
-                yield Line(number, cells)
-            number = reader.line_num + 1
-    except csv.Error:
-        cause = (
-            "a double quote opens a value here, but none closes it at its end, or the value is longer "
-            f'than {csv.field_size_limit():,} characters; a quote within quotes is written twice ("")'
-        )
-        raise InputError(cause, place=f"line {number}") from None
-
-
-def _unguarded(cell: str) -> str:
-    return found[1].strip() if (found := _GUARDED.fullmatch(cell)) else cell
 
 
 def _is_frame(given: Any) -> bool:

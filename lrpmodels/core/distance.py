@@ -133,7 +133,11 @@ def _matrix_row(row: Any, index: int) -> Any:
     is_array = isinstance(row, np.ndarray)
     entries = row if is_array else np.array(row) if set(map(type, row)) <= {int, float} else None
     is_numeric = entries is not None and entries.ndim == 1 and entries.dtype.kind in "iuf"
-    if entries is not None and is_numeric and np.all((entries >= 0) & (entries <= LARGEST)):
+    if (
+        entries is not None
+        and is_numeric
+        and np.all((entries >= 0) & ((entries <= LARGEST) | np.isinf(entries)))
+    ):
         return entries
     lengths = []
     for column, entry in enumerate(row.tolist() if is_array else row):
