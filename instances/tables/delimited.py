@@ -39,6 +39,9 @@ def _merit(sample: str, separator: str, score: Score) -> tuple[int, int]:
     position, points = best_header(lines, score)
     if separator == " " and lines and re.search(r"[\t;,|]", "".join(map(str, lines[position].cells))):
         return 0, 0
+    below = [len(line.cells) for line in lines[position + 1 :]]
+    if separator == " " and points and 2 * below.count(1) > len(below):  # one column, as "Payload (kg)"
+        return -1, 0
     return points, max(widths.values(), default=0)
 
 

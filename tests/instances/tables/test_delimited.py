@@ -26,3 +26,7 @@ def test_an_address_may_have_lines_and_commas(read):
         'id,lat,lon,demand,address\na,40.5,-3.6,5,"Inn, Main Street, 5\nFloor 2, Centro, Madrid, Spain, EU"\n'
     )
     assert [customer.demand for customer in read(text).customers] == [5]
+
+
+def test_a_space_in_the_header_of_one_column_is_no_separator(read):
+    assert read(vehicles="Payload (kg)\n900\n").vehicles[0].capacity == 900
