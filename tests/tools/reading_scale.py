@@ -78,10 +78,8 @@ def matrices(folder, size, forms):
             stream.writelines(matrix_lines(form, size))
         command = [sys.executable, "-m", "lrpmodels", "check", *flags, plan, "--vehicle-capacity=20"]
         _, status, used = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-        figures = f"{used.ru_utime + used.ru_stime:6.1f} s {used.ru_maxrss * 1024 / 1e6:6.0f} MB"
-        print(
-            f"{form:<9}{path.stat().st_size / 1e6:4.0f} MB file {figures if not status else 'failed'}", flush=True
-        )
+        took = f"{used.ru_utime + used.ru_stime:6.1f} s {used.ru_maxrss * 1024 / 1e6:6.0f} MB"
+        print(f"{form:<9}{path.stat().st_size / 1e6:4.0f} MB file {'failed' if status else took}", flush=True)
 
 
 def tables(folder, sizes):
