@@ -130,8 +130,9 @@ class Budget:
 
 
 def _may_catch_sigterm() -> bool:
-    # A pool of processes ends its workers by SIGTERM, and would wait for ever for one that lives on.
-    is_unclaimed = signal.getsignal(signal.SIGTERM) in (signal.SIG_DFL, signal.default_int_handler)
+    """Not from a handler of the program's, nor in a pool, which would wait for ever for its worker to end."""
+    handler = signal.getsignal(signal.SIGTERM)
+    is_unclaimed = handler == signal.SIG_DFL or getattr(handler, "__module__", None) == __name__
     return is_unclaimed and multiprocessing.parent_process() is None
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from lrpmodels.core.budget import Aside, Budget, Progress
 from lrpmodels.core.features import EXTENDED, Support
-from lrpmodels.core.instance import Instance, sub_instance
+from lrpmodels.core.instance import Instance, ignored_rules, sub_instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result, gap_of, rounding_tolerance
 from lrpmodels.core.showable import Showable
@@ -45,6 +45,7 @@ class Certificate(Showable):
     - `cost`, `gap`: of the given plan.
     - `lower_bound`: no plan costs less.
     - `better`, `loss`: only if improvable: the cheaper plan as a `Result`, and where the given plan loses.
+    - `ignored`: a sentence for each rule in the input that the instance does not hold.
     """
 
     verdict: Literal["optimal", "improvable", "bounded", "infeasible"]
@@ -55,6 +56,7 @@ class Certificate(Showable):
     better: Result | None = None
     loss: Loss | None = None
     interrupted: bool = False
+    ignored: Sequence[str] = ()
 
     @property
     def gap(self) -> float | None:
@@ -70,6 +72,7 @@ class Certificate(Showable):
             "seconds": self.seconds,
             "violations": list(self.violations),
             **({"interrupted": True} if self.interrupted else {}),
+            **({"ignored": list(self.ignored)} if self.ignored else {}),
             **({"loss": self.loss._asdict()} if self.loss else {}),
             **({"better": self.better.to_dict()} if self.better else {}),
         }
@@ -117,6 +120,7 @@ def certify(
             lower_bound=None,
             seconds=budget.elapsed(),
             violations=checked.violations,
+            ignored=ignored_rules(instance),
         )
     with budget.stopping_on_ctrl_c():
         best, loss = _best_and_loss(instance, plan, checked.cost, options, budget)
@@ -126,6 +130,7 @@ def certify(
         lower_bound=best.lower_bound,
         seconds=best.seconds,
         interrupted=best.interrupted,
+        ignored=ignored_rules(instance),
     )
     if sum(loss) > _rounding(checked.cost):
         return replace(known, verdict="improvable", better=best, loss=loss)

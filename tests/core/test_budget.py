@@ -59,7 +59,7 @@ def test_the_first_ctrl_c_ends_the_budget_and_the_second_raises():
 
 def test_sigterm_is_heard_as_ctrl_c_unless_the_program_handles_it():
     budget = Budget()
-    with budget.stopping_on_ctrl_c():
+    with Budget().stopping_on_ctrl_c(), budget.stopping_on_ctrl_c():
         signal.raise_signal(signal.SIGTERM)
     assert budget.interrupted and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
