@@ -55,7 +55,11 @@ def test_an_argument_that_does_not_take_the_instance_is_passed_over(monkeypatch)
         reasons.append(infeasibility.simple_reason(instance))
     assert reasons == [
         "max_depots is 0, so no depot may open",
-        "customer C1 has demand 2, above the largest available vehicle capacity, 0",
+        "; ".join(
+            "customer C1 has demand 2 and customer C2 has demand 2, "
+            f"above the largest available {kind} capacity, 0"
+            for kind in ("vehicle", "depot")
+        ),
         "total demand is 4, but the depot capacity available within max_depots 0 is only 0",
         "no links lead to customer C1 from a depot that may open",
         None,
