@@ -113,6 +113,9 @@ def instance_from_flags(
     depots: Annotated[str | None, _flag("FILE", "With --customers: the table of depot sites.")] = None,
     vehicles: Annotated[str | None, _flag("FILE", "For tables: the table of vehicle types.")] = None,
     matrix: Annotated[str | None, _flag("FILE", "For tables: distances, as a grid or a list.")] = None,
+    no_link: Annotated[
+        float | None, _flag("NUMBER", "With --matrix: what stands for no road, such as 99999 or -1.")
+    ] = None,
     vehicle_capacity: Annotated[float | None, _flag("Q", "For tables: what a vehicle carries.")] = None,
     vehicle_cost: Annotated[float | None, _flag("COST", "For tables: the cost of each route.")] = None,
     vehicle_count: Annotated[float | None, _flag("N", "For tables: how many vehicles there are.")] = None,

@@ -157,3 +157,12 @@ def test_what_if_prints_a_table_or_json_and_draws(cli):
 def test_what_if_finds_a_bad_path_first(cli, monkeypatch):
     monkeypatch.setattr(lrpmodels, "what_if_depots", lambda *_, **__: pytest.fail("the study began"))
     assert cli("what-if depots tiny --plot nowhere/a.png").status == 2
+
+
+def test_a_number_in_the_matrix_may_stand_for_no_road(cli, tmp_path):
+    (tmp_path / "shops.csv").write_text("id,demand\nShop,1\n")
+    (tmp_path / "sites.csv").write_text("id,opening_cost\nSite,5\n")
+    (tmp_path / "km.csv").write_text(",Site,Shop\nSite,0,2\nShop,999,0\n")
+    line = "solve --customers shops.csv --depots sites.csv --matrix km.csv --vehicle-capacity 1 --json"
+    assert cli(f"{line} --method brute-force").json["cost"] == 1006
+    assert cli(f"{line} --method brute-force --no-link 999").json["status"] == "infeasible"
