@@ -61,7 +61,7 @@ def test_an_argument_that_does_not_take_the_instance_is_passed_over(monkeypatch)
             for kind in ("vehicle", "depot")
         ),
         "total demand is 4, but the depot capacity available within max_depots 0 is only 0",
-        "no links lead to customer C1 from a depot that may open",
+        "no links lead to customer C1 and customer C2 from a depot that may open",
         None,
     ]
 
