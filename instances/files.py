@@ -89,10 +89,11 @@ def decode(content: bytes, file: str, code_page: str | None = None) -> str:
     )
     # Valid UTF-8 is hardly ever an accident, while almost any even number of bytes is valid UTF-16.
     fitting = [name for reading in readings for name in reading.could_be_from_charset]
+    del readings  # each holds a decoded copy
     encoding = min(fitting, key=lambda name: (name != "utf_8", name in _UNMARKED), default=others[0])
     advice = "save the file as UTF-8, or name a table's code page, as in --encoding cp1251"
     try:
-        text = _plain_text(content.decode(encoding))
+        text = _plain_text(content.decode(encoding).lstrip("\ufeff"))
     except UnicodeError:
         raise InputError(
             f"the file is not text in Unicode or {code_page or 'Windows-1252'}; {advice}"
@@ -105,7 +106,7 @@ def decode(content: bytes, file: str, code_page: str | None = None) -> str:
 
 def _plain_text(text: str) -> str:
     # DOS ended a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip().removesuffix("\x1a")
+    text = text.rstrip().removesuffix("\x1a")
     text = re.sub(r"(?<!\r)\r+\n|\r", "\n", text) if "\r" in text else text
     if found := _CONTROL_CHARACTER.search(text):
         place = line_at(text, found.start())
