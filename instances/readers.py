@@ -63,6 +63,7 @@ def read_tables(
 
     `customers` and `depots` have one row a place, and `vehicles` one row a type of vehicle. `matrix` holds
     distances, as a grid or as a list of from, to and distance; without it, they come from the coordinates.
+    The places may also be GeoJSON points, and the matrix the reply of OSRM's table service.
     A path such as `"plan.xlsx#Shops"` names one sheet. Notices on standard error tell which column fills
     which field. The options are:
 
@@ -73,6 +74,7 @@ def read_tables(
     - `columns`: the header of a field, such as `{"demand": "kg 2026", "depots.capacity": "Room"}`. A header
       of None leaves the field unread.
     - `decimal_mark`: "point" or "comma", for numbers such as 1,250 that can be read both ways.
+    - `no_link`: the number that stands for a missing link in the matrix, such as 99999 or -1.
     - `encoding`: the code page of a file that is not Unicode, such as "cp1251".
     - `unit_costs`: whether the depots' unit costs count. Unless it is given, they do under a header, and do
       not in the layout of `read_two_files`.
