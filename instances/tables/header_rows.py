@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from lrpmodels.instances.tables.numbers import reading_of
 from lrpmodels.instances.tables.rules import rule_of
 from lrpmodels.instances.tables.sheets import Cell, Line, Score, best_header, shown
+from lrpmodels.instances.tables.workbooks import MERGED
 
 
 def find_header(lines: Sequence[Line], score: Score, part: str) -> tuple[Line, int]:
@@ -19,7 +20,8 @@ def find_header(lines: Sequence[Line], score: Score, part: str) -> tuple[Line, i
             continue
         header = Line(upper.number, _joined(upper, lower, score, part))
         # A record would have values under the fields that the upper row names.
-        is_no_record = not any(shown(lower.at(at)) for at, cell in enumerate(upper.cells) if score([cell]))
+        under = [lower.at(at) for at, cell in enumerate(upper.cells) if score([cell])]
+        is_no_record = not any(map(shown, under)) or (under[0] is MERGED and score(lower.cells) > 0)
         if score(header.cells) > best or (top == position and best and is_no_record):
             return header, top + 2
     return lines[position], position + 1

@@ -13,6 +13,7 @@ _WORDS = {
     "customers": {*OWNERS["customers"].split(), "c", "clientes", "klanten", "filiale", "magasin"}
     - {"node", "point"},
 }
+_CUSTOMER = "customer client kunde cliente klant"
 _YES, _NO = "1 yes y true x ja si oui", "0 no n false nein nee non"
 
 
@@ -26,7 +27,9 @@ def lines_of(kind: str, sheet: Sheet, header: Line, lines: list[Line], is_shared
         column = column_of(sheet, shown(cell), lines, index)
         known = {cell: _flagged(cell) if is_flag else _named(cell) for cell in set(column.cells)}
         roles = [known[cell] for cell in column.cells]
-        if is_shared and "depots" in roles and set(roles) != {"depots"}:
+        # "Shop" beside "school" may be two kinds of customer, but "customer" is set against something else.
+        is_contrast = "depots" in roles or any(shown(cell).lower() in _CUSTOMER.split() for cell in known)
+        if is_shared and is_contrast and len(set(roles)) > 1:
             _refuse_doubt(column, roles)
             kept = [row for row, role in enumerate(roles) if (role or "customers") == kind]
             marks = dict.fromkeys(_text(column.cells[row]) for row in kept)
