@@ -1,5 +1,6 @@
 """A matrix as a list, with a line for each arc: from, to and distance."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -64,7 +65,8 @@ def read_list(table: Table, position: int, labels: Labels, choices: Choices) -> 
     code_of = positions_of(sheet, texts, first_lines, labels, "line", range(len(labels.places)))
     # A town that is both a depot and a customer has one label, and so one row until the end.
     kept, row_of_node = np.unique(code_of, return_inverse=True)
-    row_of = np.full(len(texts), -1)
+    spelt = {folded(texts[code]): row for row, code in enumerate(kept)}  # a line may differ in case
+    row_of = np.array([spelt.get(folded(text), -1) for text in texts])
     row_of[kept] = np.arange(len(kept))
     lengths = np.full((len(kept),) * 2, np.nan)
     for ends, values, numbers in blocks:
@@ -93,7 +95,8 @@ def _roles(cells: Sequence[Cell], columns: Mapping[str, str]) -> dict[str, list[
     named = {role: folded(header) for role in _ROLES if (header := columns.get(f"matrix.{role}"))}
     roles: dict[str, list[int]] = {role: [] for role in _ROLES}
     for index, header in enumerate(map(shown, cells[:_WIDEST])):
-        words = set(words_of(header)) - set(_FILLERS.split())
+        parted = re.sub(r"(?i)(?<=[a-z]{2})(name|id|code)$", r" \1", header)  # as in "ORIGINID"
+        words = set(words_of(parted)) - set(_FILLERS.split())
         if not words and header[:1].isalpha() and measure_of(header).unit:
             words = {"distance"}
         for role, known in _ROLES.items():

@@ -52,7 +52,7 @@ class Text(NamedTuple):
     def is_json(self) -> bool:
         """A header may start with a bracket too, as in "[id]"."""
         starts_so = re.match(r'\s*(\{\s*"|\[\s*\[)', self.content) is not None
-        return starts_so or (self.content.endswith(("}", "]")) and is_json(self.content))
+        return starts_so or (self.content.endswith(("}", "]", "```")) and is_json(self.content))
 
 
 Source = Sheet | Workbook | Text

@@ -48,6 +48,7 @@ def lengths(read):
                 "Origin,Name,km",
             )
         ),
+        LIST.replace("N,b", "n,B").replace("from,to", "ORIGINID,DESTINATIONNAME"),
         json.dumps(EXPECTED),
         json.dumps({"code": "Ok", "distances": EXPECTED}),
         LIST.replace("from,to,km", "Origin ID,Destination ID,Road distance") + "N,007,1\nN,far,9\n",
@@ -107,6 +108,7 @@ def test_a_one_way_ring_is_not_mirrored(lengths, capsys):
         ("N,007,b\nN,1,2\n007,0,4\nb,6,0\n", "no column of labels"),
         (LIST.replace("from,to,km", "p,q,r"), '--column "matrix.from=HEADER"'),
         (LIST.replace("from,to,km\n", ""), "as a list, the matrix needs from, to and distance"),
+        (f"```json\n{EXPECTED}\n```", "remove the Markdown fence"),
         (LIST.replace("km", "score"), "is 'distance'; name its columns"),
         (json.dumps({"code": "TooBig", "message": "Too many"}), "OSRM answered 'TooBig'"),
         (json.dumps({"code": "Ok", "durations": EXPECTED}), "annotations=distance,duration"),
