@@ -1,41 +1,36 @@
 """The optimum of a tiny instance by dynamic programming over sets of customers, with no solver.
 
-1. For each depot and set, the shortest tour (Held and Karp, 1962), which is also the cheapest.
-2. For each depot and set, the cheapest ways to cut the set into such tours.
-3. Depot by depot, the cheapest ways to share each set between this depot and those before it.
+1. For each depot, set and vehicle type, the cheapest route (`tours.py`).
+2. For each depot and set, the cheapest ways to cut the set into such routes.
+3. Site by site, the cheapest ways to share each set between one depot of this site and the sites before it.
+   Before the first site, a set can only be skipped.
 
-A set is a bit mask. There are several "cheapest ways" because a dearer plan may use less of something that
-is counted: vehicles of a type, routes of a depot, or depots.
-
-Costs and lengths are added as whole numbers of a tiny unit, so that a cost of 1e15 hides no cent beside it.
+A set is a bit mask, and a cost a whole number of a tiny unit. There are several "cheapest ways" because a
+dearer plan may use less of something that is counted: vehicles of a type, routes of a depot, or depots.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import pairwise
 from operator import add, le
 from typing import NamedTuple
 
-import numpy as np
-
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import IndexRoute, from_indices
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.validation.tours import Tours, exact, groups_of, rounded_down, shortest_is_best
 
-SUPPORT = Support(EXTENDED)
+SUPPORT = Support(WIDER)
 
 # The work triples with each customer.
 MAX_CUSTOMERS = 12
-
-# Every float is a whole number of units of 2 ** -1074.
-_BITS = 1074
-_NO_LINK = 1 << _BITS + 128  # longer than any tour
+# Where the shortest path is not enough, each arc out of each set takes about as long as this many pairs.
+PAIRS_AN_ARC = 5
 
 
 class _Plan(NamedTuple):
@@ -65,75 +60,108 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     best, proved = None, True
     try:
         for best in _Enumeration(instance, budget).best_plans():
-            budget.report(cost=_rounded_down(best.cost), plan=partial(from_indices, instance, best.routes))
+            budget.report(cost=rounded_down(best.cost), plan=partial(from_indices, instance, best.routes))
     except _OutOfTime:
         proved = False
     if best is None:
         return Outcome(proved=proved)
     solution = from_indices(instance, best.routes)
-    return Outcome(solution=solution, lower_bound=_rounded_down(best.cost) if proved else None, proved=proved)
+    return Outcome(solution=solution, lower_bound=rounded_down(best.cost) if proved else None, proved=proved)
+
+
+def work(instance: Instance) -> int:
+    """About how long `run` takes, in pairs of a set and a part of it."""
+    size = len(instance.customers)
+    arcs = 0 if shortest_is_best(instance) else size**2 * 2**size // 4
+    return len(instance.depots) * (3**size + PAIRS_AN_ARC * arcs)
 
 
 class _Enumeration:
-    """The three steps, for one instance. A `group` is a set of customers, and a `site` a depot's position."""
+    """Steps 2 and 3, for one instance. A `group` is a set of customers, and `at` a depot's position."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self.instance, self.budget = instance, budget
         self.size = len(instance.customers)
         self.sets = range(1 << self.size)
-        self.members = [[at for at in range(self.size) if group >> at & 1] for group in self.sets]
-        self.load = [math.fsum(instance.customers[at].demand for at in group) for group in self.members]
-        demands = [_exact(customer.demand) for customer in instance.customers]
-        self.exact_load = [sum(demands[at] for at in group) for group in self.members]
+        self.groups = groups_of(instance.customers)
         self.kept_open = [depot for depot in instance.depots if depot.status == "open"]
         self.may_open = math.inf if instance.max_depots is None else instance.max_depots - len(self.kept_open)
         self.nothing = _Plan(0, (0,) * (len(instance.vehicles) + 2), ())
 
     def best_plans(self) -> Iterator[_Plan]:
-        """After each depot, the cheapest complete plan so far."""
-        if self.may_open < 0:
+        """After each site, the cheapest complete plan so far."""
+        depots, sites = self.instance.depots, self.sites()
+        if self.may_open < 0 or any(len(site) > 1 and depots[site[0]].status == "open" for site in sites):
             return
-        unavoidable = [depot.opening_cost for depot in self.kept_open]
-        unavoidable += [customer.stop_cost for customer in self.instance.customers]
-        table: _Table = [[] for _ in self.sets]
-        table[0] = [self.nothing._replace(cost=sum(map(_exact, unavoidable)))]
-        for site, depot in enumerate(self.instance.depots):
-            if depot.status == "closed":
-                continue
-            limits = self.limits(site)
-            alone = self.opened(site, self.partitions(site, limits), limits)
-            table = [self.joined(alone, table, group, 0, limits) for group in self.sets]
-            if table[-1]:
+        # No plan is complete while a depot that is kept open has yet to get its least load.
+        wanting = {depot.id for depot in self.kept_open if depot.min_load}
+        table = self.skipping()
+        for left, site in zip(reversed(range(len(sites))), sites, strict=True):
+            choices = [self.opened(at) for at in site]
+            alone = [[plan for choice in choices for plan in choice[group]] for group in self.sets]
+            limits = self.limits(site[0])
+            table = [
+                self.joined(alone, table, it, 0, limits) for it in (self.sets if left else self.sets[-1:])
+            ]
+            wanting.discard(depots[site[0]].id)
+            if table[-1] and not wanting:
                 yield min(table[-1])
+        if not sites:
+            yield from table[-1]
 
-    def limits(self, site: int) -> list[float]:
+    def sites(self) -> list[list[int]]:
+        """The depots that may be open, by site. One that is kept open leaves its site to no candidate."""
+        taken = {depot.site for depot in self.kept_open if depot.site is not None}
+        sites: dict[str | int, list[int]] = {}
+        for at, depot in enumerate(self.instance.depots):
+            if depot.status == "open" or (depot.status == "candidate" and depot.site not in taken):
+                sites.setdefault(at if depot.site is None else depot.site, []).append(at)
+        return list(sites.values())
+
+    def skipping(self) -> _Table:
+        """The plans that skip each set. They pay as if all others were visited, and no candidate opened."""
+        depots, customers = self.instance.depots, self.instance.customers
+        cost = sum(exact(it.opening_cost if it.status == "open" else it.closing_cost) for it in depots)
+        table = [[self.nothing._replace(cost=cost + sum(exact(it.stop_cost) for it in customers))]]
+        for customer in customers:
+            if customer.skip_cost is None:
+                table += [[] for _ in table]
+            else:
+                change = exact(customer.skip_cost) - exact(customer.stop_cost)
+                table += [[plan._replace(cost=plan.cost + change) for plan in plans] for plans in table]
+        return table
+
+    def limits(self, at: int) -> list[float]:
         """What `used` may reach. A limit that cannot bind is infinite, and nothing counts towards it."""
         counts = [vehicle.count for vehicle in self.instance.vehicles]
-        given = [*counts, self.instance.depots[site].max_routes, self.may_open]
+        given = [*counts, self.instance.depots[at].max_routes, self.may_open]
         return [math.inf if limit is None or limit >= self.size else limit for limit in given]
 
-    def partitions(self, site: int, limits: Sequence[float]) -> _Table:
+    def partitions(self, at: int, limits: Sequence[float]) -> _Table:
         """Step 2: the ways to serve each set from one depot.
 
         The first route holds the set's first customer, so that no partition comes twice.
         """
-        routes = self.single_routes(site, limits)
+        routes = self.single_routes(at, limits)
         table: _Table = [[self.nothing]]
         for group in self.sets[1:]:
-            fits = _within(self.load[group], self.instance.depots[site].capacity)
+            fits = self.groups[group].fits(self.instance.depots[at])
             table.append(self.joined(routes, table, group, group & -group, limits) if fits else [])
         return table
 
-    def opened(self, site: int, table: _Table, limits: Sequence[float]) -> _Table:
-        """Charge for the depot, and stop counting its routes."""
-        depot = self.instance.depots[site]
-        cost, counted = (
-            (0, 0) if depot.status == "open" else (_exact(depot.opening_cost), int(limits[-1] < math.inf))
-        )
-        return [[self.nothing]] + [
+    def opened(self, at: int) -> _Table:
+        """The partitions that reach the depot's least load. They pay for it, and stop counting its routes."""
+        depot, limits = self.instance.depots[at], self.limits(at)
+        is_kept = depot.status == "open"
+        cost = 0 if is_kept else exact(depot.opening_cost) - exact(depot.closing_cost)
+        counted = int(not is_kept and limits[-1] < math.inf)
+        table = [
             [_Plan(plan.cost + cost, (*plan.used[:-2], 0, counted), plan.routes) for plan in plans]
-            for plans in table[1:]
+            if group.demand >= depot.min_load - TOLERANCE
+            else []
+            for group, plans in zip(self.groups, self.partitions(at, limits), strict=True)
         ]
+        return table if is_kept else [[self.nothing], *table[1:]]
 
     def joined(
         self, left: _Table, right: _Table, group: int, pinned: int, limits: Sequence[float]
@@ -154,65 +182,21 @@ class _Enumeration:
                 unbeaten.append(plan)
         return unbeaten
 
-    def single_routes(self, site: int, limits: Sequence[float]) -> _Table:
-        """Each set's shortest tour from the depot, once for each vehicle type that can drive it."""
-        instance, depot = self.instance, self.instance.depots[site]
-        nodes = np.append(np.arange(self.size) + len(instance.depots), site)
-        arc = instance.arc_lengths(nodes[:, None], nodes).tolist()
+    def single_routes(self, at: int, limits: Sequence[float]) -> _Table:
+        """Step 1, with what each route counts towards."""
+        kinds = len(self.instance.vehicles)
+        used = [
+            tuple(int(place in (kind, kinds) and limit < math.inf) for place, limit in enumerate(limits))
+            for kind in range(kinds)
+        ]
         table: _Table = [[] for _ in self.sets]
-        start, per_load, per_length = map(
-            _exact, (depot.route_cost, depot.unit_cost, instance.cost_per_distance)
-        )
-        vehicle_costs = [_exact(vehicle.cost) for vehicle in instance.vehicles]
-        for group, distance, tour in self.shortest_tours([list(map(_exact, row)) for row in arc]):
-            legs = [arc[tail][head] for tail, head in pairwise((-1, *tour, -1))]
-            length = math.fsum(legs + [instance.customers[at].service for at in tour])
-            load = self.load[group]
-            cost = start + ((per_load * self.exact_load[group] + per_length * distance) >> _BITS)
-            for kind, vehicle in enumerate(instance.vehicles):
-                if _within(load, vehicle.capacity) and _within(length, vehicle.max_length):
-                    counted = (kind, len(instance.vehicles))
-                    used = tuple(int(at in counted and limit < math.inf) for at, limit in enumerate(limits))
-                    table[group].append(
-                        _Plan(cost + vehicle_costs[kind], used, (IndexRoute(site, tour, kind),))
-                    )
+        for group, cost, route in Tours(self.instance, at, self.groups).cheapest(self.keep_time):
+            table[group].append(_Plan(cost, used[route.vehicle], (route,)))
         return table
-
-    def shortest_tours(self, arc: list[list[int]]) -> Iterator[tuple[int, int, tuple[int, ...]]]:
-        """Step 1: each set whose links allow a tour, its length, and the tour. The depot is last in `arc`."""
-        # For each set, the shortest path from the depot through it to each of its members.
-        paths: list[list[tuple[int, tuple[int, ...]]]] = [[(0, (-1,))]]
-
-        def shortest_to(end: int, through: int) -> tuple[int, tuple[int, ...]]:
-            length, path = min((length + arc[path[-1]][end], path) for length, path in paths[through])
-            return length, (*path, end)
-
-        for group in self.sets[1:]:
-            self.keep_time()
-            paths.append([shortest_to(last, group ^ 1 << last) for last in self.members[group]])
-            length, tour = shortest_to(-1, group)
-            if length < _NO_LINK:
-                yield group, length, tour[1:-1]
 
     def keep_time(self) -> None:
         if self.budget.expired():
             raise _OutOfTime
-
-
-def _exact(value: float) -> int:
-    if value == math.inf:
-        return _NO_LINK
-    numerator, denominator = value.as_integer_ratio()
-    return (numerator << _BITS) // denominator
-
-
-def _rounded_down(units: int) -> float:
-    nearest = units / (1 << _BITS)
-    return nearest if _exact(nearest) <= units else math.nextafter(nearest, 0)
-
-
-def _within(value: float, limit: float | None) -> bool:
-    return limit is None or value <= limit + TOLERANCE
 
 
 def _subsets(group: int) -> Iterator[int]:

@@ -1,11 +1,25 @@
 import csv
-from itertools import permutations, product
+from dataclasses import replace
+from itertools import combinations, permutations, product
 from pathlib import Path
+from random import Random
 
 import pytest
 
-from lrpmodels import InputError, Instance, Route, Solution, generate, read_instance
+from lrpmodels import (
+    Customer,
+    Depot,
+    Distance,
+    InputError,
+    Instance,
+    Route,
+    Solution,
+    Vehicle,
+    generate,
+    read_instance,
+)
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.options import Options
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.validation import brute_force
@@ -13,7 +27,9 @@ from lrpmodels.validation.checker import check
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
 EXPECTED = {
-    row["case"]: row["optimum"] for row in csv.DictReader((CASES / "expected.csv").read_text().splitlines())
+    folder + row["case"]: row["optimum"]
+    for folder in ("", "wider/")
+    for row in csv.DictReader((CASES / folder / "expected.csv").read_text().splitlines())
 }
 
 
@@ -44,13 +60,60 @@ def test_known_optima(case):
     assert optimum(read_instance(CASES / f"{case}.json")) == expected
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_it_agrees_with_checking_every_plan(seed):
-    instance = random_tiny_instance(seed, max_customers=4)
-    plans = every_plan(instance, [customer.id for customer in instance.customers])
-    verdicts = (check(instance, Solution(routes)) for routes in plans)
+def cheapest_of_every_plan(instance, plans=every_plan):
+    optional = [customer.id for customer in instance.customers if customer.skip_cost is not None]
+    verdicts = (
+        check(instance, Solution(routes))
+        for size in range(len(optional) + 1)
+        for skipped in combinations(optional, size)
+        for routes in plans(instance, [it.id for it in instance.customers if it.id not in skipped])
+    )
     cheapest = min((verdict.cost for verdict in verdicts if verdict.feasible), default=None)
-    assert optimum(instance) == (cheapest and pytest.approx(cheapest, rel=1e-12))
+    return cheapest and pytest.approx(cheapest, rel=1e-12)
+
+
+@pytest.mark.parametrize(("features", "most"), [(EXTENDED, 4), (WIDER, 3)], ids=["extended", "wider"])
+@pytest.mark.parametrize("seed", range(60))
+def test_it_agrees_with_checking_every_plan(seed, features, most):
+    instance = random_tiny_instance(seed, max_customers=most, features=features)
+    assert optimum(instance) == cheapest_of_every_plan(instance)
+
+
+def one_long_route(seed):
+    """Five stops with wide windows, so that many orders are feasible and most paths are beaten."""
+    draw = Random(seed)
+    customers = []
+    for at in range(5):
+        opens = draw.choice([0, draw.randint(0, 60)])
+        window = {"earliest": opens, "latest": draw.choice([None, opens + draw.randint(5, 50)])}
+        loads = {"demand": draw.randint(0, 5), "pickup": draw.randint(0, 5)}
+        customers.append(Customer(at, service=draw.randint(0, 3), **window, **loads))
+    capacity = max(sum(it.demand for it in customers), sum(it.pickup for it in customers))
+    rules = {"cost_per_time": draw.choice([0, 1, 5]), "max_duration": draw.choice([None, 55])}
+    van = Vehicle("van", capacity=capacity + draw.choice([0, 1, 9]), count=1, returns=seed % 3 > 0, **rules)
+    lengths, times = ([draw.choices(range(1, 15), k=6) for _ in range(6)] for _ in range(2))
+    depots = [Depot("D", earliest=draw.randint(0, 5), latest=draw.choice([None, 75]))]
+    return Instance(
+        depots, customers, [van], distance=Distance(matrix=lengths), travel_time={"matrix": times}
+    )
+
+
+def every_order(instance, waiting):
+    return ([Route("D", tour)] for tour in permutations(waiting))
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_no_path_is_dropped_that_the_best_route_needs(seed):
+    instance = one_long_route(seed)
+    assert optimum(instance) == cheapest_of_every_plan(instance, every_order)
+
+
+def test_a_run_cut_short_leaves_no_depot_below_its_least_load():
+    instance = generate(4, 2, tightness=0)
+    first, second = instance.depots
+    instance = replace(instance, depots=[first, replace(second, status="open", min_load=1)])
+    outcome = brute_force.run(instance, Options(), budget := Budget(on_progress=lambda _: budget.interrupt()))
+    assert check(instance, outcome.solution).feasible
 
 
 def test_ten_customers_on_a_line():
