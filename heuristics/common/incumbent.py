@@ -1,6 +1,7 @@
 """The best plan of a run so far."""
 
 import math
+from functools import partial
 from typing import Any
 
 from lrpmodels.core.budget import Budget
@@ -10,9 +11,13 @@ from lrpmodels.heuristics.common.network import Network, Trip, plan_cost, soluti
 
 
 class Incumbent:
-    """Keeps the cheapest feasible plan that it is offered, and reports each new one to the budget."""
+    """Keeps the cheapest feasible plan that it is offered, and reports each new one to the budget.
 
-    def __init__(self, network: Network, budget: Budget) -> None:
+    Given the `instance`, it reports the plan with its cost, so that the plan outlives a lack of memory.
+    """
+
+    def __init__(self, network: Network, budget: Budget, instance: Instance | None = None) -> None:
+        self._instance = instance
         self._network = network
         self._budget = budget
         self.cost = math.inf
@@ -23,7 +28,8 @@ class Incumbent:
         cost = plan_cost(self._network, trips)
         if cost < self.cost:
             self.cost, self.trips = cost, [Trip(depot, list(stops)) for depot, stops in trips]
-            self._budget.report(cost)
+            plan = None if self._instance is None else partial(solution_of, self._instance, self.trips)
+            self._budget.report(cost, plan=plan)
         return cost
 
     def outcome(self, instance: Instance, **details: Any) -> Outcome:

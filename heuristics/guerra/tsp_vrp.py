@@ -93,7 +93,7 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     """The method `tsp-vrp`. An iteration routes one more configuration after the first plan."""
     parameters = parameters_of(TspVrpParameters, options.parameters)
     network = network_of(instance)
-    best = Incumbent(network, budget)
+    best = Incumbent(network, budget, instance)
     iterations = 0
     for homes in _allocations(network, parameters, best, budget):
         iterations += bool(best.trips)

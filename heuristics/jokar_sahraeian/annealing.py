@@ -1,14 +1,16 @@
 """Section 3.4: the annealing procedure."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.distance import Ints
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.segments import Segment, fits
-from lrpmodels.core.solution import from_indices
+from lrpmodels.core.solution import Solution, from_indices
 from lrpmodels.heuristics.common import network_of
 from lrpmodels.heuristics.common.randomness import random_state
 from lrpmodels.heuristics.jokar_sahraeian.encoding import routes_in
@@ -41,17 +43,28 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     zeros = parameters.dummy_zeros
     if zeros is None:
         zeros = math.ceil(sum(demands) / problem.limits.load)
-    annealer = _Annealer(problem, parameters, options, budget)
+
+    def plan_of(string: Ints) -> Solution:
+        return from_indices(instance, routes_in(string.tolist(), demands, problem.limits))
+
+    annealer = _Annealer(problem, parameters, options, budget, plan_of)
     records = annealer.cool(greedy_start(problem, zeros, annealer.improve_part), scale)
     if records.objectives[BEST_FEASIBLE] == math.inf:
         return Outcome()
-    routes = routes_in(records.strings[BEST_FEASIBLE].tolist(), demands, problem.limits)
     details = {"iterations": annealer.moves, "coolings": annealer.coolings, "cost_scale": scale}
-    return Outcome(solution=from_indices(instance, routes), details=details)
+    return Outcome(solution=plan_of(records.strings[BEST_FEASIBLE]), details=details)
 
 
 class _Annealer:
-    def __init__(self, problem: Problem, parameters: Parameters, options: Options, budget: Budget) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        parameters: Parameters,
+        options: Options,
+        budget: Budget,
+        plan_of: Callable[[Ints], Solution],
+    ) -> None:
+        self._plan_of = plan_of
         self._problem = problem
         self._parameters = parameters
         self._budget = budget
@@ -108,4 +121,5 @@ class _Annealer:
 
     def _report(self, records: Records) -> None:
         if records.objectives[BEST_FEASIBLE] < math.inf:
-            self._budget.report(float(records.objectives[BEST_FEASIBLE]))
+            plan = partial(self._plan_of, records.strings[BEST_FEASIBLE].copy())
+            self._budget.report(float(records.objectives[BEST_FEASIBLE]), plan=plan)

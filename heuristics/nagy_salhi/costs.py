@@ -8,6 +8,7 @@ import numpy as np
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.core.instance import Instance
 from lrpmodels.heuristics.common import Network, assign_to_depots
 from lrpmodels.heuristics.common.incumbent import Incumbent
 from lrpmodels.heuristics.nagy_salhi.formulas import Coefficients, length_and_routes
@@ -43,9 +44,9 @@ class Radial:
 class Routed(Radial):
     """Section 2.3: a nested method routes the whole system once an iteration. Every plan is on offer."""
 
-    def __init__(self, network: Network, parameters: Parameters, budget: Budget) -> None:
+    def __init__(self, instance: Instance, network: Network, parameters: Parameters, budget: Budget) -> None:
         super().__init__(network)
-        self.incumbent = Incumbent(network, budget)
+        self.incumbent = Incumbent(network, budget, instance)
         self._router = Router(network, parameters)
         self._budget = budget
 
@@ -87,8 +88,10 @@ class Version(NamedTuple):
 class Estimated(Routed):
     """Section 3: ESTIMATE judges a move by D, f(D), or one of them times the region's ratio r."""
 
-    def __init__(self, network: Network, parameters: Parameters, budget: Budget, version: Version) -> None:
-        super().__init__(network, parameters, budget)
+    def __init__(
+        self, instance: Instance, network: Network, parameters: Parameters, budget: Budget, version: Version
+    ) -> None:
+        super().__init__(instance, network, parameters, budget)
         self._version = version
         self._coefficients = version.formula
 

@@ -23,7 +23,7 @@ from lrpmodels.heuristics.nagy_salhi.costs import Estimated, Radial, Regional, R
 from lrpmodels.heuristics.nagy_salhi.parameters import FormulaParameters, Parameters
 from lrpmodels.heuristics.nagy_salhi.regions import NO_SITE, Flags, System, regions_of, trials_in
 
-Nesting = Callable[[Network, Parameters, Budget], Routed]
+Nesting = Callable[[Instance, Network, Parameters, Budget], Routed]
 
 
 def run_sequential(instance: Instance, options: Options, budget: Budget) -> Outcome:
@@ -77,7 +77,7 @@ def _run(
     if not fits(Segment(network.demand.max(), 0.0), vehicle_limits(network)):
         return Outcome()
     budget = budget.portion(parameters.max_seconds)
-    radial, routed = Radial(network), (nesting or Routed)(network, parameters, budget)
+    radial, routed = Radial(network), (nesting or Routed)(instance, network, parameters, budget)
     start = add_greedily(radial, budget)
     if start is None:
         return Outcome()

@@ -14,13 +14,13 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.solution import IndexRoute
 from lrpmodels.heuristics.common.randomness import random_state
-from lrpmodels.heuristics.search.depot_sets import finite_mean
 from lrpmodels.heuristics.search.kernels.annealing import anneal, snapshot, start_from, value_of
 from lrpmodels.heuristics.search.kernels.plan import Plan, Problem, empty_plan, problem_of
 from lrpmodels.heuristics.search.kernels.state import COUNTS, FIRST_DEPOT, LENGTH, LOAD, PENALTY, RunState
 from lrpmodels.heuristics.search.parameters import Parameters, Tuning
 from lrpmodels.heuristics.search.pool import Pool, arcs, route_cost
 from lrpmodels.heuristics.search.routes import Attempt, Route, opening_cost, packed, to_index_routes, unpacked
+from lrpmodels.heuristics.search.scale import HUGE, mean_up_to, ordinary_limit
 from lrpmodels.heuristics.search.schedule import Effort, Schedule
 
 LONGEST_BATCH = 2000  # steps; a few milliseconds
@@ -41,7 +41,7 @@ class Job(NamedTuple):
     temperatures: tuple[float, float]  # the first and the last
     seed: int
     pool_from: float = math.inf  # the progress from which the routes met are kept
-    firm: bool = False  # penalties start so high that limits are broken only where there is no other way
+    firmness: float = 1.0  # a factor on the penalty weights at the start
 
 
 class Run(NamedTuple):
@@ -143,8 +143,10 @@ class Router:
         weights[LOAD] *= 3
         if job.start.weights is not None:
             weights[FIRST_DEPOT:] += np.minimum(job.start.weights, 100 * per_unit)
-        if job.firm:
-            weights *= 1e6
+        # Breaking a limit may save a route. Weights on the scale of arcs never catch up with a huge one.
+        route = self.arrays.route_cost.max() + self.arrays.vehicle_cost.max()
+        weights *= max(job.firmness, route / self.typical_arc if route > HUGE * self.typical_arc else 1.0)
+        penalties["most"] = np.maximum(penalties["most"], HUGE * weights)
         return penalties
 
 
@@ -180,11 +182,14 @@ class Annealer:
         tools: Tools,
     ) -> None:
         self.arrays, self.schedule, self.parameters, self.tools = arrays, schedule, parameters, tools
-        self.problem = problem_of(arrays, distance)
+        self.problem, limit = problem_of(arrays, distance), ordinary_limit(distance)
+        if distance.max(where=np.isfinite(distance), initial=0.0) > limit:
+            self.problem = self.problem._replace(lacks_links=True)  # bridging a huge arc saves, too
+        self._dearest_ordinary = min(limit * arrays.cost_per_distance, self.problem.missing_link / 2)
         self.best = Attempt(frozenset())
         customers = np.arange(len(arrays.opening_cost), len(distance))
-        self.local_arc = finite_mean(
-            distance[customers[:, np.newaxis], self.problem.neighbours[customers, 1:4]]
+        self.local_arc = mean_up_to(
+            limit, distance[customers[:, np.newaxis], self.problem.neighbours[customers, 1:4]]
         )
         scale = self.local_arc * arrays.cost_per_distance or 1.0
         self._router = Router(self.problem, arrays, parameters.tuning, schedule.budget, scale, tools.watch)
@@ -198,11 +203,11 @@ class Annealer:
         temperatures: tuple[float, float],
         *,
         pool_from: float = math.inf,
-        firm: bool = False,
+        firmness: float = 1.0,
     ) -> list[Attempt]:
         """One run from each start. The result does not depend on which worker makes which."""
         jobs = [
-            Job(start, effort, temperatures, self._random.getrandbits(63), pool_from, firm)
+            Job(start, effort, temperatures, self._random.getrandbits(63), pool_from, firmness)
             for start in starts
         ]
         runs = in_parallel(self._router.run, jobs, self.tools.workers)
@@ -211,6 +216,16 @@ class Annealer:
             self._pool.add(run.met)
             self.offer(run.attempt)
         return [run.attempt for run in runs]
+
+    def restart(self, starts: Sequence[Attempt], effort: Effort) -> list[Attempt]:
+        """As `anneal`, with a heat and a firmness drawn at random, on a logarithmic scale.
+
+        Soft limits let a run pass between feasible plans. But where keeping a limit is dear, as when it takes
+        one more route or a huge arc, only firm ones make a run look at feasible plans at all.
+        """
+        firmest = 10 * self.problem.missing_link / self._router.typical_arc
+        firmness = firmest ** max(self._random.uniform(-0.3, 1), 0)
+        return self.anneal(starts, effort, (10 ** self._random.uniform(-0.5, 1), 0.1), firmness=firmness)
 
     def offer(self, attempt: Attempt) -> None:
         if attempt.feasible and attempt.score < self.best.score and self.tools.accepts(attempt.routes):
@@ -237,8 +252,8 @@ class Annealer:
     def calibrate(self, attempt: Attempt) -> None:
         """Take the unit of temperatures and penalties from a fair plan."""
         costs = np.array([cost for route in attempt.routes for cost in arcs(self.problem.cost, route)])
-        arc = finite_mean(costs[costs < self.problem.missing_link])
-        if not arc and attempt.feasible:  # driving is free, so routes and depots are all that costs
+        arc = mean_up_to(self._dearest_ordinary, costs)
+        if not self._dearest_ordinary and attempt.feasible:  # driving is free, so only the rest costs
             arc = attempt.score / len(self.arrays.demand)
         self._router.typical_arc = arc or self._router.typical_arc
 

@@ -12,11 +12,12 @@ from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.core.instance import Instance
 from lrpmodels.heuristics.search.annealer import Annealer, Tools, in_parallel
-from lrpmodels.heuristics.search.depot_sets import DepotSets, assignment_costs, depot_room, finite_mean
+from lrpmodels.heuristics.search.depot_sets import DepotSets, assignment_costs, depot_room
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
 from lrpmodels.heuristics.search.regions import Mask, Region, WholePlan
 from lrpmodels.heuristics.search.routes import Route
+from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
 from lrpmodels.heuristics.search.schedule import Effort, Schedule
 
 CANDIDATES = 16  # the nearest depots that a region is offered, besides those that it needs
@@ -28,7 +29,7 @@ INITIAL_SHARE = 0.04  # of the run, for the first choice of depots
 
 
 class Decomposition:
-    """The search of a large instance. `report` is told what each improvement saves."""
+    """The search of a large instance. `report` is told each improvement's saving and plan."""
 
     def __init__(
         self,
@@ -38,7 +39,7 @@ class Decomposition:
         seed: int,
         parameters: Parameters,
         tools: Tools,
-        report: Callable[[float], None],
+        report: Callable[[float, Sequence[Route]], None],
     ) -> None:
         self._plan = WholePlan(instance, arrays)
         self._schedule, self._parameters, self._tools, self._report = schedule, parameters, tools, report
@@ -116,7 +117,7 @@ class Decomposition:
             ):
                 plan.exchange(region.routes, region.in_whole(annealer.best.routes))
                 schedule.steps += annealer.schedule.steps
-                self._report(annealer.attempt_of(region.start()).score - annealer.best.score)
+                self._report(annealer.attempt_of(region.start()).score - annealer.best.score, plan.routes())
 
     def _regions_apart(self, waiting: dict[int, None], count: int) -> list[Region]:
         """Regions that can be solved at once. Whatever is spare goes to the first that could use it."""
@@ -235,4 +236,5 @@ def _grouped(instance: Instance, arrays: Arrays, seed: int) -> tuple[Floats, Flo
     typical = arrays.replace(demand=demand / members, service=np.bincount(group, arrays.service) / members)
     out, back = depots[:, np.newaxis], nodes[sample]
     round_trips = instance.arc_lengths(out, back) + instance.arc_lengths(back, out)
-    return assignment_costs(typical, round_trips, finite_mean(local_arcs)) * members, demand.astype(float)
+    local_arc = mean_up_to(ordinary_limit(round_trips), local_arcs)
+    return assignment_costs(typical, round_trips, local_arc) * members, demand.astype(float)

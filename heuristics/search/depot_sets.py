@@ -13,6 +13,7 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.heuristics.search.kernels.transportation import transport_cost
 from lrpmodels.heuristics.search.routes import Attempt, DepotSet
+from lrpmodels.heuristics.search.scale import ordinary_limit
 
 # How many depots a move closes, and how many it opens.
 MOVES = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2))
@@ -163,7 +164,7 @@ def assignment_costs(arrays: Arrays, round_trip: Floats, local_arc: float) -> Fl
 
     `local_arc` is a typical distance between neighbouring customers.
     """
-    linked = np.isfinite(round_trip)
+    linked = round_trip <= ordinary_limit(round_trip)
     round_trip = np.where(linked, round_trip, 2 * round_trip[linked].max(initial=1.0))
     share = np.maximum(arrays.demand / (arrays.vehicle_capacity.max() or 1.0), 1 / len(arrays.demand))
     if (longest := arrays.max_length.max()) < math.inf:
@@ -173,11 +174,6 @@ def assignment_costs(arrays: Arrays, round_trip: Floats, local_arc: float) -> Fl
     fixed = arrays.route_cost + arrays.vehicle_cost.min()
     trip = round_trip * arrays.cost_per_distance + fixed[:, np.newaxis]
     return np.ascontiguousarray(trip * share + np.outer(arrays.unit_cost, arrays.demand))
-
-
-def finite_mean(values: Floats) -> float:
-    finite = values[np.isfinite(values)]
-    return float(finite.mean()) if finite.size else 0.0
 
 
 def most_promising(

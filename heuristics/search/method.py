@@ -20,7 +20,13 @@ from lrpmodels.heuristics.search.kernels.plan import Plan
 from lrpmodels.heuristics.search.kernels.state import RunState
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
-from lrpmodels.heuristics.search.routes import Route, from_index_routes, opening_cost, to_index_routes
+from lrpmodels.heuristics.search.routes import (
+    Route,
+    from_index_routes,
+    opening_cost,
+    to_index_routes,
+    unpacked,
+)
 from lrpmodels.heuristics.search.schedule import Schedule
 
 STEPS_WITHOUT_LIMIT = 50_000  # for each customer, where neither time nor iterations are limited
@@ -53,7 +59,7 @@ Checker = Callable[[Instance, Solution], Verdict]
 
 
 class Verifier:
-    """Has the search's plans checked, and reports their costs to the budget."""
+    """Has the search's plans checked, and reports them to the budget."""
 
     def __init__(self, instance: Instance, arrays: Arrays, budget: Budget, check: Checker) -> None:
         self._instance, self._arrays, self._budget, self._check = instance, arrays, budget, check
@@ -64,22 +70,24 @@ class Verifier:
         return from_indices(self._instance, to_index_routes(routes, len(self._instance.depots)))
 
     def accepts(self, routes: Sequence[Route]) -> bool:
-        verdict = self._check(self._instance, self.solution(routes))
+        solution = self.solution(routes)
+        verdict = self._check(self._instance, solution)
         if verdict.feasible and verdict.cost is not None:
             self._cost = verdict.cost
-            self._budget.report(verdict.cost)
+            self._budget.report(verdict.cost, plan=lambda: solution)
         return verdict.feasible
 
-    def report_saving(self, saving: float) -> None:
-        """Report a cost that is `saving` below the last one."""
+    def report_saving(self, saving: float, routes: Sequence[Route]) -> None:
+        """Report a plan whose cost is `saving` below the last one."""
         self._cost -= saving
-        self._budget.report(self._cost * ROUNDING)
+        self._budget.report(self._cost * ROUNDING, plan=lambda: self.solution(routes))
 
     def report_best(self, plan: Plan, state: RunState) -> None:
-        if (cost := state.counts[0]["best_cost"]) < math.inf:
-            self._budget.report(
-                (float(cost) + self._stop_costs + opening_cost(self._arrays, state.depots)) * ROUNDING
-            )
+        counts = state.counts[0]
+        if counts["best_cost"] < math.inf:
+            cost = float(counts["best_cost"]) + self._stop_costs + opening_cost(self._arrays, state.depots)
+            best = state.best[: counts["best_size"]].copy()  # the run goes on to overwrite it
+            self._budget.report(cost * ROUNDING, plan=lambda: self.solution(unpacked(best)))
 
     def recheck(self, plan: Plan, state: RunState) -> None:
         """The debug mode: the running totals of the plan in hand must be what the checker finds."""
@@ -116,6 +124,7 @@ def run(
     tuning = replace(parameters.tuning, debug=debug)
     if customers <= FEW_CUSTOMERS:  # steps are cheap, and greed has few ways to go
         tuning = replace(tuning, wild_share=0.3, new_route_share=0.2)
+        parameters = parameters.with_restarts()
     parameters = replace(parameters, tuning=tuning)
     unlimited = options.iterations is None and budget.remaining() == math.inf
     schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)

@@ -1,6 +1,6 @@
 """The search's one set of parameters. Temperatures are in units of a typical arc's cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
@@ -44,6 +44,8 @@ class Parameters:
     screen_steps: int = 70  # for each customer
     screen_temperatures: tuple[float, float] = (0.4, 0.03)  # the first and the last
     optimism: float = 1.5  # in standard deviations of the forecast
+    restart_share: float = 0.0  # see `with_restarts`
+    restart_steps: int = 60  # for each customer
     race_share: float = 0.42
     race_temperatures: tuple[float, float] = (0.8, 0.035)
     race_steps: int = 120  # for each customer: the least that a contender gets
@@ -58,3 +60,7 @@ class Parameters:
     most_without_regions: int = 280  # customers
     region_size: int = 250
     region_passes: int = 4
+
+    def with_restarts(self) -> "Parameters":
+        """For few customers, where a run settles at once and a longer one stays in the same local optimum."""
+        return replace(self, restart_share=0.5, race_share=0.16)

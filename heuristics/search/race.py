@@ -2,7 +2,7 @@
 
 1. Make a first feasible plan.
 2. Explore sets of depots by an estimate.
-3. Screen the promising sets by routing from them briefly.
+3. Screen the promising sets by routing from them briefly. With few customers, do so again and again.
 4. Race the best plans: anneal each again, the leaders also with a route fewer, and keep the better half.
 5. In turn, recombine the routes met so far and anneal the best plan, each time cooler.
 """
@@ -10,7 +10,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice
 
 from lrpmodels.core.distance import Floats
 from lrpmodels.heuristics.search.annealer import Annealer
@@ -21,6 +21,7 @@ from lrpmodels.heuristics.search.schedule import Effort
 SMALLEST_POOL = 120  # routes; fewer seldom repay the call to the solver
 FEWEST_SETS, MOST_SETS = 10, 400
 SECOND_LOOKS = 8
+FIRM = 1e6  # penalties so high that limits are broken only where there is no other way
 MOST_NEIGHBOURS = 2000
 FEW_CUSTOMERS = 25  # with so few, the estimate says little, and routing costs little
 STEPS_PER_PROPOSAL = 8  # what estimating a set counts as, where a run is measured in steps
@@ -37,8 +38,10 @@ def search(annealer: Annealer, distance: Floats, seed: int, start: Sequence[Rout
     annealer.schedule.restart()  # in a short run, loading the kernels would use up the screening's share
     _explore(annealer, sets)
     _calibrate(annealer, sets)
-    attempts = _screen(annealer, sets)
-    attempts = _race(annealer, attempts)
+    tried = _screen(annealer, sets)
+    if annealer.parameters.restart_share:
+        _restart(annealer, sets, tried)
+    attempts = _race(annealer, list(tried.values()))
     _finish(annealer, attempts)
     return annealer.best
 
@@ -49,7 +52,7 @@ def _first_plan(annealer: Annealer, sets: DepotSets, start: Sequence[Route]) -> 
         annealer.offer(replace(given, depots=given.depots | sets.always))
         sets.estimate(given.depots | sets.always)
     else:
-        annealer.anneal([Attempt(sets.roomiest())], Effort(0), (1, 1), firm=True)
+        annealer.anneal([Attempt(sets.roomiest())], Effort(0), (1, 1), firmness=FIRM)
 
 
 def _explore(annealer: Annealer, sets: DepotSets) -> None:
@@ -71,7 +74,7 @@ def _calibrate(annealer: Annealer, sets: DepotSets) -> None:
     annealer.calibrate(*annealer.anneal([sets.start(sets.best())], Effort(steps), (0.1, 0.1)))
 
 
-def _screen(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
+def _screen(annealer: Annealer, sets: DepotSets) -> dict[DepotSet, Attempt]:
     """One attempt for each set tried. A forecast picks the sets, and learns from each result."""
     parameters, schedule = annealer.parameters, annealer.schedule
     customers = len(annealer.arrays.demand)
@@ -98,7 +101,22 @@ def _screen(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
         count = max(annealer.tools.workers, min(1 + len(tried) // 10, 8))
         chosen = most_promising(sets.known, scores, count, parameters.optimism)
     _look_again(annealer, sets, tried, effort._replace(steps=4 * steps))
-    return list(tried.values())
+    return tried
+
+
+def _restart(annealer: Annealer, sets: DepotSets, tried: dict[DepotSet, Attempt]) -> None:
+    """Many brief runs from nothing, in turn from the leading set and from each that might beat it."""
+    parameters, schedule = annealer.parameters, annealer.schedule
+    effort = Effort(parameters.restart_steps * len(annealer.arrays.demand))
+    until = min(schedule.spent() + parameters.restart_share, 1.0)
+    for rival in cycle(sorted(tried, key=lambda depots: tried[depots].score)):
+        if schedule.spent() >= until:
+            return
+        leader = min(tried, key=lambda depots: tried[depots].score)
+        hopeful = sets.known[rival].opening < annealer.best.score
+        starts = [Attempt(leader), Attempt(rival)] if hopeful else [Attempt(leader)]
+        for attempt in annealer.restart(starts, effort):
+            _record(attempt, tried, sets)
 
 
 def _look_again(annealer: Annealer, sets: DepotSets, tried: dict[DepotSet, Attempt], effort: Effort) -> None:

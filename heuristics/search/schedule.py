@@ -29,10 +29,11 @@ class Schedule:
         return self._iterations < math.inf
 
     def spent(self) -> float:
-        """The share of the run that is over."""
-        if self.budget.expired() or self.steps >= self._iterations:
+        """The share of the run that is over: from 0 to 1, however long the process pauses."""
+        seconds = max(self.budget.elapsed() - self._started, 0.0)
+        if seconds >= self._seconds or self.steps >= self._iterations or self.budget.expired():
             return 1.0
-        by_time = (self.budget.elapsed() - self._started) / self._seconds
+        by_time = seconds / self._seconds
         if by_time > 0.5 and self.steps / self._iterations < by_time / 2:
             self._iterations = math.inf  # they are out of reach, so the clock takes over
         return self.steps / self._iterations if self.counts_steps else by_time

@@ -27,7 +27,7 @@ def run_clust(instance: Instance, options: Options, budget: Budget) -> Outcome:
         cause = f"each needs a depot and a customer, so {most} is the most"
         raise InputError(f"parameters: clusters is {wanted}, but {cause}")
     network = network_of(instance)
-    best = Incumbent(network, budget)
+    best = Incumbent(network, budget, instance)
 
     # 1. Span the customers by a minimal tree, and rank its edges by density search.
     edges = _ranked_edges(network)

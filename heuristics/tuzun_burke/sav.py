@@ -37,7 +37,7 @@ def run_sav1(instance: Instance, options: Options, budget: Budget) -> Outcome:
         raise InputError(f"{cause}; give a time limit, or use the method 'search'")
     network = network_of(instance)
     start = _routed(network, network.depots.tolist())  # step 1
-    return _descend(network, start, _with_one_fewer, wanted, options, budget).outcome(instance)
+    return _descend(instance, network, start, _with_one_fewer, wanted, options, budget)
 
 
 def run_sav2(instance: Instance, options: Options, budget: Budget) -> Outcome:
@@ -45,19 +45,20 @@ def run_sav2(instance: Instance, options: Options, budget: Budget) -> Outcome:
     wanted = _wanted_depots(instance, options)
     network = network_of(instance)
     start = _fewest_depots(network, budget)  # step 1
-    return _descend(network, start, _with_one_more, wanted, options, budget).outcome(instance)
+    return _descend(instance, network, start, _with_one_more, wanted, options, budget)
 
 
 def _descend(
+    instance: Instance,
     network: Network,
     current: _Choice,
     neighbours: Callable[[Network, list[int]], Iterator[list[int]]],
     wanted: int | None,
     options: Options,
     budget: Budget,
-) -> Incumbent:
+) -> Outcome:
     """Steps 2 and 3. With a `wanted` number of depots, steps go on until it is reached, paying or not."""
-    best = Incumbent(network, budget)
+    best = Incumbent(network, budget, instance)
     for _ in islice(count(), options.iterations):
         if wanted is None:
             best.offer(current.trips)
@@ -76,7 +77,7 @@ def _descend(
             f"stopped at {len(current.depots)} depots, not {wanted}: capacities or a limit ended the steps"
         )
     best.offer(current.trips)
-    return best
+    return best.outcome(instance)
 
 
 def _fewest_depots(network: Network, budget: Budget) -> _Choice:

@@ -36,7 +36,7 @@ def run_tabu(instance: Instance, options: Options, budget: Budget) -> Outcome:
     """The method `tabu`. An iteration is one location move with its routing phase."""
     parameters = parameters_of(TabuParameters, options.parameters)
     network, random = network_of(instance), np.random.default_rng(options.seed)
-    best = Incumbent(network, budget)
+    best = Incumbent(network, budget, instance)
 
     # (0) Open one depot at random, or as few as hold the demand, and route by savings and 2-opt.
     start = open_enough(network, [], random.permutation(network.depots), budget.expired)

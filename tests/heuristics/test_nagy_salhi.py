@@ -131,10 +131,11 @@ def test_routing_keeps_every_limit_and_knows_its_cost(seed):
 
 @pytest.mark.parametrize("formula", [None, DEFAULTS])
 def test_the_ratio_makes_the_estimate_of_a_region_its_true_cost(formula):
-    network = network_of(generate(11, customers=60))
+    instance = generate(11, customers=60)
+    network = network_of(instance)
     estimates = []
     for ratio in (False, True):
-        costing = Estimated(network, Parameters(), Budget(), Version(formula, False, ratio))
+        costing = Estimated(instance, network, Parameters(), Budget(), Version(formula, False, ratio))
         system = costing.system(np.arange(20))
         region = next(regions_of(network, system))
         trials = trials_in(network, region, np.array([30, 40]), True, Budget())
