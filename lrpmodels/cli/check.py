@@ -13,6 +13,7 @@ from lrpmodels.cli.output import (
     ignored_facts,
     percent,
     print_facts,
+    print_json,
     print_plan,
     print_table,
     print_verdict,
@@ -91,7 +92,7 @@ def certify(
             lrpmodels.write_result(instance, found.better, output)
     finally:  # a full disk must not cost the user the plan
         if as_json:
-            print_verdict(instance, found.to_dict())
+            print_json(found.to_dict())
         else:
             _print_certificate(instance, found)
     raise Exit(130 if found.interrupted else 1 if found.verdict == "infeasible" else 0)

@@ -51,6 +51,7 @@ def certificate_html(certificate: Certificate) -> str:
     gap = None if certificate.gap is None else 100 * certificate.gap
     pieces = [
         heading(_VERDICTS[certificate.verdict]),
+        ignoring(certificate.ignored),
         _stopped(certificate.interrupted),
         bullets(certificate.violations),
         listing(["Cost", "Lower bound", "Gap %"], [(certificate.cost, certificate.lower_bound, gap)]),

@@ -52,6 +52,7 @@ def test_in_the_report_and_the_workbook(tmp_path, solved, shown):
 
 def test_in_a_notebook():
     study = lrpmodels.what_if_depots(INSTANCE, method="brute-force")
-    for value in (INSTANCE, lrpmodels.solve(INSTANCE, "brute-force"), study):
+    result = lrpmodels.solve(INSTANCE, "brute-force")
+    for value in (INSTANCE, result, lrpmodels.certify(INSTANCE, result), study):
         assert f">{html.escape(RULE)}</p>" in value._repr_html_()
     assert "ignored" not in lrpmodels.solve(PLAIN, "brute-force")._repr_html_()

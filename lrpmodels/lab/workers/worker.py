@@ -21,7 +21,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-import psutil  # type: ignore[import-untyped]
+import psutil
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.validation.audit.claims import Failure
