@@ -2,7 +2,7 @@
 
 I depots, J customers, V both, K vehicle types; c arc cost, O opening cost, F cost of a route, d demand,
 Q vehicle capacity, W depot capacity. x has one copy for each type k: with one type it is plain x_ij.
-g_ij is the load on an arc. Loads on arcs count in units of the largest vehicle.
+g_ij is the load on an arc.
 """
 
 import pyomo.environ as pyo
@@ -13,7 +13,7 @@ from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.extensions import extend
 from lrpmodels.formulations.mip.subtours import order_light_customers
-from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.parts import Model, Parts, Row, handed_out
 from lrpmodels.formulations.valid_inequalities import strengthen
 
 PAPER = PAPERS["flow"]
@@ -24,19 +24,21 @@ def build(instance: Instance, variant: str = "strong") -> Model:
 
     `variant` is "textbook" (the plain model, with every field of an instance) or "strong" (also with valid
     inequalities). The variables are `x[i, j, k]` for a vehicle of type k on an arc, `y[i]` for an open
-    depot, `z[i, j]` for the depot of a customer, and `g[i, j]` for the load on an arc. Nodes count from 0,
-    depots first.
+    depot, `z[i, j]` for the depot of a customer, and `g[i, j]` for the load on an arc, in the units of
+    the demands. Nodes count from 0, depots first.
 
     Raises `InputError` if the model is too large.
     """
-    return formulate(*prepared(PAPER, instance, variant))
+    return handed_out(formulate(*prepared(PAPER, instance, variant)))
 
 
 def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
     I, J, V, K = data.depots, data.customers, data.nodes, range(len(fleet))
     c, O, W = data.arc_cost, data.opening_cost, data.depot_capacity
     F = data.route_cost[:, None] + data.vehicle_cost
-    d, Q = data.demand / data.load_unit, data.vehicle_capacity / data.load_unit
+    # A model that only a solver sees counts in vehicle loads, which suit the tolerances of any solver.
+    unit = data.load_unit if data.is_relaxed else 1.0
+    d, Q = data.demand / unit, data.vehicle_capacity / unit
     arcs = [(i, j) for i, j in data.arcs if i in J or j in J]
     loaded = [(i, j) for i, j in arcs if j in J]
 
@@ -45,7 +47,7 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
     y = model.y = pyo.Var(I, domain=pyo.Binary, doc=r"(12) y_i \in \{0, 1\}")
     z = model.z = pyo.Var(I, J, domain=pyo.Binary, doc=r"(13) z_{ij} \in \{0, 1\}")
     g = model.g = pyo.Var(loaded, domain=pyo.NonNegativeReals, doc=r"(14) g_{ij} \ge 0")
-    model.parts = Parts(PAPER, variant, data, fleet, x, y, z)
+    model.parts = Parts(PAPER, variant, data, fleet, x, y, z, load=None if data.is_relaxed else g)
     strong = model.parts.may_strengthen(valid_for=EXTENDED)
 
     @model.Objective(

@@ -1,5 +1,6 @@
 """What the code around a formulation needs to know of it: its paper, its variables and its cuts."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from string import Template
@@ -101,6 +102,38 @@ class Family(NamedTuple):
         return self.rows.active and self.rows.parent_block() is not None
 
 
+class Range(NamedTuple):
+    low: float
+    high: float
+    is_integer: bool
+
+
+def range_of(variable: Variable) -> Range:
+    low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
+    return Range(-math.inf if low is None else low, math.inf if high is None else high, variable.is_integer())
+
+
+class AsBuilt(NamedTuple):
+    """A model as `build` gave it out, by which a user's changes are noticed. Cuts join its `rows`."""
+
+    rows: list[tuple[Row, Expression]]
+    costs: list[tuple[Any, Expression]]
+    variables: list[tuple[Variable, Range]]
+
+
+def handed_out(model: Model) -> Model:
+    """The model, which remembers how it was built if it has (S) rows that a change can make wrong."""
+    import pyomo.environ as pyo
+
+    if model.parts.variant == "strong":
+        model.parts.as_built = AsBuilt(
+            [(row, row.expr) for row in model.component_data_objects(pyo.Constraint)],
+            [(cost, cost.expr) for cost in model.component_data_objects((pyo.Objective, pyo.Expression))],
+            [(variable, range_of(variable)) for variable in model.component_data_objects(pyo.Var)],
+        )
+    return model
+
+
 @dataclass(eq=False)
 class Parts:
     """Kept as `model.parts`. `fleet` holds the vehicle type of each k in x[i, j, k].
@@ -108,6 +141,7 @@ class Parts:
     x, y and z are the arcs, the open depots and the assignment, whatever the paper calls them.
     A strong variant has r, the routes of a depot, and e, the link between two customers in either
     direction. If it has a vehicle index, it also has w, which is x summed over the vehicles.
+    `load` is a variable that counts in the instance's units of demand.
     """
 
     paper: Paper
@@ -120,7 +154,9 @@ class Parts:
     w: Variable = None
     r: Variable = None
     e: Variable = None
+    load: Variable = None
     families: list[Family] = field(default_factory=list)
+    as_built: AsBuilt | None = None
 
     def __post_init__(self) -> None:
         self.paper.refuse_unless_it_takes(self.data.instance, self.variant)
@@ -129,6 +165,12 @@ class Parts:
     def may_strengthen(self, valid_for: frozenset[str]) -> bool:
         """Whether the model gets strong rows that are known to be valid only for these features."""
         return self.variant == "strong" and self.data.features <= valid_for
+
+    def add_cut(self, rows: Any, cut: Row) -> None:
+        """Add to a family's list a row that is ours, and so no change to the model."""
+        row = rows.add(cut)
+        if self.as_built is not None:
+            self.as_built.rows.append((row, row.expr))
 
     @property
     def vehicles(self) -> range:

@@ -10,7 +10,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.extensions import extend
-from lrpmodels.formulations.parts import Model, Parts, Row
+from lrpmodels.formulations.parts import Model, Parts, Row, handed_out
 from lrpmodels.formulations.valid_inequalities import strengthen
 
 PAPER = PAPERS["perl-daskin"]
@@ -28,7 +28,7 @@ def build(instance: Instance, variant: str = "strong", *, vehicles: int | None =
 
     Raises `InputError` if the model is too large, or if the printed one lacks a field of the instance.
     """
-    return formulate(*prepared(PAPER, instance, variant, vehicles))
+    return handed_out(formulate(*prepared(PAPER, instance, variant, vehicles)))
 
 
 def formulate(data: Data, variant: str, fleet: list[int]) -> Model:

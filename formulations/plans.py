@@ -10,7 +10,7 @@ import numpy as np
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Route, Solution, to_indices
 from lrpmodels.formulations.data import Arc, Data
-from lrpmodels.formulations.parts import Parts, Point
+from lrpmodels.formulations.parts import Parts, Point, Row
 
 
 class NodeRoute(NamedTuple):
@@ -42,6 +42,19 @@ def decode(parts: Parts, point: Point) -> list[NodeRoute]:
                 driven[stops[-1], node] = False
             routes.append(NodeRoute(depot, stops, kind))
     return sorted(routes)
+
+
+def row_against_plan(parts: Parts, point: Point) -> Row:
+    """Only this plan breaks it, with any vehicles of the same types, and backwards if that costs the same."""
+    data, driven, total = parts.data, [], 0
+    for route in decode(parts, point):
+        for i, j in route.arcs:
+            # A link weighs more than what its two ends could gain by each driving out and back.
+            weight = 3 if i in data.customers and j in data.customers else 1
+            arcs = [(i, j), (j, i)] if data.symmetric and len(route.stops) > 1 else [(i, j)]
+            driven += [weight * parts.x[(*arc, k)] for arc in arcs for k in parts.of_type(route.vehicle_type)]
+            total += weight
+    return sum(driven) <= total - 1
 
 
 def routes_of(instance: Instance, solution: Solution) -> list[NodeRoute]:

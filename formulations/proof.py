@@ -2,29 +2,27 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import pyomo.environ as pyo
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
-from lrpmodels.core.result import Outcome
+from lrpmodels.core.result import Outcome, proves_optimal, rounding_tolerance
 from lrpmodels.formulations import flow
 from lrpmodels.formulations.catalogue import PAPERS, fits, module_of
 from lrpmodels.formulations.data import Data, data_of
 from lrpmodels.formulations.mip.cut_loop import CutLoop, Cutoff, solver_for
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.solvers import Answer, Held, OutOfTime
-from lrpmodels.formulations.parts import Model
+from lrpmodels.formulations.parts import Family, Model
 from lrpmodels.formulations.plans import NodeRoute, cost_of, decode, named, routes_of
-
-# A bound this close to a cost, as a share of it, proves that nothing is cheaper.
-PROOF = 1e-9
 
 
 def reaches(bound: float, cost: float) -> bool:
-    """Whether the bound proves that nothing is cheaper than the cost."""
-    return bound >= cost * (1 - PROOF)
+    """Whether the bound proves that nothing is cheaper than the cost. An infinite one proves it of any."""
+    return bound == math.inf or proves_optimal(bound, cost)
 
 
 class Proof:
@@ -42,11 +40,11 @@ class Proof:
         with suppress(OutOfTime):
             # A plan far below the largest cost needs a second look, on a scale that fits it.
             ceiling = None
-            while not self._is_proved() and (ceiling is None or 4 * self.cost < ceiling):
+            while not self._is_closed() and (ceiling is None or 4 * self.cost < ceiling):
                 ceiling = 2 * self.cost
                 self._solve(self._data.relaxed(ceiling))
-        proved = self._is_proved()
-        bound = self.cost if proved else self._bound
+        proved = reaches(max(self._bound, 0.0), self.cost)
+        bound = min(max(self._bound, 0.0) if proved else self._bound, self.cost)
         solution = None if self._routes is None else named(self._data.instance, self._routes)
         return Outcome(
             solution=solution,
@@ -61,7 +59,7 @@ class Proof:
     def _keep(self, routes: list[NodeRoute]) -> None:
         if (cost := cost_of(self._data, routes)) < self.cost:
             self._routes, self.cost = routes, cost
-            self._budget.report(cost=cost)
+            self._budget.report(cost=cost, plan=partial(named, self._data.instance, routes))
 
     def _raise_bound(self, bound: float) -> None:
         if bound > self._bound:
@@ -69,8 +67,8 @@ class Proof:
             if math.isfinite(bound):
                 self._budget.report(lower_bound=min(self._bound, self.cost))
 
-    def _is_proved(self) -> bool:
-        return reaches(max(self._bound, 0.0), self.cost)
+    def _is_closed(self) -> bool:
+        return max(self._bound, 0.0) >= self.cost - rounding_tolerance(self.cost)
 
     def _solve(self, data: Data) -> None:
         if PAPERS[self._name].has_vehicle_index:
@@ -104,8 +102,17 @@ class Proof:
         if fewest > data.least_routes:
             routes = sum(model.parts.routes_from(i) for i in data.depots)
             model.not_yet_searched = pyo.Constraint(expr=routes >= fewest)
+        model.priced = pyo.ConstraintList()
+        model.parts.families.append(Family(model.priced, lambda parts, point: (), essential=False))
         solver = solver_for(model, self._options, self._budget)
-        loop = CutLoop(model, solver, self, self._budget, lambda own: self._raise_bound(min(own, elsewhere)))
+        loop = CutLoop(
+            model,
+            solver,
+            self,
+            self._budget,
+            lambda own: self._raise_bound(min(own, elsewhere)),
+            model.priced,
+        )
         answer = loop.run()
         self._raise_bound(min(answer.bound, elsewhere))
         if answer.status != "finished":
@@ -134,7 +141,8 @@ class FleetBounds:
             return math.inf
         if routes not in self._known:
             share = self._budget.portion(self._budget.remaining() / 4)
-            loop = CutLoop(self._model, self._solver, Cutoff(cost), share)
+            cutoff = Cutoff(cost + 3 * self._solver.accuracy.error(cost))
+            loop = CutLoop(self._model, self._solver, cutoff, share)
             self._known[routes] = loop.run([Held(self._model.fewest_routes, routes + 1)], integer=False).bound
         return self._known[routes]
 

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.result import rounding_tolerance
 from lrpmodels.formulations.mip.cut_loop import CutLoop, Cutoff
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.solvers import OutOfTime
@@ -33,11 +34,15 @@ def size_of(model: Model) -> Size:
 def lp_bound(model: Model, budget: Budget) -> float | None:
     """With the rows of the cut loop, which stay in the model. Infinite if infeasible; None if out of time."""
     try:
-        answer = CutLoop(model, Highs(model, budget), Cutoff(), budget).tighten(share=1.0)
+        solver = Highs(model, budget)
+        answer = CutLoop(model, solver, Cutoff(), budget).tighten(share=1.0)
     except OutOfTime:
         return None
     is_final = answer.status == "finished" and (math.isinf(answer.bound) or not budget.expired())
-    return answer.bound if is_final else None
+    if not is_final:
+        return None
+    error = solver.accuracy.error(answer.bound)
+    return answer.bound - error if error > rounding_tolerance(abs(answer.bound)) else answer.bound
 
 
 def file_text(model: Model, extension: str) -> str:
@@ -47,5 +52,7 @@ def file_text(model: Model, extension: str) -> str:
         order_customers(model, model.parts.data.customers, "(E)")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model{extension}"
-        model.write(str(path), io_options={"symbolic_solver_labels": True})
+        # An MPS file is minimised unless it says otherwise, and GLPK cannot read one that says so.
+        sense = {"skip_objective_sense": True} if extension == ".mps" else {}
+        model.write(str(path), io_options={"symbolic_solver_labels": True, **sense})
         return path.read_text()

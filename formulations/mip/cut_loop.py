@@ -14,10 +14,13 @@ from typing import Any, NamedTuple, Protocol
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
+from lrpmodels.core.result import proves_optimal
+from lrpmodels.formulations.mip.accuracy import broken_row
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.other_solvers import OtherSolver
 from lrpmodels.formulations.mip.solvers import Answer, Fixed, Held, Solver, Status
 from lrpmodels.formulations.parts import Model, Point, Variable
+from lrpmodels.formulations.plans import row_against_plan
 
 # The LP's rounds end when three of them together raise the bound by less than this share.
 TAILING_OFF = 1e-4
@@ -31,6 +34,9 @@ WITHIN_REACH = 0.25
 SPLIT = 0.25
 CLEARLY = 0.05
 AT_ALL = 0.001
+# At most this many near ties are priced one by one, and only those within this share of the cost.
+MOST_TIES = 50
+NEAR_TIE = 2e-7
 
 
 class Incumbent(Protocol):
@@ -63,6 +69,10 @@ class CutLoop:
 
     The `incumbent` gets each solution that breaks none, and `report` hears of each bound. Branches wait in a
     heap, the lowest bound first. While the solver runs a MIP, the loop is its `Callback`.
+
+    With large costs, a solver cannot tell the best plan from one that is 0.001 cheaper. Given a family's list
+    `priced`, the loop then looks a little above the incumbent, and bars there each plan that it has seen.
+    Once none is left, the proof rests on their exact costs. Only the routes of a solution may matter.
     """
 
     def __init__(
@@ -72,6 +82,7 @@ class CutLoop:
         incumbent: Incumbent,
         budget: Budget,
         report: Callable[[float], None] = lambda bound: None,
+        priced: Any = None,
     ) -> None:
         self._model, self._parts, self._solver = model, model.parts, solver
         self._incumbent, self._budget, self._report = incumbent, budget, report
@@ -80,17 +91,25 @@ class CutLoop:
         self._current = -math.inf  # the bound of the branch in hand
         self._closed = math.inf  # the lowest bound of the branches that are done
         self._rows_added = 0
+        self._accuracy, self._priced = solver.accuracy, priced
+        self._last_plan: Point | None = None
+        self.complaint: str | None = None  # about the last solution that broke a row of the model
         self._unprepared = [family for family in self._parts.families if family.is_in_use]
 
     @property
     def cost(self) -> float:
-        return self._incumbent.cost
+        """The solver's cutoff."""
+        cost = self._incumbent.cost
+        error = self._accuracy.error(cost)
+        is_blurred = not proves_optimal(self._accuracy.true_bound(cost - error), cost)
+        return cost + 3 * error if is_blurred and error < NEAR_TIE * cost and self._may_bar_a_plan() else cost
 
     @property
     def bound(self) -> float:
         """No solution of the model costs less, unless it costs more than the incumbent's."""
         waiting = self._waiting[0].bound if self._waiting else math.inf
-        return min(self._current, self._closed, waiting, self.cost) - self._solver.precision
+        lowest = min(self._current, self._closed, waiting, self.cost)
+        return min(self._accuracy.true_bound(lowest), self._incumbent.cost)
 
     def run(self, fixed: Fixed = (), integer: bool = True) -> Answer:
         """Solve the model, or, without `integer`, only bound it: by its LP, with the depots decided."""
@@ -131,8 +150,14 @@ class CutLoop:
         return answer
 
     def on_solution(self) -> None:
-        if not self._separate(self._parts.point()):
+        point = self._parts.point()
+        if self._separate(point):
+            return
+        if complaint := broken_row(self._model):
+            self.complaint = complaint
+        else:
             self._incumbent.consider(self._model)
+            self._last_plan = point
 
     def on_bound(self, bound: float) -> None:
         self._current = max(self._current, bound)
@@ -140,7 +165,12 @@ class CutLoop:
 
     def _is_open(self) -> bool:
         """Whether the current branch may still hold a better solution."""
-        return self._current < self.cost - self._solver.precision
+        if self._accuracy.true_bound(self._current) >= self._incumbent.cost:
+            return False
+        return self._current < self.cost - self._accuracy.error(self.cost)
+
+    def _may_bar_a_plan(self) -> bool:
+        return self._priced is not None and len(self._priced) < MOST_TIES
 
     def _wait(self, bound: float, fixed: Fixed) -> None:
         heapq.heappush(self._waiting, _Branch(bound, next(self._numbers), fixed))
@@ -153,9 +183,9 @@ class CutLoop:
         while self._unprepared:
             family = self._unprepared.pop()
             for row in family.likely(self._parts):
-                family.rows.add(row)
+                self._parts.add_cut(family.rows, row)
         while True:
-            rows_before = self._rows_added
+            rows_before, self._last_plan = self._rows_added, None
             answer = self._solver.solve_mip(fixed, self._budget, self, target)
             if answer.status == "unbounded" and self._current > -math.inf:
                 # Solvers may say "infeasible or unbounded", and the LP has ruled out the second.
@@ -164,8 +194,12 @@ class CutLoop:
             if answer.status == "on target" and self.cost > target:
                 # That solution did not hold, so this time the MIP is solved to its end.
                 target = -math.inf
-            elif answer.status != "finished" or not self._is_open() or self._rows_added == rows_before:
+            elif answer.status != "finished" or not self._is_open():
                 return answer.status
+            elif self._rows_added == rows_before:
+                if self._last_plan is None or not self._may_bar_a_plan():
+                    return answer.status
+                self._parts.add_cut(self._priced, row_against_plan(self._parts, self._last_plan))
 
     def _separate(self, point: Point, essential: bool = True) -> bool:
         """Add the rows that the point breaks, of the essential families or else the others. True if any."""
@@ -173,7 +207,7 @@ class CutLoop:
         for family in self._parts.families:
             if family.essential == essential and family.is_in_use:
                 for row in family.find(self._parts, point):
-                    family.rows.add(row)
+                    self._parts.add_cut(family.rows, row)
                     self._rows_added += 1
         return self._rows_added > rows_before
 
@@ -188,9 +222,9 @@ class CutLoop:
         return NO_BRANCH
 
 
-def solver_for(model: Model, options: Options, budget: Budget) -> Solver:
+def solver_for(model: Model, options: Options, budget: Budget, ceiling: float = math.inf) -> Solver:
     if options.solver == "highs":
-        return Highs(model, budget, options.seed, options.workers)
+        return Highs(model, budget, options.seed, options.workers, ceiling=ceiling)
     return OtherSolver(options.solver, model)
 
 

@@ -6,7 +6,7 @@ Pyomo's own interface cannot scale a model, show solutions as they come, or stop
 import math
 import queue
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import highspy
@@ -16,20 +16,14 @@ from pyomo.repn import generate_standard_repn
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
-from lrpmodels.formulations.mip.solvers import (
-    ABSOLUTE_GAP,
-    Answer,
-    Callback,
-    Fixed,
-    OutOfTime,
-    objective_of,
-    objective_scale,
-)
-from lrpmodels.formulations.parts import Model, Variable
+from lrpmodels.formulations.mip.accuracy import ABSOLUTE_GAP, accuracy_of, units_of
+from lrpmodels.formulations.mip.solvers import Answer, Callback, Fixed, OutOfTime, objective_of
+from lrpmodels.formulations.parts import Model, Variable, range_of
 
 Ending = highspy.HighsModelStatus
 POLL_SECONDS = 0.05
 PATIENCE_SECONDS = 0.5
+DROPPED = 1e-9  # HiGHS takes a coefficient this small for 0
 # With a plan in hand, the time is better spent on the proof than on HiGHS's hunt for plans.
 NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -46,12 +40,22 @@ UNDERSTOOD = {
 
 
 class Highs:
-    """A `Solver`. A model that is not `ours`, from one of the builders here, has no families of cuts."""
+    """A `Solver`. A model that is not `ours`, from one of the builders here, has no families of cuts.
+
+    Costs end at `ceiling` where that makes no solution dearer, so that one huge cost does not drown the rest.
+    """
 
     keeps_its_lp = True
 
     def __init__(
-        self, model: Model, budget: Budget, seed: int = 0, workers: int = 1, *, ours: bool = True
+        self,
+        model: Model,
+        budget: Budget,
+        seed: int = 0,
+        workers: int = 1,
+        *,
+        ours: bool = True,
+        ceiling: float = math.inf,
     ) -> None:
         _refuse_what_would_be_dropped(model)
         self._families = model.parts.families if ours else []
@@ -59,16 +63,19 @@ class Highs:
         self._lp = _configured(highspy.Highs(), self._settings)
         self._variables: list[Variable] = []
         self._columns: dict[int, int] = {}
+        self._units = units_of(model)
 
         objective = _linear(objective_of(model).expr, "the objective")
-        costs = np.array(objective.linear_coefs, dtype=float)
-        self._scale = objective_scale(float(np.abs(costs).max(initial=0.0)))
-        self._constant = float(objective.constant)
-        self.precision = 2 * ABSOLUTE_GAP / self._scale
+        costs = [
+            min(cost, ceiling) if range_of(variable).low >= 0 else cost
+            for cost, variable in zip(self._coefficients(objective), objective.linear_vars, strict=True)
+        ]
+        self.accuracy = accuracy_of(costs, objective.linear_vars, float(objective.constant))
+        self._scale, self._constant = self.accuracy.scale, self.accuracy.constant
         columns = self._columns_of(objective.linear_vars)
         self._held: list[int] = []
         self._add_rows(model.component_data_objects(pyo.Constraint, active=True), budget)
-        _checked(self._lp.changeColsCost(len(columns), columns, costs * self._scale))
+        _checked(self._lp.changeColsCost(len(columns), columns, np.array(costs, dtype=float) * self._scale))
         self._rows_known = [len(family.rows) for family in self._families]
 
     def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer:
@@ -101,7 +108,11 @@ class Highs:
 
         mip.cbMipImprovingSolution.subscribe(lambda event: solutions.put(list(event.data_out.mip_solution)))
         mip.cbMipInterrupt.subscribe(note_bound)
-        status = _run(mip, mip.cbMipInterrupt, budget, pass_on)
+        try:
+            status = _run(mip, mip.cbMipInterrupt, budget, pass_on)
+        except MemoryError:
+            pass_on()
+            raise
         if status is not None and mip.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             solutions.put(mip.getSolution().col_value)
         pass_on()
@@ -136,9 +147,9 @@ class Highs:
             self._add_rows([family.rows[number] for number in new], Budget())
             self._rows_known[index] = len(family.rows)
         for column in self._held:
-            _checked(self._lp.changeColBounds(column, *_bounds(self._variables[column])))
+            _checked(self._lp.changeColBounds(column, *self._bounds(self._variables[column])))
         self._held = self._columns_of(held.variable for held in fixed).tolist()
-        narrowed = {column: _bounds(self._variables[column]) for column in self._held}
+        narrowed = {column: self._bounds(self._variables[column]) for column in self._held}
         for column, held in zip(self._held, fixed, strict=True):
             narrowed[column] = max(narrowed[column][0], held.low), min(narrowed[column][1], held.high)
             _checked(self._lp.changeColBounds(column, *narrowed[column]))
@@ -154,14 +165,42 @@ class Highs:
             terms = _linear(body, constraint)
             low = -math.inf if low is None else low - terms.constant
             high = math.inf if high is None else high - terms.constant
-            scale = _row_scale(terms.linear_coefs, low, high)
+            coefficients = self._coefficients(terms)
+            scale = _row_scale(coefficients, low, high)
+            scaled = [value * scale for value in coefficients]
+            if min(map(abs, scaled), default=1.0) <= DROPPED:
+                self._refuse_a_lost_term(constraint, scaled, terms.linear_vars)
             lower.append(low * scale)
             upper.append(high * scale)
             starts.append(len(values))
             variables += terms.linear_vars
-            values += [value * scale for value in terms.linear_coefs]
+            values += scaled
         columns = self._columns_of(variables)
         _checked(self._lp.addRows(len(starts), lower, upper, len(values), starts, columns, values))
+
+    def _refuse_a_lost_term(self, row: Any, scaled: list[float], variables: Sequence[Variable]) -> None:
+        """Without such a term, HiGHS might bar solutions that the row allows."""
+        for value, variable in zip(scaled, variables, strict=True):
+            if abs(value) <= DROPPED and abs(value) * max(map(abs, self._bounds(variable))) > 100 * DROPPED:
+                raise InputError(
+                    f"in {row}, the coefficient of {variable} is too small for the solver beside the other "
+                    "numbers; count that variable in a larger unit"
+                )
+
+    def _coefficients(self, terms: Any) -> Sequence[float]:
+        """HiGHS counts each variable in its own unit, so that all of them are near 1."""
+        if not self._units:
+            return tuple(terms.linear_coefs)
+        pairs = zip(terms.linear_coefs, terms.linear_vars, strict=True)
+        return [value * self._unit(variable) for value, variable in pairs]
+
+    def _unit(self, variable: Variable) -> float:
+        unit = self._units.get(id(variable), 1.0)
+        return 1.0 if unit == 1 or variable.is_integer() else unit
+
+    def _bounds(self, variable: Variable) -> tuple[float, float]:
+        (low, high, _), unit = range_of(variable), self._unit(variable)
+        return low / unit, high / unit
 
     def _columns_of(self, variables: Iterable[Variable]) -> Any:
         """The column of each variable. Those that HiGHS does not have yet are added."""
@@ -171,15 +210,17 @@ class Highs:
                 self._columns[id(variable)] = len(self._variables)
                 self._variables.append(variable)
             columns.append(self._columns[id(variable)])
-        if bounds := [_bounds(variable) for variable in self._variables[known:]]:
+        if bounds := [self._bounds(variable) for variable in self._variables[known:]]:
             _checked(self._lp.addVars(len(bounds), *np.array(bounds, dtype=float).T.copy()))
         return np.array(columns, dtype=np.int32)
 
     def _load(self, values: list[float], rounded: bool = False) -> None:
         for variable, value in zip(self._variables, values, strict=False):
-            variable.set_value(
-                round(value) if rounded and variable.is_integer() else value, skip_validation=True
-            )
+            if rounded and variable.is_integer():
+                value = round(value)
+            elif self._units:
+                value *= self._unit(variable)
+            variable.set_value(value, skip_validation=True)
 
     def _unscaled(self, objective: float) -> float:
         return objective / self._scale + self._constant
@@ -191,8 +232,13 @@ def _run(highs: Any, interrupt: Any, budget: Budget, meanwhile: Callable[[], Non
     Nothing stops the first LP of a MIP. After Ctrl-C it is left to end by itself, and the status is None.
     """
 
+    out_of_memory = threading.Event()
+
     def work() -> None:
-        highs.run()
+        try:
+            highs.run()
+        except MemoryError:
+            out_of_memory.set()
         highspy.Highs.resetThreadScheduler(False)
 
     def stop_if_asked(event: Any) -> None:
@@ -213,6 +259,8 @@ def _run(highs: Any, interrupt: Any, budget: Budget, meanwhile: Callable[[], Non
     if worker.is_alive():
         return None
     interrupt.unsubscribe(stop_if_asked)
+    if out_of_memory.is_set() or highs.getModelStatus() == Ending.kMemoryLimit:
+        raise MemoryError
     return highs.getModelStatus()
 
 
@@ -235,16 +283,17 @@ def _linear(expression: Any, owner: Any) -> Any:
     return terms
 
 
-def _bounds(variable: Variable) -> tuple[float, float]:
-    low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
-    return -math.inf if low is None else low, math.inf if high is None else high
+def _row_scale(coefficients: Sequence[float], *sides: float) -> float:
+    """A power of two that brings the row's largest number between 1 and 1024.
 
-
-def _row_scale(coefficients: Iterable[float], *sides: float) -> float:
-    """A power of two that brings the row's largest number between 1 and 1024."""
-    largest = max(map(abs, (*coefficients, *filter(math.isfinite, sides))), default=0.0)
-    exponent = math.frexp(largest)[1]
-    return 2.0 ** min(min(max(exponent, 1), 10) - exponent, 1000)
+    It stops short where a small coefficient, as beside a big-M, would sink towards the solver's tolerance.
+    """
+    largest = math.frexp(max(map(abs, (*coefficients, *filter(math.isfinite, sides))), default=0.0))[1]
+    if largest <= 10:
+        return 2.0 ** min(max(1 - largest, 0), 1000)
+    smallest = math.frexp(min(map(abs, coefficients), default=1.0))[1]
+    # HiGHS refuses a coefficient of 1e15, which is about 2^50.
+    return 2.0 ** min(max(10 - largest, min(-6 - smallest, 0)), 48 - largest)
 
 
 def _configured(highs: Any, settings: dict[str, Any]) -> Any:

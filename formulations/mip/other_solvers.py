@@ -10,17 +10,12 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.formulations.mip.solvers import (
-    ABSOLUTE_GAP,
-    Answer,
-    Callback,
-    Fixed,
-    objective_of,
-    objective_scale,
-)
+from lrpmodels.formulations.mip.accuracy import accuracy_of, broken_row
+from lrpmodels.formulations.mip.solvers import Answer, Callback, Fixed, objective_of
 from lrpmodels.formulations.parts import Model
 
 Ending = pyo.TerminationCondition
@@ -33,6 +28,8 @@ GAP_OPTIONS = {
     "highs": "mip_rel_gap",
     "scip": "limits/gap",
 }
+# GLPK drops a branch whose bound is within this share of its best solution, and has no option against it.
+GLPK_TOLERANCE = 1e-7
 
 
 def installed_solver(name: str) -> Any:
@@ -51,9 +48,12 @@ class OtherSolver:
     def __init__(self, name: str, model: Model) -> None:
         self._name, self._model, self._objective = name, model, objective_of(model)
         self._gap_option = next((option for word, option in GAP_OPTIONS.items() if word in name), None)
-        costs = generate_standard_repn(self._objective.expr).linear_coefs
-        self._scale = objective_scale(max(map(abs, costs), default=0.0))
-        self.precision = 2 * ABSOLUTE_GAP / self._scale
+        terms = generate_standard_repn(self._objective.expr, quadratic=False)
+        accuracy = accuracy_of(terms.linear_coefs, terms.linear_vars, float(terms.constant))
+        self.accuracy = accuracy._replace(
+            is_whole=accuracy.is_whole and terms.is_linear(), share=GLPK_TOLERANCE if "glpk" in name else 0.0
+        )
+        self._scale = accuracy.scale
 
     def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer:
         integers = [var for var in self._model.component_data_objects(pyo.Var) if var.is_integer()]
@@ -83,8 +83,9 @@ class OtherSolver:
                 self._model.solutions.load_from(results)
         if ending != Ending.optimal:
             return Answer("stopped", -math.inf), self._holds_a_solution()
-        self._round_integers()
+        # The solver has proved only the value that it saw, with integers that may be a little off.
         bound = pyo.value(self._objective)
+        self._round_integers()
         if not gap_is_closed:
             reported = results.problem.lower_bound
             bound = min(bound, reported / self._scale) if isinstance(reported, float | int) else -math.inf
@@ -98,6 +99,8 @@ class OtherSolver:
         try:
             with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
                 solver = installed_solver(self._name)
+                if isinstance(solver, PersistentSolver):
+                    solver.set_instance(self._model)
                 return solver.solve(self._model, load_solutions=False, options=options, **limit)
         except Exception as error:
             # Ctrl-C and the time limit end a solver's program, which each interface reports in its own way.
@@ -130,10 +133,7 @@ class OtherSolver:
     def _holds_a_solution(self) -> bool:
         """A solver that is stopped may hand back its last LP, or nothing but zeros."""
         self._round_integers()
-        for row in self._model.component_data_objects(pyo.Constraint, active=True):
-            if pyo.value(row.body, exception=False) is None or row.slack() < -1e-5:
-                return False
-        return True
+        return broken_row(self._model) is None
 
 
 @contextmanager

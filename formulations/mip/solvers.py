@@ -8,12 +8,11 @@ import pyomo.environ as pyo
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
+from lrpmodels.formulations.mip.accuracy import Accuracy
 from lrpmodels.formulations.parts import Model, Variable
 
 # "on target" is a MIP that was left as soon as it had a solution as good as asked for.
 Status = Literal["finished", "stopped", "unbounded", "on target"]
-# In the scaled objective. A relative gap such as HiGHS's own 1e-4 would call a worse plan optimal.
-ABSOLUTE_GAP = 1e-6
 
 
 class Held(NamedTuple):
@@ -55,10 +54,10 @@ class Callback(Protocol):
 class Solver(Protocol):
     """Solves one model again and again, with the rows that are added to its families in between.
 
-    `precision` is how far above the truth its bounds may be. If it `keeps_its_lp`, another round is cheap.
+    Its bounds are only as good as its `accuracy`. If it `keeps_its_lp`, another round is cheap.
     """
 
-    precision: float
+    accuracy: Accuracy
     keeps_its_lp: bool
 
     def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer: ...
@@ -74,9 +73,3 @@ def objective_of(model: Model) -> Any:
     if objectives[0].sense != pyo.minimize:
         raise InputError(f"the objective {objectives[0].name} must be minimised; change its sign")
     return objectives[0]
-
-
-def objective_scale(largest_cost: float) -> float:
-    """A power of two that brings the largest cost between 2^16 and 2^26, far above absolute tolerances."""
-    exponent = math.frexp(largest_cost)[1]
-    return 2.0 ** min(min(max(exponent, 17), 26) - exponent, 1000)

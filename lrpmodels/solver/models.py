@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result
 from lrpmodels.core.values import between, count
@@ -134,6 +135,7 @@ def solve_model(
 
     The model may no longer be the instance's problem, so the status is only ever feasible or unknown, and
     there is no lower bound. `details` has model_status, model_objective, model_bound and violations.
+    Rows of the strong variant that a change could make wrong are not used, and `left_out` names them.
     """
     parts = getattr(model, "parts", None)
     if not isinstance(parts, Parts):
@@ -146,6 +148,8 @@ def solve_model(
 
     with budget.stopping_on_ctrl_c():
         outcome = solve_as_given(model, options, budget)
+    if warning := outcome.details.get("model_warning"):
+        notice(warning)
     method = parts.paper.method
     return checked_result(
         parts.data.instance, outcome, budget, method=method, seed=options.seed, fallible=True

@@ -7,9 +7,10 @@ from functools import cached_property
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
+from lrpmodels.core.result import optimality_tolerance
 from lrpmodels.core.solution import Solution
 from lrpmodels.validation import brute_force
-from lrpmodels.validation.audit.claims import Claim, is_reported_as, same_cost
+from lrpmodels.validation.audit.claims import Claim, is_reported_as
 from lrpmodels.validation.checker import Check, check
 
 
@@ -70,7 +71,9 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
         raise RuntimeError(f"a plan beats brute force on {trial.instance.name}, which is a bug in lrpmodels")
     if cost is not None and claim.cost is not None and not is_reported_as(cost, claim.cost):
         return Fault(
-            "wrong-cost", f"it reports the cost {claim.cost:.10g}, but its plan costs {cost:.10g}", trial
+            "wrong-cost",
+            f"it reports the cost {_shown(claim.cost)}, but its plan costs {_shown(cost)}",
+            trial,
         )
     if claim.status == "optimal" and cost is None:
         return Fault(
@@ -78,14 +81,14 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
         )
     if optimum is None:
         return None
-    truth = f"but the optimum is {optimum:.10g}"
-    if claim.status == "optimal" and cost is not None and not same_cost(cost, optimum):
-        return Fault("false-optimal", f"it says optimal at {cost:.10g}, {truth}", trial)
+    truth = f"but the optimum is {_shown(optimum)}"
+    if claim.status == "optimal" and cost is not None and _is_below(optimum, cost, 1e-12):
+        return Fault("false-optimal", f"it says optimal at {_shown(cost)}, {truth}", trial)
     if claim.status == "infeasible":
         return Fault("false-infeasible", f"it says infeasible, {truth}", trial)
     bound = claim.lower_bound
-    if bound is not None and bound > optimum and not is_reported_as(optimum, bound):
-        return Fault("invalid-bound", f"it gives the lower bound {bound:.10g}, {truth}", trial)
+    if bound is not None and _is_below(optimum, bound, 1e-6) and not _is_printed_as(optimum, bound):
+        return Fault("invalid-bound", f"it gives the lower bound {_shown(bound)}, {truth}", trial)
     return None
 
 
@@ -97,14 +100,14 @@ def fault_of_model(trial: Trial) -> Fault | None:
     optimum = math.inf if trial.optimum is None else trial.optimum
     value = -math.inf if claim.status == "unbounded" else claim.cost
     bound = math.inf if claim.status == "infeasible" else claim.lower_bound
-    truth = "the instance has no plan" if trial.optimum is None else f"the optimum is {optimum:.10g}"
-    why = _mispricing(trial) or (f". {claim.message}" if claim.message else "")
+    truth = "the instance has no plan" if trial.optimum is None else f"the optimum is {_shown(optimum)}"
+    why = _mispricing(trial)
     if value is not None and _is_below(value, optimum):
-        said = "it is unbounded" if value == -math.inf else f"it has a solution of value {value:.10g}"
+        said = "it is unbounded" if value == -math.inf else f"it has a solution of value {_shown(value)}"
         message = f"the model admits what is infeasible: {said}, but {truth}{why}"
         return Fault("admits-infeasible", message, trial, convincing=trial.optimum is not None)
     if bound is not None and _is_below(optimum, bound):
-        said = "it has no solution" if bound == math.inf else f"it has no solution below {bound:.10g}"
+        said = "it has no solution" if bound == math.inf else f"it has no solution below {_shown(bound)}"
         return Fault("cuts-off-optimum", f"the model cuts off the optimum: {said}, but {truth}{why}", trial)
     if claim.status == "optimal" and (trial.violations or _mispricing(trial)):
         message = f"the model admits what is infeasible, though at the right value{why}"
@@ -117,7 +120,7 @@ def _mispricing(trial: Trial) -> str:
     if trial.violations or value is None or cost is None or not _is_below(min(value, cost), max(value, cost)):
         return ""
     error = "leaves out a cost" if value < cost else "charges too much"
-    return f". Its plan is feasible, and costs {cost:.10g}: the objective {error}"
+    return f". Its plan is feasible, and costs {_shown(cost)}: the objective {error}"
 
 
 def _failure(trial: Trial) -> Fault | None:
@@ -129,6 +132,20 @@ def _failure(trial: Trial) -> Fault | None:
     return Fault("crash", f"it crashes: {claim.message}", trial)
 
 
-def _is_below(low: float, high: float) -> bool:
-    """By more than a solver's tolerances can explain."""
-    return low < high and not math.isclose(low, high, rel_tol=1e-7, abs_tol=1e-4)
+def _is_below(low: float, high: float, least: float = 1e-4) -> bool:
+    """By more than `optimal` allows, and by more than `least`, which is a solver's tolerance unless given."""
+    size = min(abs(low), abs(high))
+    return low < high and high - low > max(
+        least, optimality_tolerance(size), 4 * math.ulp(size) if size < math.inf else 0
+    )
+
+
+def _is_printed_as(cost: float, printed: float) -> bool:
+    """Whether it is the cost, rounded to two or more decimals, or to six or more digits."""
+    digits = (float(f"{cost:.{count}g}") for count in range(6, 16))
+    return printed in (*digits, *(round(cost, decimals) for decimals in range(2, 7)))
+
+
+def _shown(cost: float) -> str:
+    """With enough digits to show a difference of 0.001."""
+    return f"{cost:.10g}" if abs(cost) < 1e6 else f"{cost:.15g}"

@@ -11,7 +11,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.solution import Solution
-from lrpmodels.formulations.mip.as_given import broken_row, solve_as_given, solve_plain
+from lrpmodels.formulations.mip.as_given import solve_as_given, solve_plain
 from lrpmodels.formulations.parts import Parts
 from lrpmodels.lab.workers.answers import Function, Unreadable, claim_of, read, with_instance
 from lrpmodels.validation.audit.claims import Claim
@@ -29,6 +29,8 @@ def solved(build: Function, decoder: Function | None, instance: Instance, second
         plan, details = _solve(model, Budget(seconds))
     except InputError as error:
         return Claim(failure="crashed", message=f"the model cannot be solved: {error}")
+    if warning := details.get("model_warning"):
+        return Claim(failure="crashed", message=f"the model cannot be solved: {warning}")
     claim = Claim(
         cost=details["model_objective"], status=details["model_status"], lower_bound=details["model_bound"]
     )
@@ -36,8 +38,6 @@ def solved(build: Function, decoder: Function | None, instance: Instance, second
         return claim
     if decoder:
         plan = read(claim_of, _decoded(decoder, model, instance)).solution or Solution([])
-    if not _is_ours(model) and (row := broken_row(model)):
-        claim = replace(claim, message=f"{row} holds only by the solver's tolerance: is its big-M too large?")
     return replace(claim, solution=plan)
 
 
