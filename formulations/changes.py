@@ -153,7 +153,8 @@ def _set(owner: Any, attribute: str, value: Any, undo: ExitStack) -> None:
 
 def _is_intact(component: Any, expression: Expression, model: Model) -> bool:
     """Pyomo never alters an expression, so a row that was edited holds another object."""
-    return component.model() is model and component.active and component.expr is expression
+    is_there = component.parent_component() is not None and component.model() is model
+    return is_there and component.active and component.expr is expression
 
 
 def _is_within(inner: Range, outer: Range) -> bool:

@@ -19,7 +19,7 @@ from lrpmodels.formulations.mip.accuracy import broken_row
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.other_solvers import OtherSolver
 from lrpmodels.formulations.mip.solvers import Answer, Fixed, Held, Solver, Status
-from lrpmodels.formulations.parts import Model, Point, Variable
+from lrpmodels.formulations.parts import Model, Parts, Point, Variable
 from lrpmodels.formulations.plans import row_against_plan
 
 # The LP's rounds end when three of them together raise the bound by less than this share.
@@ -140,12 +140,14 @@ class CutLoop:
         while (answer := self._solver.solve_lp(fixed, self._budget)).status == "finished":
             bounds.append(answer.bound)
             self.on_bound(answer.bound)
-            stalled = len(bounds) > 3 and bounds[-1] - bounds[-4] < TAILING_OFF * abs(bounds[-1])
+            gain = bounds[-1] - bounds[-4] if len(bounds) > 3 else math.inf
             if not self._is_open() or rounds.expired():
                 break
             # A strong variant's own cuts cover the subtours, and they may tail off.
             strong = self._parts.variant == "strong"
-            if (strong and stalled) or not self._separate(self._parts.point(), essential=not strong):
+            point = self._parts.point()
+            stalled = gain < TAILING_OFF * _yardstick(self._parts, point, answer.bound)
+            if (strong and stalled) or not self._separate(point, essential=not strong):
                 break
         return answer
 
@@ -232,7 +234,16 @@ def undecided_depot(model: Model, bound: float) -> Variable | None:
     y, opening_cost = model.parts.y, model.parts.data.opening_cost
     at_stake = {i: opening_cost[i] * off for i in y if (off := _fractionality(y[i])) > AT_ALL}
     depot = max(at_stake, key=at_stake.__getitem__, default=None)
-    return y[depot] if depot is not None and at_stake[depot] > WORTH_A_BRANCH * abs(bound) else None
+    if depot is None:
+        return None
+    yardstick = _yardstick(model.parts, model.parts.point(), bound)
+    return y[depot] if at_stake[depot] > WORTH_A_BRANCH * yardstick else None
+
+
+def _yardstick(parts: Parts, point: Point, bound: float) -> float:
+    """The bound, unless fixed costs make it so large that every gain in travel would look like none."""
+    travel = float((point.x * parts.data.arc_cost).sum())
+    return min(abs(bound), 100 * travel) if travel else abs(bound)
 
 
 def undecided_routing(model: Model) -> Variable | None:

@@ -1,5 +1,7 @@
 import json
 import re
+import shutil
+import subprocess
 
 import highspy
 import pytest
@@ -65,10 +67,21 @@ def test_a_file_alone_gives_the_optimum(case, tmp_path, name, extension, method,
     model(case(name), method, variant=variant, time_limit=0, output=path)
     highs = highspy.Highs()
     highs.silent()
+    highs.resetGlobalScheduler(True)
     highs.setOptionValue("threads", 1)
     highs.readModel(str(path))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(solve(case(name), "brute-force").cost)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+@pytest.mark.parametrize(("extension", "flag"), [(".lp", "--lp"), (".mps", "--freemps")])
+def test_glpk_solves_a_file(case, tmp_path, extension, flag, method, variant):
+    instance, path, solution = case("depot-costs"), tmp_path / f"model{extension}", tmp_path / "solution"
+    model(instance, method, variant=variant, time_limit=0, output=path)
+    subprocess.run(["glpsol", flag, path, "--write", solution], check=True, capture_output=True, timeout=300)
+    *_, status, value = next(line for line in solution.read_text().splitlines() if line[0] == "s").split()
+    assert (status, float(value)) == ("o", pytest.approx(solve(instance, "brute-force").cost))
 
 
 @pytest.mark.parametrize("extension", [".lp", ".mps"])
@@ -78,6 +91,7 @@ def test_laporte_as_printed_is_infeasible_in_a_file_too(case, tmp_path, extensio
     assert (summary.lp_status, summary.lp_bound) == ("infeasible", None)
     highs = highspy.Highs()
     highs.silent()
+    highs.resetGlobalScheduler(True)
     highs.setOptionValue("threads", 1)
     highs.readModel(str(path))
     highs.run()

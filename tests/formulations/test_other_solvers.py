@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from lrpmodels import InputError, generate, solve, solve_model
 from lrpmodels.core.budget import Budget
@@ -66,6 +67,25 @@ def test_a_users_model_comes_back_as_it_was(case, solver):
     names = list(model.component_map())
     assert solve_model(model, solver=solver).cost == 24
     assert list(model.component_map()) == names and model.cost.active and model.y[0].is_binary()
+
+
+def test_a_persistent_interface_gets_the_model_of_each_round(case, monkeypatch):
+    class Persistent(PersistentSolver):
+        """Pyomo's persistent interfaces are all for commercial solvers, so HiGHS stands in."""
+
+        def __init__(self):
+            self.copy = None
+
+        def set_instance(self, model):
+            self.copy = model.nconstraints()
+
+        def solve(self, model, **options):
+            assert self.copy == model.nconstraints()
+            return pyo.SolverFactory("appsi_highs").solve(model, **options)
+
+    monkeypatch.setattr(other_solvers, "installed_solver", lambda _: Persistent())
+    result = solve_model(prins.build(case("cheap-depots"), "textbook"), solver="highs_persistent")
+    assert (result.cost, result.details["model_status"]) == (24, "optimal")
 
 
 def test_infeasible_is_not_believed_of_a_solver_whose_time_ran_out(case, monkeypatch):

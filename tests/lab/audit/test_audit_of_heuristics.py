@@ -8,12 +8,13 @@ from itertools import islice
 import pytest
 
 import lrpmodels
-from lrpmodels import InputError, audit, check
+from lrpmodels import InputError, Instance, audit, check
 from lrpmodels.instances import instance_from_dict
 from lrpmodels.instances.traps import traps
 from lrpmodels.lab.audit.scope import FEATURES, Scope, features_from
 from lrpmodels.testing import assert_command_passes, assert_heuristic_passes
-from lrpmodels.validation.audit.claims import is_reported_as
+from lrpmodels.validation.audit.claims import Claim, is_reported_as
+from lrpmodels.validation.audit.faults import Trial, best_plan, fault_of_heuristic, fault_of_model
 
 PATIENT = {"time_limit": 600, "run_limit": 120}
 
@@ -148,3 +149,21 @@ def test_the_traps_are_the_cases_of_the_tests(subjects):
 )
 def test_a_printed_cost_may_be_rounded_a_little(reported, right):
     assert is_reported_as(1234.56789, reported) == right
+
+
+def test_large_costs_excuse_no_false_claim():
+    def line(*costs):
+        return Instance.from_coordinates(
+            [(0, 0), (4, 0)], [(2, 0)], demand=1, vehicle_capacity=1, opening_cost=costs
+        )
+
+    instance, optimum = line(3e9 + 0.127, 3e9 + 0.137), 3e9 + 4.127
+
+    def kind(judge=fault_of_heuristic, **claimed):
+        fault = judge(Trial(instance, 0, Claim(**claimed), best_plan(instance)))
+        return fault and fault.kind
+
+    assert kind(solution=best_plan(line(1, 0)), status="optimal") == "false-optimal"
+    assert kind(lower_bound=optimum + 0.01) == "invalid-bound"
+    assert kind(lower_bound=round(optimum, 2)) is None
+    assert kind(fault_of_model, lower_bound=optimum + 0.01) == "cuts-off-optimum"
