@@ -1,19 +1,46 @@
-"""Simple proofs that an instance has no solution, in words that name the customer or the capacity."""
+"""Simple proofs that an instance has no solution, in words that name the customer or the capacity.
+
+A customer that may be skipped is never the reason.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.arrays import Mask, compatibility_of, limited_loads
+from lrpmodels.core.features import COMPATIBILITY, OTHER_LOADS, WIDER, Support
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Depot, Vehicle
+from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.validation.reach import customers_out_of_reach, windows_out_of_reach
+from lrpmodels.validation.usable import (
+    listed,
+    may_open,
+    or_infinite,
+    required_customers,
+    usable_depots,
+    usable_vehicles,
+)
 
 # A total is a proof only if it is beyond its limit by more than floating point could explain.
 _SUM_MARGIN = 1 + 1e-14
-_LENGTH_MARGIN = 1 + 1e-7
+
+
+class _Load(NamedTuple):
+    """Demand, pickup, or the further load that has the name `other`."""
+
+    word: str
+    other: str | None = None
+
+    def of(self, customer: Customer) -> float:
+        return (
+            getattr(customer, self.word) if self.other is None else customer.other_demand.get(self.other, 0.0)
+        )
+
+    def room(self, holder: Depot | Vehicle) -> float:
+        return or_infinite(holder.capacity if self.other is None else holder.other_capacity.get(self.other))
 
 
 def simple_reason(instance: Instance) -> str | None:
@@ -26,169 +53,164 @@ def simple_reason(instance: Instance) -> str | None:
     return next((reason for argument in arguments for reason in argument(instance)), None)
 
 
-def _may_open(instance: Instance) -> int:
-    """How many depots may open, besides those that are kept open."""
-    kept = sum(depot.status == "open" for depot in instance.depots)
-    return len(instance.depots) if instance.max_depots is None else max(instance.max_depots - kept, 0)
-
-
-def _usable_depots(instance: Instance) -> dict[int, Depot]:
-    """Those that may send a route, by their position."""
-    allowed = ("open", "candidate") if _may_open(instance) else ("open",)
-    return {at: it for at, it in enumerate(instance.depots) if it.status in allowed and it.max_routes != 0}
-
-
-def _usable_vehicles(instance: Instance) -> list[Vehicle]:
-    return [vehicle for vehicle in instance.vehicles if vehicle.count != 0]
+def _loads(instance: Instance) -> list[_Load]:
+    others = [_Load(f"demand for {name}", name) for name in limited_loads(instance)]
+    return [_Load("demand"), _Load("pickup"), *others]
 
 
 def _too_many_kept_open(instance: Instance) -> Iterator[str]:
-    kept = [depot.id for depot in instance.depots if depot.status == "open"]
-    if len(kept) > _or_infinite(instance.max_depots):
-        yield f"max_depots is {instance.max_depots}, but these depots must stay open: {', '.join(kept)}"
+    kept = [depot for depot in instance.depots if depot.status == "open"]
+    if len(kept) > or_infinite(instance.max_depots):
+        ids = ", ".join(depot.id for depot in kept)
+        yield f"max_depots is {instance.max_depots}, but these depots must stay open: {ids}"
+    for site in dict.fromkeys(depot.site for depot in kept if depot.site is not None):
+        if len(sharing := [depot.id for depot in kept if depot.site == site]) > 1:
+            yield f"site {site} holds one depot, but these must stay open: {', '.join(sharing)}"
 
 
 def _no_route_can_start(instance: Instance) -> Iterator[str]:
+    if not required_customers(instance):
+        return
     if all(depot.status == "closed" for depot in instance.depots):
         yield "every depot is closed"
     elif instance.max_depots == 0:
         yield "max_depots is 0, so no depot may open"
-    elif not _usable_depots(instance):
+    elif not usable_depots(instance):
         yield "every depot that may open has max_routes 0"
-    elif not _usable_vehicles(instance):
+    elif not usable_vehicles(instance):
         yield "every vehicle type has count 0"
 
 
-def _or_infinite(limit: float | None) -> float:
-    return math.inf if limit is None else limit
-
-
 def _oversized_customers(instance: Instance) -> Iterator[str]:
-    depots = _usable_depots(instance).values()
+    depots, customers = usable_depots(instance).values(), required_customers(instance)
     reasons = []
-    for kind, holders in (("vehicle", _usable_vehicles(instance)), ("depot", depots)):
-        largest = max((_or_infinite(holder.capacity) for holder in holders), default=0.0)
-        if above := [it for it in instance.customers if it.demand > largest + TOLERANCE]:
-            orders = _listed([f"customer {it.id} has demand {it.demand:.15g}" for it in above])
-            reasons.append(f"{orders}, above the largest available {kind} capacity, {largest:.15g}")
+    for load in _loads(instance):
+        for kind, holders in (("vehicle", usable_vehicles(instance)), ("depot", depots)):
+            largest = max(map(load.room, holders), default=0.0)
+            if above := [it for it in customers if load.of(it) > largest + TOLERANCE]:
+                orders = listed([f"customer {it.id} has {load.word} {load.of(it):.15g}" for it in above])
+                reasons.append(f"{orders}, above the largest available {kind} capacity, {largest:.15g}")
     if reasons:
         yield "; ".join(reasons)
 
 
-def _listed(items: list[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
+def _barred_customers(instance: Instance) -> Iterator[str]:
+    allowed, loads = compatibility_of(instance), _loads(instance)
+    depots = usable_depots(instance)
+    vehicles = {at: it for at, it in enumerate(instance.vehicles) if it.count != 0}
+    amounts = np.array([[load.of(it) for load in loads] for it in instance.customers])
+
+    def holds(holder: Depot | Vehicle) -> Mask:
+        return np.all(amounts <= [load.room(holder) + TOLERANCE for load in loads], axis=1)
+
+    by_depot, by_vehicle, by_pair = np.zeros((3, len(amounts)), bool)
+    carries = {kind: allowed.vehicle_serves[kind] & holds(it) for kind, it in vehicles.items()}
+    for kind in vehicles:
+        by_vehicle |= allowed.vehicle_serves[kind]
+    for at, depot in depots.items():
+        by_depot |= allowed.depot_serves[at]
+        ships = allowed.depot_serves[at] & holds(depot)
+        for kind in vehicles:
+            by_pair |= ships & carries[kind] & allowed.depot_sends[at, kind]
+    if not (depots and vehicles):
+        return
+    for is_served, sentence in (
+        (by_depot, "no depot that may open may serve {}, by its depots and their max_radius"),
+        (by_vehicle, "no available vehicle may serve {}"),
+        (by_pair, "no depot that may serve {} may send a vehicle that may, with room in both for the order"),
+    ):
+        pairs = zip(instance.customers, is_served, strict=True)
+        if barred := [f"customer {it.id}" for it, served in pairs if not served and it.skip_cost is None]:
+            yield sentence.format(listed(barred))
 
 
 def _too_little_capacity(instance: Instance) -> Iterator[str]:
-    depots, vehicles = _usable_depots(instance).values(), _usable_vehicles(instance)
-    demand = math.fsum(customer.demand for customer in instance.customers)
-    if not demand:
-        return
-    # Each route and each depot has a tolerance of its own, and no plan has more of either than customers.
-    needed = demand / _SUM_MARGIN - len(instance.customers) * TOLERANCE
-    largest = max((_or_infinite(vehicle.capacity) for vehicle in vehicles), default=0.0)
+    customers = required_customers(instance)
+    for load in _loads(instance):
+        if total := math.fsum(map(load.of, customers)):
+            # Each route and each depot has a tolerance, and no plan has more of either than customers.
+            needed = total / _SUM_MARGIN - len(customers) * TOLERANCE
+            whose = "" if len(customers) == len(instance.customers) else " of those who must be served"
+            for what, room in _rooms(instance, load):
+                if needed > room:
+                    yield f"total {load.word}{whose} is {total:.15g}, but {what} is only {room:.15g}"
 
-    def room(depot: Depot) -> float:
-        return _or_infinite(depot.capacity)
 
-    def room_on_routes(depot: Depot) -> float:
-        return min(room(depot), _times(depot.max_routes, largest))
-
+def _rooms(instance: Instance, load: _Load) -> Iterator[tuple[str, float]]:
+    """Limits on the total of a load, with their names."""
+    depots, vehicles = list(usable_depots(instance).values()), usable_vehicles(instance)
+    largest = max(map(load.room, vehicles), default=0.0)
     within = "" if instance.max_depots is None else f" within max_depots {instance.max_depots}"
-    for measure, limit in (
-        (room, "depot capacity"),
-        (room_on_routes, "capacity under the depots' max_routes"),
-    ):
-        candidates = sorted((measure(depot) for depot in depots if depot.status != "open"), reverse=True)
-        kept = [measure(depot) for depot in depots if depot.status == "open"]
-        total = math.fsum(kept + candidates[: _may_open(instance)])
-        if needed > total:
-            yield f"total demand is {demand:.15g}, but the {limit} available{within} is only {total:.15g}"
-    fleet = math.fsum(_times(vehicle.count, _or_infinite(vehicle.capacity)) for vehicle in vehicles)
-    if needed > fleet:
-        yield f"total demand is {demand:.15g}, but vehicle count times capacity is only {fleet:.15g}"
+    rooms = [load.room(depot) for depot in depots]
+    yield f"the depot capacity available{within}", _most_in_all(instance, depots, rooms)
+    rooms = [min(load.room(depot), _times(depot.max_routes, largest)) for depot in depots]
+    yield (
+        f"the capacity under the depots' max_routes available{within}",
+        _most_in_all(instance, depots, rooms),
+    )
+    yield "vehicle count times capacity", math.fsum(_times(it.count, load.room(it)) for it in vehicles)
+
+
+def _most_in_all(instance: Instance, depots: Sequence[Depot], rooms: Sequence[float]) -> float:
+    """Of the depots that are kept open, and the largest others that may open, one on a site."""
+    kept = []
+    by_site: dict[str | int, float] = {}
+    for at, (depot, room) in enumerate(zip(depots, rooms, strict=True)):
+        if depot.status == "open":
+            kept.append(room)
+        else:
+            site = at if depot.site is None else depot.site
+            by_site[site] = max(room, by_site.get(site, 0.0))
+    return math.fsum(kept + sorted(by_site.values(), reverse=True)[: may_open(instance)])
 
 
 def _times(count: int | None, capacity: float) -> float:
     return math.inf if count is None else count * capacity
 
 
-def _customers_out_of_reach(instance: Instance) -> Iterator[str]:
-    rule, sites = instance.distance, list(_usable_depots(instance))
-    demand = np.array([customer.demand for customer in instance.customers])
-    allowed = np.zeros(len(demand))
-    for vehicle in _usable_vehicles(instance):
-        carried = demand <= _or_infinite(vehicle.capacity) + TOLERANCE
-        allowed[carried] = np.maximum(allowed[carried], _or_infinite(vehicle.max_length))
-    if rule.matrix is None and np.isinf(allowed).all():
+def _too_little_demand(instance: Instance) -> Iterator[str]:
+    bound = {at: it for at, it in enumerate(instance.depots) if it.status == "open" and it.min_load}
+    if not bound:
         return
-
-    def too_far(lengths: Floats) -> Ints:
-        return np.flatnonzero(np.isinf(lengths) | (lengths > (allowed + TOLERANCE) * _LENGTH_MARGIN))
-
-    service = np.array([customer.service for customer in instance.customers])
-    out, back = _direct(instance, sites, outward=True), _direct(instance, sites, outward=False)
-    # Without the triangle inequality, a way through other customers may be shorter than the direct one.
-    if (rule.matrix is not None or rule.rounding != "none") and too_far(out + service + back).size:
-        out = _through_customers(instance, out, service, outward=True)
-        back = out if rule.matrix is None else _through_customers(instance, back, service, outward=False)
-    shortest = out + service + back
-    no_way_out, no_way_back, reasons = [], [], []
-    for index in too_far(shortest):
-        customer = f"customer {instance.customers[index].id}"
-        if math.isinf(out[index]):
-            no_way_out.append(customer)
-        elif math.isinf(back[index]):
-            no_way_back.append(customer)
-        else:
-            reasons.append(
-                f"a route to {customer} has length at least {shortest[index]:.10g}, "
-                f"above the max_length {allowed[index]:.15g} of any vehicle that can carry its demand"
+    demand, serves = (
+        np.array([it.demand for it in instance.customers]),
+        compatibility_of(instance).depot_serves,
+    )
+    for at, depot in bound.items():
+        most = min(math.fsum(demand[serves[at]]), or_infinite(depot.capacity))
+        if depot.min_load > most * _SUM_MARGIN + 2 * TOLERANCE:
+            yield (
+                f"depot {depot.id} must stay open with its min_load {depot.min_load:.15g}, "
+                f"but can serve at most {most:.15g}"
             )
-    if no_way_out:
-        reasons.append(f"no links lead to {_listed(no_way_out)} from a depot that may open")
-    if no_way_back:
-        reasons.append(f"no links lead from {_listed(no_way_back)} back to a depot that may open")
-    if reasons:
-        yield "; ".join(reasons)
-
-
-def _arcs(instance: Instance, node: int, customers: Ints, outward: bool) -> Floats:
-    others = customers + len(instance.depots)
-    return instance.arc_lengths(node, others) if outward else instance.arc_lengths(others, node)
-
-
-def _direct(instance: Instance, sites: list[int], outward: bool) -> Floats:
-    """Each customer's shortest arc from, or to, any of the depots."""
-    everyone = np.arange(len(instance.customers))
-    shortest = np.full(len(everyone), math.inf)
-    for site in sites:
-        np.minimum(shortest, _arcs(instance, site, everyone, outward), out=shortest)
-    return shortest
-
-
-def _through_customers(instance: Instance, direct: Floats, service: Floats, outward: bool) -> Floats:
-    """Dijkstra's algorithm, with one row of arcs in memory at a time."""
-    shortest = direct.copy()
-    waiting = np.arange(len(direct))
-    while waiting.size:
-        position = shortest[waiting].argmin()
-        nearest, waiting = waiting[position], np.delete(waiting, position)
-        onward = _arcs(instance, len(instance.depots) + nearest, waiting, outward)
-        shortest[waiting] = np.minimum(shortest[waiting], shortest[nearest] + service[nearest] + onward)
-    return shortest
+    least, total = math.fsum(depot.min_load for depot in bound.values()), math.fsum(demand)
+    if least > total * _SUM_MARGIN + len(bound) * TOLERANCE:
+        yield (
+            f"the depots that must stay open have a min_load of {least:.15g} in all, "
+            f"but total demand is only {total:.15g}"
+        )
 
 
 def _reading(*features: str) -> Support:
-    """It honours these. Leaving out any other limit of `EXTENDED` only adds plans, and no cost bars one."""
-    return Support.of(EXTENDED, relaxing=EXTENDED - set(features))
+    """It honours these. Leaving out any other limit of `WIDER` only adds plans, and no cost bars one.
 
+    Skipping and routes that do not return add plans too, so each argument must allow for them.
+    """
+    return Support.of(WIDER, relaxing=WIDER - {"skip_cost", "returns", *features})
+
+
+_ROADS = ("status", "service", "asymmetric matrix", "missing links", "travel_time")
 
 # Each holds without the others. The plainest reasons come first.
 ARGUMENTS: dict[Callable[[Instance], Iterator[str]], Support] = {
-    _too_many_kept_open: _reading("max_depots"),
+    _too_many_kept_open: _reading("max_depots", "site"),
     _no_route_can_start: _reading("status"),
     _oversized_customers: _reading("status"),
-    _too_little_capacity: _reading("status", "max_depots", "depot capacity", "max_routes", "count"),
-    _customers_out_of_reach: _reading("status", "service", "asymmetric matrix", "missing links"),
+    _barred_customers: _reading("status", *COMPATIBILITY),
+    _too_little_capacity: _reading(
+        "status", "max_depots", "depot capacity", "max_routes", "count", *OTHER_LOADS
+    ),
+    _too_little_demand: _reading("status"),
+    customers_out_of_reach: _reading(*_ROADS),
+    windows_out_of_reach: _reading(*_ROADS),
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from lrpmodels.core.budget import Aside, Budget, Progress
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance, ignored_rules, sub_instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Result, gap_of, rounding_tolerance
@@ -22,7 +22,7 @@ from lrpmodels.validation import checker
 from lrpmodels.validation.checker import Check
 
 # It reorders each route as an instance of its own, which is right only for these features.
-SUPPORT = Support(EXTENDED)
+SUPPORT = Support(WIDER)
 MOST_FOR_BRUTE_FORCE = 9  # stops
 ORDER_SHARE = 0.1  # of the time, at most
 SOLVING_SHARE = 0.8  # of the rest; what remains tells a loss in the depots from one in the assignment
@@ -160,6 +160,8 @@ def _best_and_loss(
     if incumbent.cost < with_order and has_other_depots:
         assigned, with_assignment = _with_same_depots(instance, ordered, options, Aside(budget))
         incumbent.add_plan("auto", assigned)
+        # That solve kept idle depots open. A plan cannot, and may pay more to close them.
+        with_assignment = max(with_assignment, incumbent.cost)
     steps = with_assignment - incumbent.cost, with_order - with_assignment, cost - with_order
     loss = Loss(*(step if step > _rounding(cost) else 0.0 for step in steps))
     return checked_result(instance, incumbent.outcome(), budget, method="auto", seed=options.seed), loss
@@ -208,6 +210,11 @@ def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget,
 
 
 def _alone(instance: Instance, route: IndexRoute) -> Instance:
-    """The route as a travelling salesman's problem."""
+    """The route as a travelling salesman's problem: no stop is skipped, and `min_load` is left out."""
     alone = sub_instance(instance, [route.depot], route.customers, [route.vehicle])
-    return replace(alone, vehicles=[replace(alone.vehicles[0], count=1)])
+    return replace(
+        alone,
+        depots=[replace(alone.depots[0], min_load=0)],
+        customers=[replace(customer, skip_cost=None) for customer in alone.customers],
+        vehicles=[replace(alone.vehicles[0], count=1)],
+    )

@@ -8,8 +8,10 @@ from dataclasses import replace
 import pytest
 
 from lrpmodels import InputError, Instance, Route, Solution, bound, bounds, certify, check, generate, solve
+from lrpmodels.core.features import WIDER
 from lrpmodels.instances.benchmarks import benchmark
 from lrpmodels.instances.tiny import random_tiny_instance
+from lrpmodels.solver.methods import METHODS
 
 # Two squares of side 2, each with a depot in its first corner. A vehicle takes the three other corners.
 SQUARES = Instance.from_coordinates(
@@ -159,6 +161,50 @@ def test_poor_plans_with_all_fields_are_improved_to_the_optimum():
             assert found.cost - sum(found.loss or ()) == pytest.approx(best)
             verdicts.add(found.verdict)
     assert verdicts == {"optimal", "improvable"}
+
+
+@pytest.fixture
+def by_brute_force(monkeypatch):
+    monkeypatch.setitem(METHODS, "auto", METHODS["brute-force"])
+
+
+def squares_with(depot=(), customer=(), vehicle=()):
+    """The fields go to the first depot, to the second customer and to the vehicle."""
+    depots, customers = list(SQUARES.depots), list(SQUARES.customers)
+    depots[0], customers[1] = replace(depots[0], **dict(depot)), replace(customers[1], **dict(customer))
+    return Instance(depots, customers, [replace(SQUARES.vehicles[0], **dict(vehicle))])
+
+
+@pytest.mark.parametrize(
+    ("instance", "order"),
+    [
+        (squares_with(), 2 * 8**0.5 - 4),
+        (squares_with(customer={"latest": 3}), 0),
+        (squares_with(customer={"skip_cost": 0}), 2 * 8**0.5 - 4),
+    ],
+    ids=["free", "only first is on time", "skipping is no reordering"],
+)
+def test_reordering_keeps_the_wider_rules(by_brute_force, instance, order):
+    loss = certify(instance, plan(D1=[2, 1, 3], D2=[4, 5, 6])).loss
+    assert (loss.order if loss else 0) == pytest.approx(order)
+
+
+def test_a_route_below_its_depots_least_load_is_reordered(by_brute_force):
+    routes = [*plan(D1=[2, 1, 3]).routes, *plan(D1=[4, 5, 6]).routes]
+    assert certify(squares_with(depot={"min_load": 6}), routes).loss.order == pytest.approx(2 * 8**0.5 - 4)
+
+
+def test_the_loss_adds_up_on_the_wider_problem(by_brute_force):
+    """Each plan is the best one for other costs."""
+    improved = 0
+    for seed in range(120):
+        instance = random_tiny_instance(seed, 5, features=WIDER)
+        depots = [replace(it, opening_cost=0, closing_cost=1e4) for it in instance.depots]
+        if poor := solve(replace(instance, depots=depots, cost_per_distance=0), "brute-force").solution:
+            found, best = certify(instance, poor), solve(instance, "brute-force").cost
+            assert found.cost - sum(found.loss or ()) == pytest.approx(best), seed
+            improved += found.verdict == "improvable"
+    assert improved > 15
 
 
 def test_without_time_a_plan_is_only_bounded():

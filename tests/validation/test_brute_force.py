@@ -1,5 +1,6 @@
 import csv
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, permutations, product
 from pathlib import Path
 from random import Random
@@ -43,15 +44,21 @@ def optimum(instance):
     return verdict.cost
 
 
+@cache
+def may_be_in_a_plan(instance, route):
+    return all(problem.route is None for problem in check(instance, Solution([route])).problems)
+
+
 def every_plan(instance, waiting):
-    """All ways to route the customers, whatever the limits. The first route holds the first customer."""
+    """All plans in which no route breaks a rule alone. The first holds the first customer."""
     if not waiting:
         yield []
     for size in range(1, len(waiting) + 1):
         for tour in (tour for tour in permutations(waiting, size) if waiting[0] in tour):
             rests = every_plan(instance, [name for name in waiting if name not in tour])
-            for depot, vehicle, rest in product(instance.depots, instance.vehicles, rests):
-                yield [Route(depot.id, tour, vehicle.id), *rest]
+            routes = (Route(it.id, tour, kind.id) for it, kind in product(instance.depots, instance.vehicles))
+            for route, rest in product([it for it in routes if may_be_in_a_plan(instance, it)], rests):
+                yield [route, *rest]
 
 
 @pytest.mark.parametrize("case", EXPECTED)

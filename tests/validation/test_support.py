@@ -7,7 +7,7 @@ import pytest
 
 from lrpmodels import InputError, Instance, Solution
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.features import CLASSIC, EXTENDED, Support
+from lrpmodels.core.features import CLASSIC, WIDER, Support
 from lrpmodels.core.options import Options
 from lrpmodels.validation import brute_force, checker, infeasibility
 from lrpmodels.validation.bounds import counts, simple
@@ -48,12 +48,12 @@ def test_asking_for_no_bound_refuses_nothing(monkeypatch):
 
 def test_an_argument_that_does_not_take_the_instance_is_passed_over(monkeypatch):
     """Each of the others holds alone, although no depot and no vehicle is left."""
-    instance = replace(PLAIN, max_depots=0, vehicles=[replace(PLAIN.vehicles[0], count=0)])
+    instance = replace(PLAIN, max_depots=0, vehicles=[replace(PLAIN.vehicles[0], count=0, max_length=9)])
     reasons = []
     for argument in list(infeasibility.ARGUMENTS):
         monkeypatch.setitem(infeasibility.ARGUMENTS, argument, Support(CLASSIC))
         reasons.append(infeasibility.simple_reason(instance))
-    assert reasons == [
+    assert list(dict.fromkeys(reasons)) == [
         "max_depots is 0, so no depot may open",
         "; ".join(
             "customer C1 has demand 2 and customer C2 has demand 2, "
@@ -76,4 +76,4 @@ def test_the_manual_says_what_each_bound_honours_and_relaxes():
         said = {feature: row[column] for row in rows for feature in row[0].split(", ")}
         declared = dict.fromkeys(supports[name].honours, "honours")
         assert said == declared | dict.fromkeys(supports[name].relaxes, "relaxes"), name
-        assert set(said) >= EXTENDED
+        assert set(said) >= WIDER

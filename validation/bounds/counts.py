@@ -1,23 +1,22 @@
 """What counting alone proves: the least routes and depots, and what any plan pays for them.
 
-Every other bound builds on this, and has `cheapest_depots` as a subproblem.
+Every other bound builds on this.
 """
 
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from lrpmodels.core.arrays import arrays_of
-from lrpmodels.core.distance import Floats
-from lrpmodels.core.features import EXTENDED, Support
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.arrays import Mask, arrays_of, compatibility_of
+from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.core.features import WIDER, Support
+from lrpmodels.core.instance import Instance, matrices_of
 from lrpmodels.core.values import TOLERANCE
 
 # Other limits count only in total, and other costs at their cheapest.
-SUPPORT = Support.of(EXTENDED, relaxing=EXTENDED - {"status", "stop_cost"})
+SUPPORT = Support.of(WIDER, relaxing=WIDER - {"status", "stop_cost"})
 
-LEVELS = 4096  # of the knapsack, in which capacities are rounded up
 # A sum in another order than the checker's may be off by this share. Every bound gives way by that much.
 ROUNDING = 1e-12
 
@@ -26,36 +25,100 @@ class Counts:
     """What any plan needs at least, and the figures from which that follows.
 
     The `sites` are the depots that may send a route, and each array of depots has one entry a site. Limits
-    include the problem's allowance. A count is infinite where no number is enough.
+    include the problem's allowance. A count is infinite where no number is enough. Totals are over the
+    `required` customers, who cannot be skipped.
+
+    - `opening[site]`, `skipping[customer]`: what it costs beyond `unavoidable` to open it, or to skip it.
+    - `room[site]`: the most demand that it can ship.
+    - `bulk[customer]`, `route_load[site]`: of the kind of load that fills vehicles most, what the customer
+      has, and the most that one route can carry.
+    - `rate`: the least that a unit of distance costs.
+    - `legs`: 2 if every route comes back, and else 1.
     """
 
     def __init__(self, instance: Instance) -> None:
         SUPPORT.require(instance, "counting")
         self.instance = instance
         self.given = given = arrays_of(instance)
-        self.demand = given.demand
-        self.total_demand = math.fsum(given.demand)
+        self.allowed = compatibility_of(instance)
+        self.demand, self.required = given.demand, np.isinf(given.skip_cost)
         self.most_to_open = given.max_depots - int(given.kept_open.sum())
-        may_open = given.kept_open | (~given.kept_closed & (self.most_to_open > 0))
-        self.sites = sites = np.flatnonzero(may_open & (given.max_routes > 0))
-        self.kept = given.kept_open[sites]
-        self.opening = np.where(self.kept, 0.0, given.opening_cost[sites])
+        self._types = types = np.flatnonzero(given.vehicle_count > 0)
+        is_free = ~given.kept_closed & ~np.isin(given.site, given.site[given.kept_open])
+        may_open = given.kept_open | (is_free & (self.most_to_open > 0))
+        may_send = (given.max_routes > 0) & self.allowed.depot_sends[:, types].any(axis=1)
+        self.sites = np.flatnonzero(may_open & may_send)
+        self.kept, self.plot = given.kept_open[self.sites], given.site[self.sites]
 
-        types = given.vehicle_count > 0
-        room = _widened(np.minimum(given.depot_capacity[sites], self.total_demand))
-        self._carries = np.minimum(_widened(given.vehicle_capacity[types]), room.max(initial=TOLERANCE))
         self._fleet = np.minimum(given.vehicle_count[types], len(self.demand))
         self._vehicle_costs = given.vehicle_cost[types]
-        # The most that one route can drive and carry, and the most that each site can ship.
+        self.legs = 2 if given.returns[types].all() else 1
+        # The most length, and the most distance, that one route can have.
         self.longest = float(_widened(given.max_length[types]).max(initial=TOLERANCE))
-        self.route_load = np.minimum(room, self._carries.max(initial=TOLERANCE))
-        self.room = np.minimum(room, given.max_routes[sites] * self.route_load)
+        self.farthest = float(_widened(given.max_distance[types]).max(initial=TOLERANCE))
+        rooms = self._count_loads()
+        self._count_costs()
 
         self.least_routes = self._least_routes()
+        most_routes = np.minimum(given.max_routes[self.sites], len(self.demand))
         self.least_to_open = max(
-            _fewest(self.room, self.kept, self.total_demand),
-            _fewest(np.minimum(given.max_routes[sites], len(self.demand)), self.kept, self.least_routes),
+            _fewest(self._one_a_plot(sizes), self.kept, wanted)
+            for sizes, wanted in zip([*rooms, most_routes], [*self._totals, self.least_routes], strict=True)
         )
+
+    def _count_loads(self) -> Floats:
+        """Each table has a row for demand, for pickup and for each further load. Returns the sites' rooms."""
+        given = self.given
+        self._loads = loads = np.vstack([given.demand, given.pickup, given.other_demand.T])
+        at_depots = np.vstack([given.depot_capacity, given.depot_capacity, given.depot_other_capacity.T])
+        aboard = np.vstack([given.vehicle_capacity, given.vehicle_capacity, given.vehicle_other_capacity.T])
+        everything = np.array([math.fsum(row) for row in loads])
+        self._totals = [math.fsum(row[self.required]) for row in loads]
+        self._holds = holds = _widened(np.minimum(at_depots[:, self.sites], everything[:, None]))
+        self._carries = np.minimum(_widened(aboard[:, self._types]), _largest(holds))
+        on_a_route = np.minimum(holds, _largest(self._carries))
+        rooms = np.minimum(holds, given.max_routes[self.sites] * on_a_route)
+        self.total_demand, self.room = self._totals[0], rooms[0]
+        fullest = int(np.argmax(everything / _largest(on_a_route)[:, 0]))
+        self.bulk, self.route_load = loads[fullest], on_a_route[fullest]
+        return rooms
+
+    def _count_costs(self) -> None:
+        """Of two costs of which a plan must pay one, the smaller is unavoidable."""
+        given, instance = self.given, self.instance
+        per_time, rates = given.cost_per_time[self._types], given.vehicle_cost_per_distance[self._types]
+        times = matrices_of(instance).get("travel_time")
+        if times is None:
+            rates = rates + per_time / (getattr(instance.travel_time, "speed", None) or 1.0)
+        self.rate = float(min(rates, default=0.0))
+
+        visit = given.stop_cost
+        if least := min(per_time, default=0.0):
+            entering = 0.0 if times is None else _quickest_ways_in(times)[len(instance.depots) :]
+            visit = visit + least * (given.service + entering)
+        for_customers = np.minimum(visit, given.skip_cost)
+        if not self.sites.size:
+            for_customers = np.where(self.required, visit, given.skip_cost)
+        self.skipping = given.skip_cost - for_customers
+
+        for_depots = np.where(given.kept_open, given.opening_cost, given.closing_cost)
+        for_depots[self.sites] = np.minimum(for_depots, given.opening_cost)[self.sites]
+        self.opening = (given.opening_cost - for_depots)[self.sites]
+        self._paid_anyway = math.fsum([*for_depots, *for_customers])
+
+    def may_serve(self, site: int) -> Mask:
+        """For each customer, whether the site may serve it, with some vehicle that holds its loads."""
+        depot, allowed = self.sites[site], self.allowed
+        by_some_vehicle = np.zeros(len(self.demand), bool)
+        for at, kind in enumerate(self._types):
+            if allowed.depot_sends[depot, kind]:
+                room = np.minimum(self._carries[:, at], self._holds[:, site])
+                by_some_vehicle |= allowed.vehicle_serves[kind] & (self._loads <= room[:, None]).all(axis=0)
+        return by_some_vehicle & allowed.depot_serves[depot]
+
+    def _one_a_plot(self, sizes: Floats) -> Floats:
+        """Depots with the same `site` share a `plot`. Only the largest size on each stays."""
+        return np.where(least_on_its_plot(self.plot, -sizes), sizes, 0.0)
 
     @property
     def is_possible(self) -> bool:
@@ -69,21 +132,21 @@ class Counts:
     @property
     def cheapest_start(self) -> float:
         """The least `route_cost` of a site."""
-        return float(self.given.route_cost[self.sites].min())
+        return float(self.given.route_cost[self.sites].min()) if self.sites.size else 0.0
 
     def unavoidable(self) -> float:
-        """The depots that are kept open, the stops, and the least that the routes cost before they drive."""
-        given = self.given
-        return math.fsum(
-            [*given.opening_cost[given.kept_open], *given.stop_cost, *self.fleet_cost(self.least_routes)]
-        )
+        """What each depot and each customer costs at least, and the routes before they drive."""
+        return self._paid_anyway + float(self.fleet_cost(self.least_routes)[0])
 
     def fleet_cost(self, routes: ArrayLike) -> Floats:
-        """For each number of routes: the cheapest vehicles, or the cheapest room for the demand."""
+        """For each number of routes: the cheapest vehicles, or the cheapest room for a load."""
         routes = np.atleast_1d(routes)
         by_number = _cheapest_supply(self._vehicle_costs, self._fleet, routes)
-        by_room = _cheapest_supply(
-            self._vehicle_costs / self._carries, self._fleet * self._carries, self.total_demand
+        by_room = max(
+            float(_cheapest_supply(self._vehicle_costs / carries, self._fleet * carries, total))
+            if total
+            else 0.0
+            for carries, total in zip(self._carries, self._totals, strict=True)
         )
         return np.maximum(by_number, by_room) + routes * self.cheapest_start
 
@@ -94,62 +157,37 @@ class Counts:
         return float(((costs[1:] - costs[0]) / np.arange(1, len(costs))).min(initial=math.inf))
 
     def _least_routes(self) -> float:
-        largest = self._carries.max(initial=TOLERANCE)
-        vehicles = np.repeat(self._carries, self._fleet.astype(np.int64))
-        least = max(
-            1,
-            _fewest(vehicles, np.zeros(len(vehicles), bool), self.total_demand),
-            int(np.count_nonzero(2 * self.demand > largest)),  # no two of them share a vehicle
-            math.ceil(math.fsum(self.given.service) * (1 - ROUNDING) / self.longest),
+        if not self.required.any():
+            return 0
+        given = self.given
+        hours = (given.depot_latest * (1 + ROUNDING) - given.depot_earliest)[self.sites].max(initial=0.0)
+        shift = min(hours, given.max_duration[self._types].max(initial=0.0))
+        most_service = min(self.longest, (shift + TOLERANCE) * (1 + ROUNDING))
+        least: float = max(
+            1, math.ceil(math.fsum(given.service[self.required]) * (1 - ROUNDING) / most_service)
         )
-        return least if least <= len(vehicles) and self.demand.max() <= largest else math.inf
+        for load, carries, total in zip(
+            self._loads[:, self.required], self._carries, self._totals, strict=True
+        ):
+            largest, vehicles = (
+                carries.max(initial=TOLERANCE),
+                np.repeat(carries, self._fleet.astype(np.int64)),
+            )
+            least = max(
+                least,
+                _fewest(vehicles, np.zeros(len(vehicles), bool), total),
+                int(np.count_nonzero(2 * load > largest)),  # no two of them share a vehicle
+                math.inf if load.max() > largest else 0,
+            )
+        return least if least <= self._fleet.sum() else math.inf
 
 
-def counting_bound(counts: Counts) -> float:
-    """A bound on all costs but the driving. It is infinite if counting shows that there is no plan."""
-    if not counts.is_possible:
-        return math.inf
-    unit_cost = counts.given.unit_cost[counts.sites].min()
-    opening, _ = cheapest_depots(counts, counts.opening)
-    return lowered(counts.unavoidable() + opening + unit_cost * counts.total_demand)
-
-
-def cheapest_depots(counts: Counts, values: Floats) -> tuple[float, NDArray[np.bool_]]:
-    """A lower bound on the sum of `values` over any plan's depots, with the sites that give it.
-
-    The values of the depots that are kept open must not be positive.
-    """
-    choices = (_by_number(counts, values), _by_room(counts, values))
-    return max(((float(values[opened].sum()), opened) for opened in choices), key=lambda choice: choice[0])
-
-
-def _by_number(counts: Counts, values: Floats) -> NDArray[np.bool_]:
-    candidates = np.flatnonzero(~counts.kept)
-    profitable = int(np.count_nonzero(values[candidates] < 0))
-    number = min(max(profitable, counts.least_to_open), counts.most_to_open)
-    opened = counts.kept.copy()
-    opened[candidates[np.argsort(values[candidates])[: int(number)]]] = True
-    return opened
-
-
-def _by_room(counts: Counts, values: Floats) -> NDArray[np.bool_]:
-    """Open what is free, and cover the rest of the demand by dynamic programming."""
-    opened = values <= 0
-    rest = counts.total_demand * (1 - ROUNDING) - counts.room[opened].sum()
-    if rest <= 0:
-        return opened
-    sizes = np.ceil(np.minimum(counts.room / rest, 1) * LEVELS).astype(np.int64)
-    cheapest = np.append(0.0, np.full(LEVELS, math.inf))  # for each level, of covering at least that
-    steps = []
-    for site in np.flatnonzero(~opened):
-        with_site = np.append(np.zeros(sizes[site]), cheapest[: LEVELS + 1 - sizes[site]]) + values[site]
-        steps.append((site, with_site < cheapest))
-        np.minimum(cheapest, with_site, out=cheapest)
-    level = LEVELS
-    for site, is_taken in reversed(steps):
-        if is_taken[level]:
-            opened[site], level = True, max(level - sizes[site], 0)
-    return opened
+def least_on_its_plot(plot: Ints, values: Floats) -> Mask:
+    """True for one site of each plot."""
+    order = np.argsort(values, kind="stable")
+    is_least = np.zeros(len(values), bool)
+    is_least[order[np.unique(plot[order], return_index=True)[1]]] = True
+    return is_least
 
 
 def lowered(bound: float) -> float:
@@ -161,7 +199,17 @@ def _widened(limits: Floats) -> Floats:
     return (limits + TOLERANCE) * (1 + ROUNDING)
 
 
-def _fewest(sizes: Floats, free: NDArray[np.bool_], wanted: float) -> float:
+def _largest(table: Floats) -> Floats:
+    return table.max(axis=1, keepdims=True, initial=TOLERANCE)
+
+
+def _quickest_ways_in(times: Floats) -> Floats:
+    """For each node, the least time of an arc into it, or 0 if there is none."""
+    least = times.min(axis=0, where=~np.eye(len(times), dtype=bool), initial=math.inf)
+    return np.where(np.isinf(least), 0.0, least)
+
+
+def _fewest(sizes: Floats, free: Mask, wanted: float) -> float:
     """How many of the sizes, besides the free ones, it takes to reach a total."""
     totals = sizes[free].sum() + np.append(0.0, np.sort(sizes[~free])[::-1]).cumsum()
     # A running sum's error grows with its length.
@@ -172,5 +220,5 @@ def _fewest(sizes: Floats, free: NDArray[np.bool_], wanted: float) -> float:
 def _cheapest_supply(costs: Floats, stocks: Floats, wanted: ArrayLike) -> Floats:
     """The least cost of the `wanted` amount, bought from the cheapest stocks first."""
     order = np.argsort(costs)
-    before = np.append(0.0, stocks[order].cumsum()[:-1])
+    before = np.append(0.0, stocks[order].cumsum())[:-1]
     return np.clip(np.subtract.outer(wanted, before), 0, stocks[order]) @ costs[order]

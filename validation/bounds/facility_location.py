@@ -3,6 +3,8 @@
 The rule that a customer is served once is relaxed with a Lagrange multiplier. Each depot then solves a
 fractional knapsack of the customers whose reduced cost, the share less the multiplier, is negative. Any
 multipliers give a bound, and the volume algorithm (Barahona and Anbil, 2000) looks for good ones.
+
+No multiplier is above what it costs to skip its customer. So skipping has no negative reduced cost.
 """
 
 from collections.abc import Iterator
@@ -10,15 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrpmodels.core.arrays import Mask
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.validation.bounds.counts import ROUNDING, Counts, cheapest_depots
+from lrpmodels.validation.bounds.counts import ROUNDING, Counts
 from lrpmodels.validation.bounds.lengths import Lengths
+from lrpmodels.validation.bounds.opening import cheapest_depots
 
 MEMORY = 0.85  # the weight of the earlier subgradients
 
 
 class Dual(NamedTuple):
-    """At these `multipliers`, each of the `sites` takes that one of the `customers` to the extent `taken`."""
+    """At these `multipliers`, each of the `sites` takes that one of the `customers` to the extent `taken`.
+
+    What is left of a customer is skipped if `is_skippable`: its multiplier has reached the cost of that.
+    """
 
     bound: float
     multipliers: Floats
@@ -26,6 +33,7 @@ class Dual(NamedTuple):
     sites: Ints
     customers: Ints
     taken: Floats
+    is_skippable: Mask
 
     def assigned(self, sites: int) -> Floats:
         """The same as a table, [site, customer]."""
@@ -35,12 +43,14 @@ class Dual(NamedTuple):
 
     def subgradient(self) -> Floats:
         """1 less how often each customer is taken."""
-        return np.ones(len(self.multipliers)) - np.bincount(self.customers, self.taken, len(self.multipliers))
+        left = np.ones(len(self.multipliers)) - np.bincount(self.customers, self.taken, len(self.multipliers))
+        return np.where(self.is_skippable, np.minimum(left, 0), left)
 
 
 def first_multipliers(counts: Counts, costs: Floats) -> Floats:
     """Each customer's cheapest share, with its part of that depot's opening cost."""
-    return (costs + np.outer(counts.opening / counts.room, counts.demand)).min(axis=0)
+    cheapest = (costs + np.outer(counts.opening / counts.room, counts.demand)).min(axis=0)
+    return np.minimum(cheapest, counts.skipping)
 
 
 def volume_algorithm(
@@ -68,6 +78,7 @@ def volume_algorithm(
 
 def dual_at(counts: Counts, costs: Floats, multipliers: Floats) -> Dual:
     """`costs[site, customer]` are the shares. The bound leaves out `Counts.unavoidable`."""
+    multipliers = np.minimum(multipliers, counts.skipping)
     sites, customers = np.divmod(np.flatnonzero(costs < multipliers), len(multipliers))
     profits, demand = multipliers[customers] - costs[sites, customers], counts.demand[customers]
     room_duals, taken = _knapsacks(counts.room, sites, profits, demand)
@@ -77,7 +88,10 @@ def dual_at(counts: Counts, costs: Floats, multipliers: Floats) -> Dual:
     value, opened = cheapest_depots(counts, counts.opening - knapsacks)
     error = ROUNDING * (np.abs(multipliers).sum() + knapsacks[opened].sum())
     bound = multipliers.sum() + value - error
-    return Dual(bound, multipliers, np.flatnonzero(opened), sites, customers, taken * opened[sites])
+    is_skippable = multipliers == counts.skipping
+    return Dual(
+        bound, multipliers, np.flatnonzero(opened), sites, customers, taken * opened[sites], is_skippable
+    )
 
 
 def _knapsacks(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,7 @@
-"""The lengths that the bounds read, with no matrix of all arcs. An edge counts as its shorter direction."""
+"""The lengths that the bounds read, with no matrix of all arcs. An edge counts as its shorter direction.
+
+An arc between two customers is missing if their windows do not allow it.
+"""
 
 import math
 import sys
@@ -10,10 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lrpmodels.core.arrays import Mask
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.core.instance import matrices_of
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.validation.bounds.counts import Counts
+from lrpmodels.validation.bounds.counts import ROUNDING, Counts
 
 NEIGHBOURS = 16
 BLOCK = 200_000  # arcs that are measured between two looks at the clock
@@ -53,6 +58,9 @@ class Lengths:
     def __init__(self, counts: Counts, budget: Budget) -> None:
         self._instance, self._sites, self.budget = counts.instance, counts.sites, budget
         self._customers = len(self._instance.depots) + np.arange(len(counts.demand))
+        self._counts, self._has_matrix = counts, bool(matrices_of(counts.instance))
+        # A tree finds the nearest by distance alone, so the windows are left out where it is needed.
+        self._has_windows = bool(np.isfinite(counts.given.latest).any()) and not self._needs_tree()
 
     def keep_time(self) -> None:
         if self.budget.expired():
@@ -64,7 +72,27 @@ class Lengths:
         return self.budget.remaining() > (IMPORT_SECONDS if imports else 0)
 
     def between(self, customers: ArrayLike, others: ArrayLike) -> Floats:
-        return self._edges(self._customers[np.asarray(customers)], self._customers[np.asarray(others)])
+        first, second = np.asarray(customers), np.asarray(others)
+        if self._has_windows:
+            return np.minimum(self._arcs_in_time(first, second), self._arcs_in_time(second, first))
+        return self._edges(self._customers[first], self._customers[second])
+
+    def _arcs_in_time(self, tails: Ints, heads: Ints) -> Floats:
+        given, nodes = self._counts.given, (self._customers[tails], self._customers[heads])
+        arrival = given.earliest[tails] + given.service[tails] + self._instance.arc_times(*nodes)
+        is_late = arrival * (1 - ROUNDING) > given.latest[heads] + TOLERANCE
+        return np.where(is_late, math.inf, self._instance.arc_lengths(*nodes))
+
+    @cached_property
+    def may_serve(self) -> Mask:
+        """[site, customer]"""
+        sites = np.arange(len(self._sites))
+        return np.array([self._counts.may_serve(site) for block in self.blocks(sites) for site in block])
+
+    @cached_property
+    def shortest_spokes(self) -> Floats:
+        """Each customer's shortest edge to a site that may serve it."""
+        return self.spokes.min(axis=0, where=self.may_serve, initial=math.inf)
 
     @cached_property
     def spokes(self) -> Floats:
@@ -76,10 +104,10 @@ class Lengths:
         """Shortest paths, or else the metric before rounding, which keeps the triangle inequality."""
         rule = self._instance.distance
         steps = self.spokes.size * len(self._customers)
-        if rule.matrix is not None and steps * PATH_STEP_SECONDS > self.budget.remaining() / 2:
+        if self._has_matrix and steps * PATH_STEP_SECONDS > self.budget.remaining() / 2:
             from_any_site = self._shortest_paths(self.spokes.min(axis=0, keepdims=True))
             return Radii(np.broadcast_to(from_any_site, self.spokes.shape), 0.0)
-        if rule.matrix is not None or (rule.rounding in ("nearest", "floor") and steps <= MOST_PATH_STEPS):
+        if self._has_matrix or (rule.rounding in ("nearest", "floor") and steps <= MOST_PATH_STEPS):
             return Radii(self._shortest_paths(self.spokes), 0.0)
         if rule.rounding == "none":
             return Radii(self.spokes, 0.0)
@@ -103,7 +131,7 @@ class Lengths:
 
     def _edges(self, nodes: Ints, others: Ints) -> Floats:
         lengths = self._instance.arc_lengths(nodes, others)
-        if self._instance.distance.matrix is None:
+        if not self._has_matrix:
             return lengths
         return np.minimum(lengths, self._instance.arc_lengths(others, nodes))
 
@@ -118,7 +146,7 @@ class Lengths:
             yield rows[first : first + height]
 
     def _needs_tree(self) -> bool:
-        return len(self._customers) > MOST_WITHOUT_TREE and self._instance.distance.matrix is None
+        return len(self._customers) > MOST_WITHOUT_TREE and not self._has_matrix
 
     def _nearest_by_rows(self) -> Ints:
         everyone = np.arange(len(self._customers))

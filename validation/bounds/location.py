@@ -5,7 +5,8 @@ A customer's share at a depot is its part of a route's cost. A route's shares ne
 A route goes out to its farthest customer and back, so its radius changes by twice the largest in all. A part
 `weight` of that change is shared by demand: the radial cost. Each edge keeps the rest of its length, and each
 customer pays for its two cheapest ends of such edges: the local cost. A weight of 1 leaves little but the
-radial bound, and a weight of 0 is the degree bound.
+radial bound, and a weight of 0 is the degree bound. Where a route need not come back, its radius changes only
+once, and each customer pays for the one edge by which it is reached.
 """
 
 import math
@@ -14,9 +15,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.validation.bounds.counts import Counts, cheapest_depots, lowered
+from lrpmodels.validation.bounds.counts import Counts, lowered
 from lrpmodels.validation.bounds.facility_location import first_multipliers, volume_algorithm
 from lrpmodels.validation.bounds.lengths import Lengths
+from lrpmodels.validation.bounds.opening import cheapest_depots
 
 WEIGHTS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.55, 0.4, 0.2, 0.0)
 FIRST_ROUNDS = 30  # with the radial shares, to see roughly which depot serves whom
@@ -25,8 +27,8 @@ _LENGTH_MARGIN = 1 + 1e-9
 
 
 def radial_bound(counts: Counts, lengths: Lengths) -> float:
-    """Each customer pays its radial share at the depot where that is least."""
-    cheapest = shares(counts, lengths, 1.0).min(axis=0).sum()
+    """Each customer pays its radial share at the depot where that is least, or for being skipped."""
+    cheapest = np.minimum(shares(counts, lengths, 1.0).min(axis=0), counts.skipping).sum()
     opening, _ = cheapest_depots(counts, counts.opening)
     return lowered(counts.unavoidable() + opening + cheapest)
 
@@ -34,7 +36,7 @@ def radial_bound(counts: Counts, lengths: Lengths) -> float:
 def location_bounds(counts: Counts, lengths: Lengths) -> Iterator[float]:
     """A bound for each round, so that the caller may stop at any. Weights are tried while they bring more."""
     costs = shares(counts, lengths, 1.0)
-    if np.isinf(costs).all(axis=0).any():
+    if np.isinf(costs).all(axis=0)[counts.required].any():
         yield math.inf
         return
     unavoidable = counts.unavoidable()
@@ -59,6 +61,7 @@ def _shares_at_home(
     counts: Counts, lengths: Lengths, radial: Floats, opened: Ints, weights: Sequence[float]
 ) -> Floats:
     """[weight, customer]: the shares at the nearest open depot, to guess how the multipliers differ."""
+    opened = opened if opened.size else np.arange(len(radial))
     homes = opened[radial[opened].argmin(axis=0)]
     at_home = np.zeros((len(weights), len(homes)))
     for site in opened:
@@ -79,24 +82,25 @@ def shares_at(counts: Counts, lengths: Lengths, weight: float, site: int, custom
     lengths.keep_time()
     given, depot, (radii, slack) = counts.given, counts.sites[site], lengths.radii
     demand, radius = counts.demand[customers], radii[site, customers]
-    shortest_route = 2 * radius + given.service[customers] - slack * (len(counts.demand) + 1)
-    can_serve = (shortest_route <= counts.longest * _LENGTH_MARGIN) & (demand <= counts.route_load[site])
+    shortest = counts.legs * radius - slack * (len(counts.demand) + 1)
+    can_serve = lengths.may_serve[site, customers] & (shortest <= counts.farthest * _LENGTH_MARGIN)
+    can_serve &= shortest + given.service[customers] <= counts.longest * _LENGTH_MARGIN
     with np.errstate(invalid="ignore"):  # out of reach is infinite, and all that comes of it is dropped
-        local = -2 * slack if weight == 1 else _local(lengths, weight, site, customers)
-        part = demand / counts.route_load[site]
-        distance = 2 * weight * radius * part + local
-        costs = given.cost_per_distance * distance + given.unit_cost[depot] * demand
+        local = -2 * slack if weight == 1 else _local(lengths, weight, site, customers, counts.legs)
+        part = counts.bulk[customers] / counts.route_load[site]
+        distance = counts.legs * weight * radius * part + local
+        costs = counts.rate * distance + given.unit_cost[depot] * demand
     costs += (given.route_cost[depot] - counts.cheapest_start) * part
     return np.where(can_serve & np.isfinite(distance), costs, math.inf)
 
 
-def _local(lengths: Lengths, weight: float, site: int, customers: Ints) -> Floats:
-    """What each customer pays for its two cheapest ends of edges, less their part in the radial cost."""
+def _local(lengths: Lengths, weight: float, site: int, customers: Ints, legs: int) -> Floats:
+    """What each customer pays for its `legs` cheapest ends of edges, less their part in the radial cost."""
     (radii, slack), neighbours = lengths.radii, lengths.neighbours
     radius, edges = radii[site, customers], neighbours.lengths[customers]
     listed = edges - weight * np.abs(radii[site][neighbours.customers[customers]] - radius[:, None])
     unlisted = (1 - weight) * neighbours.reach[customers] - weight * slack
-    # These two kinds of end can each be used twice.
-    twice = np.minimum(unlisted / 2, lengths.spokes[site, customers] - weight * radius)
-    ends = np.column_stack([np.where(np.isinf(edges), math.inf, listed / 2), twice, twice])
-    return np.sort(ends)[:, :2].sum(axis=1)
+    # These two kinds of end can each be used again.
+    twice = np.minimum(unlisted / legs, lengths.spokes[site, customers] - weight * radius)
+    ends = np.column_stack([np.where(np.isinf(edges), math.inf, listed / legs), twice, twice])
+    return np.sort(ends)[:, :legs].sum(axis=1)

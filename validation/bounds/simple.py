@@ -8,12 +8,13 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.validation.bounds.counts import SUPPORT as COUNTING_SUPPORT
-from lrpmodels.validation.bounds.counts import Counts, counting_bound, lowered
+from lrpmodels.validation.bounds.counts import Counts, lowered
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
 from lrpmodels.validation.bounds.location import location_bounds, radial_bound
+from lrpmodels.validation.bounds.opening import counting_bound
 
 MOST_PAIRS = 25_000_000  # of a depot and a customer; a table of them takes 200 MB
 
@@ -30,10 +31,10 @@ NAMES = ("counting", *_STEPS)
 _DRIVING = COUNTING_SUPPORT.honours | {"cost_per_distance"}
 SUPPORT = {
     "counting": COUNTING_SUPPORT,
-    "radial": Support.of(EXTENDED, relaxing=EXTENDED - _DRIVING - {"unit_cost"}),
-    "location": Support.of(EXTENDED, relaxing=EXTENDED - _DRIVING - {"unit_cost", "depot capacity"}),
-    "degree": Support.of(EXTENDED, relaxing=EXTENDED - _DRIVING - {"vehicle cost", "missing links"}),
-    "forest": Support.of(EXTENDED, relaxing=EXTENDED - _DRIVING - {"vehicle cost", "missing links"}),
+    "radial": Support.of(WIDER, relaxing=WIDER - _DRIVING - {"unit_cost"}),
+    "location": Support.of(WIDER, relaxing=WIDER - _DRIVING - {"unit_cost", "depot capacity"}),
+    "degree": Support.of(WIDER, relaxing=WIDER - _DRIVING - {"vehicle cost", "missing links"}),
+    "forest": Support.of(WIDER, relaxing=WIDER - _DRIVING - {"vehicle cost", "missing links"}),
 }
 
 
@@ -54,7 +55,7 @@ def simple_bounds(
     lengths = Lengths(counts, budget)
     for name in names:
         values = []
-        if name == "counting" or not counts.is_possible:
+        if name == "counting" or not (counts.is_possible and counts.sites.size):
             values.append(counting_bound(counts))
         elif len(counts.sites) * len(counts.demand) <= MOST_PAIRS:
             with suppress(OutOfTime):
@@ -66,24 +67,39 @@ def simple_bounds(
 
 
 def degree_bound(counts: Counts, lengths: Lengths) -> float:
-    """Each customer pays for two edge ends: half of an edge to a customer, or all of one to a depot."""
-    halves = np.sort(np.column_stack([lengths.neighbours.lengths, np.full(len(counts.demand), np.inf)])) / 2
-    spokes = lengths.spokes.min(axis=0)
+    """Each customer pays for two edge ends: half of an edge to a customer, or all of one to a depot.
+
+    Where a route need not come back, each pays for all of the one edge by which it is reached.
+    """
+    legs, spokes = counts.legs, lengths.shortest_spokes
+    edges = np.sort(np.column_stack([lengths.neighbours.lengths, np.full(len(spokes), np.inf)]))
+    ends = edges[:, :legs] / legs
+    if not counts.required.all():
+        # Nobody knows how many ends are at depots, so each customer takes its cheapest, or is skipped.
+        distances = np.minimum(ends, spokes[:, None]).sum(axis=1)
+        costs = np.multiply(counts.rate, distances, where=np.isfinite(distances), out=distances)
+        return lowered(counting_bound(counts) + np.minimum(costs, counts.skipping).sum())
     # Ends that have no edge to a customer must go to a depot, and others may.
-    inner, outer = halves[:, :2].ravel(), np.repeat(spokes, 2)
+    inner, outer = ends.ravel(), np.repeat(spokes, legs)
     is_forced = np.isinf(inner)
     forced, inner, outer = outer[is_forced], inner[~is_forced], outer[~is_forced]
     order = np.argsort(outer - inner)
     # Only sums: taking a huge edge away again would leave its rounding error behind.
     free = _totals(outer[order]) + _totals(inner[order[::-1]])[::-1]
     by_ends = np.append(np.full(len(forced), math.inf), forced.sum() + free)
-    return _with_best_routes(counts, by_ends[2::2])
+    return _with_best_routes(counts, by_ends[legs::legs])
 
 
 def forest_bound(counts: Counts, lengths: Lengths) -> float:
-    """K routes are K paths that span the customers, and 2K edges to depots, at most two to a customer."""
+    """K routes are K paths that span the customers, and 2K edges to depots, at most two to a customer.
+
+    If they need not come back, it is K edges. With optional customers, only the degree bound is left.
+    """
+    if not counts.required.all():
+        return degree_bound(counts, lengths)
+    legs = counts.legs
     forests = _totals(np.sort(_spanning_tree(len(counts.demand), lengths)))[::-1]
-    spokes = _totals(np.repeat(np.sort(lengths.spokes.min(axis=0)), 2))[2::2]
+    spokes = _totals(np.repeat(np.sort(lengths.shortest_spokes), legs))[legs::legs]
     return _with_best_routes(counts, forests + spokes)
 
 
@@ -98,7 +114,7 @@ def _with_best_routes(counts: Counts, distances: Floats) -> float:
     if not possible.size:
         return math.inf
     extra = counts.fleet_cost(possible) - counts.fleet_cost(fewest)
-    driving = counts.given.cost_per_distance * distances[possible - 1]
+    driving = counts.rate * distances[possible - 1]
     return lowered(counting_bound(counts) + (driving + extra).min())
 
 

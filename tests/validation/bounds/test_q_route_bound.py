@@ -9,6 +9,7 @@ import pytest
 
 from lrpmodels import Distance, Instance, Vehicle, bounds, generate, solve
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import WIDER
 from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.instances.traps import traps
 from lrpmodels.validation.bounds import facility_location, lengths
@@ -48,6 +49,14 @@ def test_it_is_never_above_the_optimum(ways):
     values = [(q_route_bound(instance, Budget()), cost) for instance, cost in with_optima()]
     assert all(0 <= value <= cost for value, cost in values)
     assert sum(value > 0.9 * cost for value, cost in values) > len(values) / 3
+
+
+def test_it_is_never_above_the_optimum_of_the_wider_problem(ways):
+    instances = [random_tiny_instance(seed, 5, features=WIDER) for seed in range(100)]
+    optima = [(instance, solve(instance, "brute-force").cost) for instance in instances]
+    values = [(q_route_bound(instance, Budget()), cost) for instance, cost in optima if cost is not None]
+    assert all(0 <= value <= cost for value, cost in values)
+    assert sum(value > 0.8 * cost for value, cost in values) > len(values) / 5
 
 
 def test_no_route_is_heavier_than_the_capacity(ways):

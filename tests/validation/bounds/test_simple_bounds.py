@@ -13,6 +13,7 @@ import pytest
 import lrpmodels
 from lrpmodels import Distance, Instance, Vehicle, bounds, generate, solve
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import WIDER
 from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.instances.traps import traps
 from lrpmodels.validation.bounds import lengths, location
@@ -40,6 +41,7 @@ def ways(request, monkeypatch):
 @cache
 def solved():
     instances = [*traps(), *map(random_tiny_instance, range(250))]
+    instances += [random_tiny_instance(seed, 5, features=WIDER) for seed in range(150)]
     return [(instance, solve(instance, "brute-force")) for instance in instances]
 
 
@@ -63,7 +65,7 @@ def test_no_plan_has_fewer_depots_or_routes():
 @pytest.mark.parametrize("weight", [1.0, 0.9, 0.4, 0.0])
 def test_the_shares_of_a_route_are_within_its_cost(ways, weight):
     """Stronger than the test of optima: every route of up to four stops, also a poor one."""
-    for instance, best in solved()[::3]:
+    for instance, best in solved()[:250:3]:
         if best.solution:
             counts = Counts(instance)
             table = shares(counts, lengths.Lengths(counts, Budget(1e6)), weight)

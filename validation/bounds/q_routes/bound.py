@@ -9,20 +9,21 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.validation.bounds.counts import ROUNDING, Counts, lowered
 from lrpmodels.validation.bounds.facility_location import dual_at, first_multipliers, volume_algorithm
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
 from lrpmodels.validation.bounds.location import shares
+from lrpmodels.validation.bounds.opening import counting_bound
 from lrpmodels.validation.bounds.q_routes.weights import Weights, whole_weights
 
 if TYPE_CHECKING:
     from lrpmodels.validation.bounds.q_routes.walks import Walks
 
 _HONOURED = {"status", "stop_cost", "cost_per_distance", "unit_cost", "depot capacity"}
-SUPPORT = Support.of(EXTENDED, relaxing=EXTENDED - _HONOURED)
+SUPPORT = Support.of(WIDER, relaxing=WIDER - _HONOURED)
 
 NAME = "q-route"
 MOST_CUSTOMERS = 3000  # it keeps a matrix of all edges
@@ -52,8 +53,8 @@ def q_route_bound(instance: Instance, budget: Budget) -> float | None:
     """Infinite if it shows that there is no plan, and None if it does not fit."""
     SUPPORT.require(instance, f"the {NAME} bound")
     counts = Counts(instance)
-    if not counts.is_possible:
-        return math.inf
+    if not (counts.is_possible and counts.sites.size):
+        return counting_bound(counts)
     if len(counts.demand) > MOST_CUSTOMERS or budget.remaining() <= loading_seconds():
         return None
     if not (weights := _weights_that_fit(counts, budget.remaining() - loading_seconds())):
@@ -83,7 +84,7 @@ def _subgradient_method(counts: Counts, lengths: Lengths, weights: Weights) -> I
     from lrpmodels.validation.bounds.q_routes.walks import Walks
 
     first_shares = shares(counts, lengths, FIRST_WEIGHT)
-    if np.isinf(first_shares).all(axis=0).any():
+    if np.isinf(first_shares).all(axis=0)[counts.required].any():
         yield math.inf
         return
     budget, walks = lengths.budget, Walks(counts, lengths, weights)
@@ -131,7 +132,7 @@ class _Multipliers:
         self._assigned = best.assigned(len(counts.sites))
 
         nearest = np.sort(lengths.neighbours.lengths)[:, :3]
-        short = counts.given.cost_per_distance * np.where(np.isinf(nearest), 0.0, nearest).mean(axis=1)
+        short = counts.rate * np.where(np.isinf(nearest), 0.0, nearest).mean(axis=1)
         self._short_edge = np.clip(0.8 * short + 0.2 * short.mean(), 1e-3 * walks.dearest, walks.dearest)
 
     def bounds(self, rounds: int = 0) -> Iterator[float]:
@@ -160,7 +161,7 @@ class _Multipliers:
             self._lengths.keep_time()
             dual = dual_at(self._counts, self._shares, self._of_service)
             self._assigned = FADING * self._assigned + (1 - FADING) * dual.assigned(len(self._shares))
-            self._of_service = self._of_service + steps / 2 * dual.subgradient()
+            self._of_service = dual.multipliers + steps / 2 * dual.subgradient()
         visits, routes = self._walks.visits(self._assigned)
         missed = self._assigned - visits
         self._on_walks += steps * np.clip(missed + missed.sum(axis=0), -2, 2)

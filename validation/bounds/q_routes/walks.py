@@ -58,12 +58,15 @@ class Walks:
         self._counts, self._lengths, self.weights = counts, lengths, weights
         given, radii, size = counts.given, lengths.radii.values, len(counts.demand)
         self._starting = given.route_cost[counts.sites] - counts.cheapest_start
-        across = 2 * given.cost_per_distance * radii[np.isfinite(radii)].max()
+        across = 2 * counts.rate * radii[np.isfinite(radii)].max(initial=0.0)
         self.dearest = max(float(across + self._starting.max() + given.vehicle_cost.max()), LEAST_DEAREST)
         self.unit = self.dearest * (weights.most_stops + 1) / LARGEST
 
         everyone, near = np.arange(size), lengths.neighbours
-        blocks = (lengths.between(rows[:, None], everyone) for rows in lengths.blocks(everyone))
+        # Where routes need not come back, half of the rise in height moves from the edges to the spokes.
+        heights = np.minimum(radii, lengths.spokes).min(axis=0)
+        self._heights = np.where(np.isinf(heights), 0.0, heights) if counts.legs == 1 else None
+        blocks = (self._between(rows[:, None], everyone) for rows in lengths.blocks(everyone))
         self._edges = np.vstack([self._driven(block) for block in blocks])
         self._listed = np.zeros((size, size), bool)
         nearest = np.argsort(near.lengths, axis=1, kind="stable")[:, :FIRST_NEIGHBOURS]
@@ -74,9 +77,13 @@ class Walks:
         self._rates = np.zeros(radii.shape, np.int64)
         self._tours = np.full((*radii.shape, weights.most_stops + 1), DEPOT, np.int32)
 
+    def _between(self, customers: Ints, others: Ints) -> Floats:
+        edges, heights = self._lengths.between(customers, others), self._heights
+        return edges if heights is None else edges - np.abs(heights[customers] - heights[others]) / 2
+
     def _driven(self, lengths: Floats) -> Small:
         is_missing = np.isinf(lengths)
-        costs = self._counts.given.cost_per_distance * np.where(is_missing, 0.0, lengths)
+        costs = self._counts.rate * np.where(is_missing, 0.0, lengths)
         return self._whole(np.where(is_missing, self.dearest, costs))
 
     def _whole(self, costs: ArrayLike) -> Small:
@@ -114,7 +121,8 @@ class Walks:
     ) -> Floats:
         counts, rates, whole = self._counts, self._rates[site], self._whole(multipliers)
         half_fixed = self._whole((self._starting[site] + per_route) / 2)
-        spokes = self._driven(self._lengths.spokes[site]) + half_fixed
+        to_depot = self._lengths.spokes[site] if self._heights is None else self._heights / 2
+        spokes = self._driven(to_depot) + half_fixed
         # In blocks, as long routes take seconds and nothing can stop a kernel.
         for loads in self._lengths.blocks(np.arange(self.weights.capacity + 1)):
             fill(self._graph, spokes, whole, customers, everywhere, loads, self._table)

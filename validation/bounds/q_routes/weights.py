@@ -31,10 +31,11 @@ def whole_weights(counts: Counts, most_capacity: float = math.inf) -> Weights | 
     There are none if `most_capacity` leaves only weights that are too coarse to be of use.
     """
     load = float(counts.route_load.max())
+    bulk = np.minimum(counts.bulk, load)  # a customer with more can only be skipped
 
     def with_levels(levels: int) -> Weights:
-        weight = np.maximum(1, np.floor(counts.demand * (levels / load) + 1e-3)).astype(np.int64)
-        return Weights(weight, _heaviest(weight, counts.demand, load))
+        weight = np.maximum(1, np.floor(bulk * (levels / load) + 1e-3)).astype(np.int64)
+        return Weights(weight, _heaviest(weight, bulk, load))
 
     def merit(weights: Weights) -> float:
         return math.log(weights.weight.sum() / weights.capacity) - GAIN_FOR_DETAIL * weights.weight.mean()
