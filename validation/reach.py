@@ -128,7 +128,9 @@ def customers_out_of_reach(instance: Instance) -> Iterator[str]:
 
 
 def windows_out_of_reach(instance: Instance) -> Iterator[str]:
-    if all(place.latest is None for place in (*instance.depots, *instance.customers)):
+    if all(it.latest is None for it in instance.depots) and all(
+        it.latest is None for it in instance.customers
+    ):
         return
     roads = _Roads(instance)
     given, backwards = roads.given, _backwards(instance.arc_times)

@@ -72,7 +72,7 @@ def duration_counts(instance: Instance) -> bool:
 
 
 def time_counts(instance: Instance) -> bool:
-    places = (*instance.depots, *instance.customers)
+    places: tuple[Depot | Customer, ...] = (*instance.depots, *instance.customers)
     return duration_counts(instance) or any(place.latest is not None for place in places)
 
 

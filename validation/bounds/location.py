@@ -36,7 +36,7 @@ def radial_bound(counts: Counts, lengths: Lengths) -> float:
 def location_bounds(counts: Counts, lengths: Lengths) -> Iterator[float]:
     """A bound for each round, so that the caller may stop at any. Weights are tried while they bring more."""
     costs = shares(counts, lengths, 1.0)
-    if np.isinf(costs).all(axis=0)[counts.required].any():
+    if (np.isinf(costs).all(axis=0) & counts.required).any():
         yield math.inf
         return
     unavoidable = counts.unavoidable()

@@ -84,7 +84,7 @@ def _subgradient_method(counts: Counts, lengths: Lengths, weights: Weights) -> I
     from lrpmodels.validation.bounds.q_routes.walks import Walks
 
     first_shares = shares(counts, lengths, FIRST_WEIGHT)
-    if np.isinf(first_shares).all(axis=0)[counts.required].any():
+    if (np.isinf(first_shares).all(axis=0) & counts.required).any():
         yield math.inf
         return
     budget, walks = lengths.budget, Walks(counts, lengths, weights)
