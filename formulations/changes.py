@@ -13,7 +13,6 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from lrpmodels.formulations.catalogue import module_of
 from lrpmodels.formulations.equations import Equation
 from lrpmodels.formulations.parts import Expression, Model, Range, Row, Variable, range_of
 
@@ -135,7 +134,7 @@ def _as_textbook(model: Model, ours: list[Row], changes: _Changes, undo: ExitSta
             _set(variable, "domain", pyo.Reals, undo)
             _set(variable, "bounds", (None, None), undo)
     if tightened := [row for row in ours if _label(row).endswith(", S")]:
-        plain = module_of(parts.paper.method).formulate(parts.data, "textbook", parts.fleet)
+        plain = parts.as_built.formulate(parts.data, "textbook", parts.fleet)
         same = {
             id(twin[variable.index()]): variable
             for variable, _ in parts.as_built.variables

@@ -29,7 +29,7 @@ def build(instance: Instance, variant: str = "strong") -> Model:
 
     Raises `InputError` if the model is too large.
     """
-    return handed_out(formulate(*prepared(PAPER, instance, variant)))
+    return handed_out(formulate, *prepared(PAPER, instance, variant))
 
 
 def formulate(data: Data, variant: str, fleet: list[int]) -> Model:

@@ -28,7 +28,7 @@ def build(instance: Instance, variant: str = "strong", *, vehicles: int | None =
 
     Raises `InputError` if the model is too large, or if the printed one lacks a field of the instance.
     """
-    return handed_out(formulate(*prepared(PAPER, instance, variant, vehicles)))
+    return handed_out(formulate, *prepared(PAPER, instance, variant, vehicles))
 
 
 def formulate(data: Data, variant: str, fleet: list[int]) -> Model:

@@ -116,17 +116,20 @@ def range_of(variable: Variable) -> Range:
 class AsBuilt(NamedTuple):
     """A model as `build` gave it out, by which a user's changes are noticed. Cuts join its `rows`."""
 
+    formulate: Callable[..., Model]
     rows: list[tuple[Row, Expression]]
     costs: list[tuple[Any, Expression]]
     variables: list[tuple[Variable, Range]]
 
 
-def handed_out(model: Model) -> Model:
+def handed_out(formulate: Callable[..., Model], data: Data, variant: str, fleet: list[int]) -> Model:
     """The model, which remembers how it was built if it has (S) rows that a change can make wrong."""
     import pyomo.environ as pyo
 
-    if model.parts.variant == "strong":
+    model = formulate(data, variant, fleet)
+    if variant == "strong":
         model.parts.as_built = AsBuilt(
+            formulate,
             [(row, row.expr) for row in model.component_data_objects(pyo.Constraint)],
             [(cost, cost.expr) for cost in model.component_data_objects((pyo.Objective, pyo.Expression))],
             [(variable, range_of(variable)) for variable in model.component_data_objects(pyo.Var)],

@@ -71,7 +71,9 @@ def solve_as_given(model: Model, options: Options, budget: Budget) -> Outcome:
         return answer
 
     with without_what_changes_void(model) as left_out:
-        details = _details(solve, best) | ({"left_out": left_out} if left_out else {})
+        details = _details(solve, best)
+    if left_out:
+        details["left_out"] = left_out
     if math.isinf(best.cost):
         return Outcome(details=details, reason=details.get("model_warning"))
     parts = model.parts
