@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.instances.designs.wider import vary
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.instances.readers import EXAMPLES, read_instance, read_two_files
 
@@ -39,10 +40,12 @@ class Benchmark:
     - `file`: its path within the folder of benchmarks.
     - `customers`, `depots`: how many it has.
     - `best_known`: the lowest published cost, if there is one. Real values are rounded.
-    - `basis`: "routes" where a published solution was costed to that value, and "table" where it is only
-      reported.
+    - `basis`: "routes" where a published solution was costed to that value, "table" where it is only
+      reported, and "proof" where the method `exact` proved it optimal.
     - `source`: where that value comes from.
     - `depot_file`, `vehicle_capacity`: for an instance that is published in two files.
+    - `cost_scale`: how many times the published costs the file's are. `load` divides by it.
+    - `variant`: the rule that `load` adds to the file's instance, by `designs.wider.vary`.
     """
 
     set: str
@@ -55,6 +58,8 @@ class Benchmark:
     source: str | None
     depot_file: str | None
     vehicle_capacity: float | None
+    cost_scale: float = 1.0
+    variant: str | None = None
 
     @property
     def files(self) -> tuple[str, ...]:
@@ -84,9 +89,27 @@ class Benchmark:
                 notice(
                     f"{folder() / file} differs from the published file, so published values may not apply"
                 )
+        if self.variant:
+            instance = vary(instance, self.variant)
         if capacity is not None:
-            instance = replace(instance, vehicles=[replace(instance.vehicles[0], capacity=capacity)])
+            instance = replace(
+                instance, vehicles=[replace(each, capacity=capacity) for each in instance.vehicles]
+            )
+        if self.cost_scale != 1:
+            instance = _with_route_costs_divided(instance, self.cost_scale)
         return replace(instance, name=self.name)
+
+
+def _with_route_costs_divided(instance: Instance, divisor: float) -> Instance:
+    vehicles = [
+        replace(
+            vehicle,
+            cost=vehicle.cost / divisor,
+            cost_per_distance=vehicle.cost_per_distance and vehicle.cost_per_distance / divisor,
+        )
+        for vehicle in instance.vehicles
+    ]
+    return replace(instance, vehicles=vehicles, cost_per_distance=instance.cost_per_distance / divisor)
 
 
 def benchmark_names() -> list[str]:
@@ -156,6 +179,8 @@ def _catalogue() -> list[Benchmark]:
             source=row["source"] or None,
             depot_file=row["depot_file"] or None,
             vehicle_capacity=float(row["vehicle_capacity"]) if row["vehicle_capacity"] else None,
+            cost_scale=float(row["cost_scale"] or 1),
+            variant=row["variant"] or None,
         )
         for row in _table("benchmarks.csv")
     ]
@@ -172,18 +197,19 @@ def download(name: str, *, on_file: Callable[[int, int], None] | None = None) ->
     `on_file(done, total)` hears of the progress. While `LRP_BENCHMARKS` names a folder, that is used as it
     is, and nothing is fetched.
     """
+    entries = benchmark_set(name, present_only=False)
+    # A set of variants has no files of its own.
+    place = folder() / Path(entries[0].file).parts[0]
     if os.environ.get(FOLDER_VARIABLE):
         benchmark_set(name)
         notice(f"{FOLDER_VARIABLE} is set, so its folder is used and nothing is downloaded")
-        return folder() / name
-    files = list(
-        dict.fromkeys(file for entry in benchmark_set(name, present_only=False) for file in entry.files)
-    )
+        return place
+    files = list(dict.fromkeys(file for entry in entries for file in entry.files))
     for done, file in enumerate(files, 1):
         _fetch(origins()[file], folder() / file)
         if on_file:
             on_file(done, len(files))
-    return folder() / name
+    return place
 
 
 def _fetch(origin: Origin, target: Path) -> None:
@@ -224,7 +250,8 @@ def list_instances(benchmark: str | None = None) -> list[dict[str, Any]]:
     """Return a dict for each bundled example, or for each instance of the public set `benchmark`.
 
     All have `name`, `customers` and `depots`. An example has a `description`. A public instance has
-    `best_known` and its `source`, and a `path`, which is None until the set is downloaded.
+    `best_known` and its `source`, and a `path`, which is None until the set is downloaded. Where
+    `best_known` is not for that file as it stands, there is a `cost_scale` or a `variant`, as in `Benchmark`.
     """
     if benchmark is None:
         return [_example(name) for name in EXAMPLES]
@@ -254,4 +281,8 @@ def _published(entry: Benchmark) -> dict[str, Any]:
     row = {fact: getattr(entry, fact) for fact in facts} | {"path": path(entry.file)}
     if entry.depot_file:
         row |= {"depots_path": path(entry.depot_file), "vehicle_capacity": entry.vehicle_capacity}
+    if entry.cost_scale != 1:
+        row["cost_scale"] = entry.cost_scale
+    if entry.variant:
+        row["variant"] = entry.variant
     return row

@@ -33,7 +33,7 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
     """Read an instance from a file, or load a bundled example such as `"tiny"`.
 
     The layout is told from the content: our JSON, a workbook, Schneider's JSON, or the layout of Prodhon,
-    Akca, Cordeau, SMIO or VRPLIB. An instance that has no name takes the file's.
+    Akca, Cordeau, Solomon, SMIO or VRPLIB. An instance that has no name takes the file's.
 
     The options `name`, `max_depots` and `cost_per_distance` replace what the file says. A workbook also takes
     every other argument of `read_tables`, in place of its own sheet or setting.
@@ -90,7 +90,7 @@ def read_solution(path: PathLike, instance: Instance) -> Solution:
     """Read a plan for `instance`, and return it unchecked; `check` says whether it is feasible.
 
     The file may be a saved result (JSON, GeoJSON, CSV or xlsx), JSON with only `"routes"`, a table with the
-    columns route, depot and customer, or a solution file of VRPLIB, HGAMP or Inria.
+    columns route, depot and customer, or a solution file of VRPLIB, LKH, HGAMP or Inria.
     """
     _require_path(path, "a plan is read from a path")
     if not isinstance(instance, Instance):

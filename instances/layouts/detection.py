@@ -14,6 +14,7 @@ from lrpmodels.instances.layouts import (
     published,
     sections,
     smio,
+    solomon,
     solutions,
     vrplib,
 )
@@ -45,6 +46,8 @@ def _instance_from_rows(text: str) -> Instance:
     first, *following = _first_rows(text)
     if _solution_parser(text, first):
         raise first.error(_IS_A_SOLUTION)
+    if following and solomon.matches(following[0]):
+        return solomon.parse(text)
     if sections.matches(first):
         return vrplib.parse(text) if vrplib.matches(text) else smio.parse(text)
     has_keys = any("=" in row.text for row in following)
@@ -60,8 +63,8 @@ def _instance_from_rows(text: str) -> Instance:
             case [5] | [5, 1 | 2 | 3 | 4] | [4 | 6, 3]:
                 return _guessed(published.parse_akca, "Akca", text)
     known = (
-        "our JSON, a workbook, Schneider's JSON, or the layout of Prodhon, Akca, Cordeau, SMIO or VRPLIB. "
-        "Tables go to --customers and --depots, or to read_tables"
+        "our JSON, a workbook, Schneider's JSON, or the layout of Prodhon, Akca, Cordeau, Solomon, SMIO "
+        "or VRPLIB. Tables go to --customers and --depots, or to read_tables"
     )
     start = quoted(" / ".join(row.text for row in (first, *following)) if has_keys else first.text)
     raise first.error(f"no instance layout starts with {start}, so {_IS_ANOTHER}; an instance is in {known}")
@@ -96,7 +99,7 @@ def parse_solution(text: str, instance: Instance) -> Solution:
     if (parse := _solution_parser(text, first)) is None:
         known = (
             'JSON with "routes", a table with route, depot and customer, '
-            "or a solution file of VRPLIB, HGAMP or Inria"
+            "or a solution file of VRPLIB, LKH, HGAMP or Inria"
         )
         raise first.error(f"no solution layout starts with {quoted(first.text)}; a solution is {known}")
     return parse(text, instance)
@@ -105,6 +108,8 @@ def parse_solution(text: str, instance: Instance) -> Solution:
 def _solution_parser(text: str, first: Row) -> Callable[[str, Instance], Solution] | None:
     if solutions.VRPLIB_ROUTE.search(text[:1000]):
         return solutions.parse_vrplib
+    if solutions.TOUR.search(text[:1000]):
+        return solutions.parse_tour
     return next((parse for start, parse in _SOLUTION_PARSERS.items() if first.text.startswith(start)), None)
 
 

@@ -1,21 +1,21 @@
 """The layouts of three public sets, which are read but never written: Akca's, Cordeau's and Schneider's."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.values import amount, between, count
 from lrpmodels.instances.layouts.column_order import order_of
 from lrpmodels.instances.layouts.json_text import list_at, object_of, under
 from lrpmodels.instances.layouts.prodhon import WHOLE_COSTS
-from lrpmodels.instances.layouts.rows import Cursor, Row, is_number, records, size
+from lrpmodels.instances.layouts.rows import Cursor, Row, ignoring, is_number, records, size
 
 _AKCA_DISTANCES = (Distance(), Distance(rounding="ceil"), Distance(rounding="nearest"))
-_MULTI_DEPOT = 2
+_MULTI_DEPOT, _WITH_WINDOWS = 2, 6
 _SCHNEIDER_KEYS = ("depots", "customers", "vehicle_capacity", "vehicle_costs")
 # Our name for each of Schneider's keys.
 _DEPOT = {"x": "x", "y": "y", "capacity": "capacity", "costs": "opening_cost"}
@@ -47,7 +47,7 @@ def parse_akca(text: str) -> Instance:
         customers,
         [Vehicle("V1", capacity=header["capacity"], cost=header["route_cost"])],
         distance=_AKCA_DISTANCES[flag],
-        _ignored=_ignoring("a depot's last column", limited, "a limit on its routes"),
+        _ignored=ignoring("a depot's last column", limited, "a limit on its routes"),
     )
 
 
@@ -56,42 +56,54 @@ def parse_cordeau(text: str) -> Instance:
     cursor = Cursor(text)
     top = cursor.row("the header")
     header = top.numbers("the header", "type vehicles_per_depot customers depots", count)
-    if header["type"] != _MULTI_DEPOT:
-        raise top.error(f"of Cordeau's problem types only 2 (multi-depot) can be read, not {header['type']}")
+    if header["type"] not in (_MULTI_DEPOT, _WITH_WINDOWS):
+        known = "only 2 (multi-depot) and 6 (with time windows)"
+        raise top.error(f"of Cordeau's problem types {known} can be read, not {header['type']}")
+    timed = header["type"] == _WITH_WINDOWS
     n, m = top.number(2, "the number of customers", size), top.number(3, "the number of depots", size)
-    vehicle = _vehicle(cursor, m)
-    customer_rows = list(cursor.rows(n, "customer"))
-    customers = records(Customer, customer_rows, "id x y service demand ...")
-    depot_rows = list(cursor.rows(m, "depot"))
-    depots = records(Depot, depot_rows, "id x y ...")
+    vehicle = _vehicle(cursor, m, "max_duration" if timed else "max_length")
+    customers, customer_rows = _places(
+        Customer, cursor.rows(n, "customer"), "id x y service demand ...", timed
+    )
+    depots, depot_rows = _places(Depot, cursor.rows(m, "depot"), "id x y ...", timed)
     cursor.finish(f"{m} depots")
     _check_depot_rows(depot_rows)
     fleet = header["vehicles_per_depot"]
     # One visit, from any of the m depots, each of which is a bit.
     unrestricted = ["1", str(m), *(str(1 << at) for at in range(min(m, 64)))]
     restricted = [row for row in customer_rows if row.words[5:] not in ([], unrestricted)]
-    ignored = _ignoring("what follows a customer's demand", restricted, "its visits, its depots or a window")
+    rule = "its visits or its depots" if timed else "its visits, its depots or a window"
     return Instance(
-        [replace(depot, max_routes=fleet) for depot in depots], customers, [vehicle], _ignored=ignored
+        [replace(depot, max_routes=fleet) for depot in depots],
+        customers,
+        [vehicle],
+        _ignored=ignoring("what follows a customer's demand", restricted, rule),
     )
 
 
-def _ignoring(columns: str, rows: list[Row], rule: str) -> tuple[str, ...]:
-    """Tell of the rows whose unread columns look like a rule."""
-    if not rows:
-        return ()
-    sentence = f"the plan ignores {columns}, which looks like {rule}, first on line {rows[0].line}"
-    notice(sentence)
-    return (sentence,)
+def _places(kind: type, given: Iterable[Row], columns: str, timed: bool) -> tuple[list[Any], list[Row]]:
+    """The records, and their rows without the window, which is in the last two columns."""
+    rows = list(given)
+    places: list[Any] = records(kind, rows, columns)
+    if not timed:
+        return places, rows
+    for at, row in enumerate(rows):
+        # After the demand come the visits, the number of patterns, these patterns, and the window.
+        patterns = row.number(6, "the number of patterns", count) if len(row.words) > 6 else 0
+        if len(row.words) != 9 + patterns:
+            cause = f"the line has {len(row.words)} columns, but needs {9 + patterns}, ending in its window"
+            raise row.error(cause)
+        window = Row(row.line, row.words[-2:]).numbers("the window", "earliest latest")
+        with row.blamed():
+            places[at] = replace(places[at], **window)
+    return places, [Row(row.line, row.words[:-2]) for row in rows]
 
 
-def _vehicle(cursor: Cursor, depots: int) -> Vehicle:
+def _vehicle(cursor: Cursor, depots: int, limit: str) -> Vehicle:
     kinds = []
     for row in cursor.rows(depots, "the limits of depot"):
-        limits = row.numbers("a depot's line of limits", "max_length capacity", amount)
-        kinds.append(
-            Vehicle("V1", capacity=limits["capacity"] or None, max_length=limits["max_length"] or None)
-        )
+        limits = row.numbers("a depot's line of limits", f"{limit} capacity", amount)
+        kinds.append(Vehicle("V1", **{name: value or None for name, value in limits.items()}))
         if kinds[-1] != kinds[0]:
             raise row.error(
                 "these limits differ from the first depot's, but vehicles are shared by all depots"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from lrpmodels.core import values
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.notices import notice
 from lrpmodels.core.values import Check
 from lrpmodels.instances.limits import MOST_LINES, MOST_RECORDS, within
 
@@ -104,6 +105,15 @@ def records(kind: Callable[..., Record], rows: Iterable[Row], columns: str) -> l
     return found
 
 
+def ignoring(columns: str, rows: list[Row], rule: str) -> tuple[str, ...]:
+    """Tell of the rows whose unread columns look like a rule."""
+    if not rows:
+        return ()
+    sentence = f"the plan ignores {columns}, which looks like {rule}, first on line {rows[0].line}"
+    notice(sentence)
+    return (sentence,)
+
+
 class Cursor:
     """Hands out a text's rows in order, and says what is missing or left over."""
 
@@ -119,6 +129,10 @@ class Cursor:
     def rows(self, count: int, kind: str) -> Iterator[Row]:
         """Lazily, so that a wrong count in a header costs no memory."""
         return (self.row(f"{kind} {number} of {count}") for number in range(1, count + 1))
+
+    def rest(self) -> list[Row]:
+        rows, self._ahead = self._ahead[::-1], []
+        return rows
 
     def number(self, what: str, check: Check = values.amount) -> Any:
         """The next number, whether or not it has a line to itself."""

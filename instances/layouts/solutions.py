@@ -1,4 +1,4 @@
-"""Plans: our result JSON, or just its routes, and the solution files of VRPLIB, HGAMP and Inria.
+"""Plans: our result JSON, or just its routes, and the solution files of VRPLIB, LKH, HGAMP and Inria.
 
 A file's own costs and loads are not read, as only the checker says what a plan costs.
 """
@@ -6,6 +6,7 @@ A file's own costs and loads are not read, as only the checker says what a plan 
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import dropwhile, islice, takewhile
 from typing import Any
 
 from lrpmodels.core.errors import InputError
@@ -17,10 +18,12 @@ from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import count
 from lrpmodels.instances.files import line_at
 from lrpmodels.instances.layouts.json_text import check_format, list_at, object_of, under
-from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of
+from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of, size
+from lrpmodels.instances.layouts.vrplib_fleet import numbered_vehicle
 
 _ROUTE_KEYS = ("depot", "vehicle", "customers")
-VRPLIB_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*\d+[ \t]*:", re.MULTILINE | re.IGNORECASE)
+VRPLIB_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*(\d+)[ \t]*:", re.MULTILINE | re.IGNORECASE)
+TOUR = re.compile(r"^[ \t]*TOUR_SECTION\b", re.MULTILINE)
 _HGAMP_LINE = re.compile(r"(Location:|Route) ?([^ (]*) ?\([^)]*\)(.*)")
 
 
@@ -62,18 +65,44 @@ def solution_from_features(data: dict[str, Any]) -> Solution:
 
 
 def parse_vrplib(text: str, instance: Instance) -> Solution:
-    """`Route #1: 31 46 35`, counting customers from 1. A route may be empty, and `Cost 27591` is a figure."""
-    if len(instance.depots) > 1:
-        cause = f"a VRPLIB solution names no depots, but the instance has {len(instance.depots)}"
-        raise InputError(cause, place="line 1")
+    """`Route #2: 31 46 35` is the route of vehicle 2, and may be empty. Nodes count from 0, depots first."""
     routes = []
-    for row in rows_of(VRPLIB_ROUTE.sub("Route: ", text)):
-        if row.words[0] == "Route:":
-            if customers := _ids(Row(row.line, row.words[1:]), "customer", instance.customers, first=1):
-                routes.append(_route(instance, instance.depots[0].id, customers))
-        elif not row.text[0].isalpha() or row.words[0].lower() == "route":
+    for row in rows_of(VRPLIB_ROUTE.sub(r"Route# \1 ", text)):
+        if row.words[0] == "Route#" and len(row.words) > 1:
+            stops = Row(row.line, row.words[2:])
+            if customers := _ids(stops, "customer", instance.customers, first=len(instance.depots)):
+                number = row.number(1, "the route's number", count)
+                with row.blamed():
+                    depot, vehicle = numbered_vehicle(instance, number)
+                routes.append(Route(depot, customers, vehicle))
+        elif not row.text[0].isalpha() or row.words[0].lower().rstrip(":#") == "route":
             raise row.error(f"'Route #k: ...' or 'Cost ...' should stand here, not {quoted(row.text)}")
-    return _plan(routes, text)
+    return Solution(routes)
+
+
+def parse_tour(text: str, instance: Instance) -> Solution:
+    """LKH's one tour through all routes. Nodes count from 1; node 1, and any past the last, is the depot."""
+    if len(instance.depots) > 1:
+        cause = f"a tour names no depots, but the instance has {len(instance.depots)}"
+        raise InputError(cause, place="line 1")
+    rows = dropwhile(lambda row: not TOUR.match(row.text), rows_of(text))
+    nodes = [Row(row.line, [word]) for row in islice(rows, 1, None) for word in row.words]
+    tour = list(takewhile(lambda node: node.text != "-1", nodes))
+    if len(tour) == len(nodes):
+        raise InputError("the tour ends without -1; was it cut short?", place=line_at(text, len(text)))
+    if beyond := [node for node in nodes[len(tour) :] if node.text not in ("-1", "EOF")]:
+        raise beyond[0].error(f"the file should end after -1, but goes on with {quoted(beyond[0].text)}")
+    trips: list[list[str]] = [[]]
+    for node in tour:
+        at = node.number(0, "a node", size) - 2
+        if 0 <= at < len(instance.customers):
+            trips[-1].append(instance.customers[at].id)
+        else:
+            trips.append([])
+    if len(trips) > 1:
+        # A tour is a circle, and need not start at the depot.
+        trips = [*trips[1:-1], trips[-1] + trips[0]]
+    return Solution([_route(instance, instance.depots[0].id, trip) for trip in trips if trip])
 
 
 def parse_hgamp(text: str, instance: Instance) -> Solution:

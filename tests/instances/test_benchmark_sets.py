@@ -21,6 +21,17 @@ def test_the_catalogue_needs_no_files():
         "schneider": 202,
         "cordeau": 10,
         "smio": 3,
+        "cvrp_x": 5,
+        "vrptw_solomon": 13,
+        "vrptw_gh": 4,
+        "mdvrptw_cordeau": 20,
+        "mdvrptw_vidal": 6,
+        "sdvrptw": 5,
+        "pcvrptw": 4,
+        "hfvrp": 6,
+        "vrpspd": 10,
+        "clrp_large": 4,
+        "prins_wider": 9,
     }
     entries = [entry for group in sets.values() for entry in group]
     assert {file for entry in entries for file in entry.files} == set(origins())
@@ -95,3 +106,16 @@ def test_the_checker_reproduces_every_published_cost(benchmarks, name):
         costs[entry.name] = verdict.cost
     costed = {entry.name: entry.best_known for entry in entries.values() if entry.basis == "routes"}
     assert {name: costs[name] for name in costed} == pytest.approx(costed, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "name", ["cvrp_x", "vrptw_solomon", "vrptw_gh", "mdvrptw_vidal", "sdvrptw", "pcvrptw", "hfvrp", "vrpspd"]
+)
+def test_the_published_routes_cost_the_best_known_value(benchmarks, name):
+    for entry in benchmark_set(name):
+        (path,) = set((benchmarks / name).glob(f"{entry.name}.*")) - {benchmarks / entry.file}
+        instance = entry.load()
+        verdict = check(instance, read_solution(path, instance))
+        assert verdict.feasible, (path, verdict.violations)
+        allowed = {"vrpspd": 0.01, "hfvrp": 0.005}.get(name, 1e-6)
+        assert verdict.cost == pytest.approx(entry.best_known, abs=allowed), path

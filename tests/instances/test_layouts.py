@@ -133,7 +133,7 @@ def test_two_files_in_the_wrong_order(sample):
         ("akca.txt", "\t0.25", "", "line 1: the header needs the columns"),
         ("akca.txt", "2\t11", "1\t11", "line 4: the customer id 1 is also on line 3"),
         ("akca.txt", "\t1500", "\t-1", "line 6: depot D1: capacity must not be negative"),
-        ("cordeau.txt", "2 4 3", "6 4 3", "line 1: of Cordeau's problem types only 2"),
+        ("cordeau.txt", "2 4 3", "4 4 3", "line 1: of Cordeau's problem types only 2"),
         ("cordeau.txt", "90 1200\n1", "90 1100\n1", "line 3: these limits differ from the first depot's"),
         ("cordeau.txt", "10  0 0   0 0 0", "10 0 0 7 0 0", "line 8: a depot should stand here"),
         ("cordeau.txt", "10  0 0   0 0 0", "10 0", "line 8: this depot's line is shorter"),

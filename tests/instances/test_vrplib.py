@@ -1,4 +1,3 @@
-import os
 from pathlib import Path
 
 import pytest
@@ -98,7 +97,7 @@ def test_limits_are_honoured():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("DEPOT_SECTION", "TIME_WINDOW_SECTION\nDEPOT_SECTION", "line 16.*'TIME_WINDOW_SECTION' cannot be"),
+        ("DEPOT_SECTION", "RELEASE_TIME_SECTION\nDEPOT_SECTION", "line 16.*'RELEASE_TIME_SECTION' cannot be"),
         ("CAPACITY", "SCALE : 10\nCAPACITY", "line 5.*'SCALE' cannot be honoured"),
         ("CVRP", "OVRP", "line 2: TYPE must be .* not 'OVRP'"),
         ("EUC_2D", "GEO", "line 4: EDGE_WEIGHT_TYPE must be .* not 'GEO'"),
@@ -123,13 +122,3 @@ def test_a_solution():
         parse_solution(text.replace("\t3", " 4"), instance)
     with pytest.raises(InputError, match="this is a solution"):
         parse_instance(text)
-
-
-def test_the_published_solutions_of_the_x_set_cost_what_they_say():
-    files = list((Path(os.environ.get("LRP_BENCHMARKS", "absent")) / "cvrp_x").glob("*.vrp"))
-    if not files:
-        pytest.skip("needs LRP_BENCHMARKS")
-    for file in files:
-        instance, text = read_instance(file), file.with_suffix(".sol").read_text()
-        verdict = check(instance, parse_solution(text, instance))
-        assert (verdict.feasible, verdict.cost) == (True, float(text.split()[-1]))
