@@ -32,7 +32,8 @@ class Counts:
     - `room[site]`: the most demand that it can ship.
     - `bulk[customer]`, `route_load[site]`: of the kind of load that fills vehicles most, what the customer
       has, and the most that one route can carry.
-    - `rate`: the least that a unit of distance costs.
+    - `type_load[type]`, `rates[type]`: of each available vehicle type, the most of that load, and the least
+      that a unit of distance costs. `rate` is the least of all.
     - `legs`: 2 if every route comes back, and else 1.
     """
 
@@ -49,6 +50,7 @@ class Counts:
         may_send = (given.max_routes > 0) & self.allowed.depot_sends[:, types].any(axis=1)
         self.sites = np.flatnonzero(may_open & may_send)
         self.kept, self.plot = given.kept_open[self.sites], given.site[self.sites]
+        self.has_shared_plots = len(set(self.plot.tolist())) < len(self.plot)
 
         self._fleet = np.minimum(given.vehicle_count[types], len(self.demand))
         self._vehicle_costs = given.vehicle_cost[types]
@@ -81,6 +83,7 @@ class Counts:
         self.total_demand, self.room = self._totals[0], rooms[0]
         fullest = int(np.argmax(everything / _largest(on_a_route)[:, 0]))
         self.bulk, self.route_load = loads[fullest], on_a_route[fullest]
+        self.type_load = self._carries[fullest]
         return rooms
 
     def _count_costs(self) -> None:
@@ -90,7 +93,7 @@ class Counts:
         times = matrices_of(instance).get("travel_time")
         if times is None:
             rates = rates + per_time / (getattr(instance.travel_time, "speed", None) or 1.0)
-        self.rate = float(min(rates, default=0.0))
+        self.rates, self.rate = rates, float(min(rates, default=0.0))
 
         visit = given.stop_cost
         if least := min(per_time, default=0.0):

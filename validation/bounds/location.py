@@ -88,10 +88,12 @@ def shares_at(counts: Counts, lengths: Lengths, weight: float, site: int, custom
     with np.errstate(invalid="ignore"):  # out of reach is infinite, and all that comes of it is dropped
         local = -2 * slack if weight == 1 else _local(lengths, weight, site, customers, counts.legs)
         part = counts.bulk[customers] / counts.route_load[site]
-        distance = counts.legs * weight * radius * part + local
-        costs = counts.rate * distance + given.unit_cost[depot] * demand
+        # The argument holds for each vehicle type, so the least of their shares holds for any route.
+        parts = np.maximum(part, counts.bulk[customers] / counts.type_load[:, None])
+        distances = counts.legs * weight * radius * parts + local
+        costs = (counts.rates[:, None] * distances).min(axis=0) + given.unit_cost[depot] * demand
     costs += (given.route_cost[depot] - counts.cheapest_start) * part
-    return np.where(can_serve & np.isfinite(distance), costs, math.inf)
+    return np.where(can_serve & np.isfinite(distances[0]), costs, math.inf)
 
 
 def _local(lengths: Lengths, weight: float, site: int, customers: Ints, legs: int) -> Floats:

@@ -27,10 +27,11 @@ def cheapest_depots(counts: Counts, values: Floats) -> tuple[float, Mask]:
 
     The values of the depots that are kept open must not be positive.
     """
-    is_best = least_on_its_plot(counts.plot, values)
-    best = np.where(is_best, values, math.inf)
+    best = values
+    if counts.has_shared_plots:
+        best = np.where(least_on_its_plot(counts.plot, values), values, math.inf)
     choices = [_by_number(counts, best), _by_room(counts, values, counts.room)]
-    if not is_best.all():
+    if counts.has_shared_plots:
         # Each plot as one depot, with the least value and the most room that it offers.
         most_room = np.zeros(len(counts.given.site))
         np.maximum.at(most_room, counts.plot, counts.room)

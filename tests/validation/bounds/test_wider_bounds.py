@@ -24,6 +24,7 @@ def town(near=(), customer=(), vehicle=(), far=(), **options):
 
 
 PALLETS = {"customer": {"other_demand": {"pallets": 1}}, "vehicle": {"other_capacity": {"pallets": 1}}}
+LORRY = Vehicle("lorry", capacity=2, cost_per_distance=1.5)
 SLOW = {"matrix": [[0 if start == end else 5 for end in range(4)] for start in range(4)]}
 
 
@@ -42,6 +43,7 @@ SLOW = {"matrix": [[0 if start == end else 5 for end in range(4)] for start in r
         (town(vehicle={"cost_per_distance": 2}), 12),
         (town(customer={"service": 4}, vehicle={"cost_per_time": 2}, travel_time={"speed": 0.5}), 46),
         (town(vehicle={"cost_per_time": 1, "returns": False}, travel_time=SLOW), 13),
+        (replace(town(), vehicles=[Vehicle("bike", capacity=1), LORRY]), 9),
         (town(customer={"pickup": 2}), 12),
         (town(**PALLETS), 12),
         (town(customer={"earliest": 3, "latest": 3, "service": 1}), 12),
