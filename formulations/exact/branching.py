@@ -21,7 +21,7 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
     child = replace(node, snapshot=master.snapshot(), depth=node.depth + 1)
     undecided = np.where(node.may_open & ~node.must_open, fractionality(point.opened), 0.0)
     if undecided.max() > INTEGRALITY:
-        weight = np.where(undecided > INTEGRALITY, context.costs.opening + 1e-3 * context.cutoff, 0.0)
+        weight = np.where(undecided > INTEGRALITY, abs(context.costs.opening) + 1e-3 * context.cutoff, 0.0)
         depot = only(context.problem.depots, int(np.argmax(undecided * weight)))
         return [
             replace(child, must_open=node.must_open | depot),
@@ -43,6 +43,7 @@ def _candidates(problem: Problem, point: Point, most: int) -> list[Candidate]:
     counts = list(islice(_counts(problem, point), 1 + most // 4))
     return [
         *counts,
+        *islice(_services(problem, point), 1 + most // 4),
         *islice(_assignments(problem, point), 1 + most // 4),
         *islice(_edges(problem, point), 1 + most // 2),
     ]
@@ -59,10 +60,19 @@ def _counts(problem: Problem, point: Point) -> Iterator[Candidate]:
         yield route_count(problem, groups[group]), counts[group]
 
 
+def _services(problem: Problem, point: Point) -> Iterator[Candidate]:
+    """Whether an optional customer is served."""
+    served = 1 - point.skipped
+    for (customer,) in _most_fractional(served):
+        yield arc_row(problem, visits=only(problem.vertices, customer + 1)), served[customer]
+
+
 def _assignments(problem: Problem, point: Point) -> Iterator[Candidate]:
     """Whether a subproblem serves a customer. Heavy customers come first."""
     visits, seen = point.subproblem_visits[:, 1:], set()
-    for subproblem, customer in _most_fractional(visits, 1 + problem.demand[1:] / problem.largest_load):
+    for subproblem, customer in _most_fractional(
+        visits, 1 + problem.demand.amounts[1:] / problem.demand.largest
+    ):
         if customer not in seen:
             seen.add(customer)
             row = arc_row(
@@ -76,7 +86,8 @@ def _assignments(problem: Problem, point: Point) -> Iterator[Candidate]:
 def _edges(problem: Problem, point: Point) -> Iterator[Candidate]:
     """Whether two customers follow each other. Long edges come first."""
     edges = np.triu(point.edges())
-    lengths = np.where(edges > 0, np.minimum(problem.between, problem.between.T)[1:, 1:], 0.0)
+    between = problem.arcs.between[1:, 1:]
+    lengths = np.where(edges > 0, np.minimum(between, between.T), 0.0)
     for first, second in _most_fractional(edges, 1 + lengths / (lengths.max() or 1.0)):
         yield (
             arc_row(problem, inside=only(problem.vertices, first + 1, second + 1), inner=1.0),

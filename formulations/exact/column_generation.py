@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpmodels.core.distance import Floats
+from lrpmodels.formulations.exact.costs import FULL_SCALE
 from lrpmodels.formulations.exact.master import IMPROVING, INTEGRALITY, Master
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.pricing.duals import Duals, reduced_costs
 from lrpmodels.formulations.exact.pricing.labeller import EXHAUSTIVE, Effort
-from lrpmodels.formulations.exact.problem import FULL_SCALE
 from lrpmodels.formulations.exact.routes import Routes, of_subproblem, together
 
 QUICK = Effort(arcs=7, patience=1, rent=0.9)
@@ -138,8 +138,8 @@ class Pricing:
         for subproblem in sorted(
             self._node.subproblems(self._context.problem), key=lambda at: at <= self._last_subproblem
         ):
-            graph = labeller.graph(subproblem, duals, self._node.arcs[subproblem], effort)
-            found.append(of_subproblem(subproblem, labeller.cheapest(graph, effort, 1 + most // 3)[1]))
+            network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort)
+            found.append(of_subproblem(subproblem, labeller.cheapest(network, effort, 1 + most // 3)[1]))
             self._last_subproblem = subproblem
             if sum(map(len, found)) >= most:
                 break
@@ -151,17 +151,18 @@ class Pricing:
         problem, labeller = self._context.problem, self._context.labeller
         most, found = 1 + self._context.settings.routes_per_round // 3, []
         by_any = by_light = 0.0
-        by_full = {True: 0.0, False: 0.0}  # some vehicles fill up with demand, and others with stops
+        by_full = [0.0] * (len(problem.loads) + 1)  # for each main load: the loads, and the stops
         for subproblem in self._node.subproblems(problem):
-            graph = labeller.graph(subproblem, duals, self._node.arcs[subproblem])
-            least, stops = labeller.cheapest(graph, EXHAUSTIVE, most)
+            network = labeller.network(subproblem, duals, self._node.arcs[subproblem])
+            least, stops = labeller.cheapest(network, EXHAUSTIVE, most)
             found.append(of_subproblem(subproblem, stops))
             if least < 0:
-                load, kind = WELL_FILLED * graph.limits.load, graph.weight is problem.demand
+                graph, kind = network.graph, labeller.resources.main_load[subproblem]
+                load = WELL_FILLED * graph.limits.load
                 by_any = max(by_any, -least * problem.most_routes)
                 by_full[kind] = max(by_full[kind], -least * float(graph.weight.sum()) / load)
-                by_light = max(by_light, -labeller.cheapest_up_to(graph, load) * problem.most_routes)
-        return Found(together(found), min(by_any, sum(by_full.values()) + by_light))
+                by_light = max(by_light, -labeller.cheapest_up_to(network, load) * problem.most_routes)
+        return Found(together(found), min(by_any, sum(by_full) + by_light))
 
     def _from_pool(self, duals: Duals, pool: Routes) -> Found:
         costs = reduced_costs(pool, duals, self._node.arcs)

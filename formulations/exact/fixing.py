@@ -56,19 +56,19 @@ def _try_enumeration(context: Context, node: Node, bound: DualBound, limits: Flo
 def _fix_arcs(context: Context, node: Node, bound: DualBound, limits: Floats) -> None:
     node.arcs = node.arcs.copy()
     for subproblem in node.subproblems(context.problem):
-        graph = context.labeller.graph(subproblem, bound.duals, node.arcs[subproblem])
-        node.arcs[subproblem] &= context.labeller.useful_arcs(graph, limits[subproblem])
+        network = context.labeller.network(subproblem, bound.duals, node.arcs[subproblem])
+        node.arcs[subproblem] &= context.labeller.useful_arcs(network, limits[subproblem])
 
 
 def enumerated(context: Context, node: Node, bound: DualBound, limits: Floats) -> Routes:
     """The node's routes whose reduced cost is below their subproblem's limit."""
     found, labeller = [], context.labeller
     for subproblem in node.subproblems(context.problem):
-        graph = labeller.graph(subproblem, bound.duals, node.arcs[subproblem])
+        network = labeller.network(subproblem, bound.duals, node.arcs[subproblem])
         true_cost = context.costs.without_ties(subproblem)
         room = min(context.settings.most_paths, 4 ** min(context.problem.vertices, 20))
         found.append(
-            of_subproblem(subproblem, labeller.all_routes(graph, limits[subproblem], true_cost, room))
+            of_subproblem(subproblem, labeller.all_routes(network, limits[subproblem], true_cost, room))
         )
         if sum(map(len, found)) > context.settings.most_routes:
             raise TooHard

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.distance import Floats
-from lrpmodels.core.segments import can_be_driven
+from lrpmodels.core.distance import Ints
+from lrpmodels.core.segments import can_be_driven, distance_of, duration_of
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.problem import Problem
-from lrpmodels.formulations.exact.routes import Routes
+from lrpmodels.formulations.exact.routes import Mask, Routes
 
 
 class Incumbent:
@@ -20,11 +21,11 @@ class Incumbent:
         self._problem, self._budget = problem, budget
         self._plan: Sequence[IndexRoute] = []
         self.cost = math.inf
-        if start:
+        if start is not None:
             self._keep_if_better(to_indices(problem.instance, start))
 
     def solution(self) -> Solution | None:
-        return from_indices(self._problem.instance, self._plan) if self._plan else None
+        return from_indices(self._problem.instance, self._plan) if self.cost < math.inf else None
 
     def offer(self, routes: Routes) -> None:
         depot_of, vehicle_of = self._problem.depot_of.tolist(), self._problem.vehicle_of.tolist()
@@ -41,36 +42,60 @@ class Incumbent:
             self._budget.report(cost=cost, plan=partial(from_indices, self._problem.instance, plan))
 
     def _is_feasible(self, plan: Sequence[IndexRoute]) -> bool:
-        given = self._problem.given
-        if sorted(stop for route in plan for stop in route.customers) != list(range(self._problem.customers)):
+        problem, given = self._problem, self._problem.given
+        visits = self._visits(plan)
+        if not ((visits == 1) | ((visits == 0) & problem.is_optional)).all():
             return False
-        sent = np.bincount([route.depot for route in plan], minlength=self._problem.depots)
+        sent = np.bincount([route.depot for route in plan], minlength=problem.depots)
         driven = np.bincount([route.vehicle for route in plan], minlength=len(given.vehicle_count))
+        opened = np.flatnonzero(self._is_open(plan))
         return bool(
             (sent <= given.max_routes).all()
             and (driven <= given.vehicle_count).all()
-            and np.count_nonzero((sent > 0) | given.kept_open) <= given.max_depots
-            and all(can_be_driven(self._problem.instance, route) for route in plan)
-            and all(
-                self._load(plan, depot) <= given.depot_capacity[depot] + TOLERANCE
-                for depot in np.flatnonzero(sent).tolist()
-            )
+            and len(opened) <= given.max_depots
+            and len(set(given.site[opened])) == len(opened)
+            and all(self._keeps_its_limits(plan, depot) for depot in opened)
+            and all(self._is_allowed(route) and can_be_driven(problem.instance, route) for route in plan)
         )
 
-    def _load(self, plan: Sequence[IndexRoute], depot: int) -> float:
-        served = [stop for route in plan if route.depot == depot for stop in route.customers]
-        return math.fsum(self._problem.given.demand[served])
+    def _is_allowed(self, route: IndexRoute) -> bool:
+        depot_serves, vehicle_serves, _ = self._problem.compatibility
+        return bool((depot_serves[route.depot] & vehicle_serves[route.vehicle])[list(route.customers)].all())
 
-    def _distances(self, route: IndexRoute) -> Floats:
-        nodes = [route.depot, *(self._problem.depots + stop for stop in route.customers), route.depot]
-        return self._problem.instance.arc_lengths(nodes[:-1], nodes[1:])
+    def _keeps_its_limits(self, plan: Sequence[IndexRoute], depot: int) -> bool:
+        problem = self._problem
+        return _shipped(plan, depot, problem.demand) >= problem.given.min_load[depot] - TOLERANCE and all(
+            _shipped(plan, depot, load) <= load.given_depot_capacity[depot] + TOLERANCE
+            for load in problem.loads
+        )
+
+    def _visits(self, plan: Sequence[IndexRoute]) -> Ints:
+        stops = [stop for route in plan for stop in route.customers]
+        return np.bincount(stops, minlength=self._problem.customers)
+
+    def _is_open(self, plan: Sequence[IndexRoute]) -> Mask:
+        is_open = self._problem.given.kept_open.copy()
+        is_open[[route.depot for route in plan]] = True
+        return is_open
 
     def _cost(self, plan: Sequence[IndexRoute]) -> float:
-        given = self._problem.given
-        opened = {route.depot for route in plan} | set(np.flatnonzero(given.kept_open).tolist())
+        problem, given, is_open = self._problem, self._problem.given, self._is_open(plan)
         terms = [
-            given.opening_cost[depot] + given.unit_cost[depot] * self._load(plan, depot) for depot in opened
+            given.opening_cost[depot] + given.unit_cost[depot] * _shipped(plan, depot, problem.demand)
+            for depot in np.flatnonzero(is_open)
         ]
-        terms += [given.vehicle_cost[route.vehicle] + given.route_cost[route.depot] for route in plan]
-        terms += [given.cost_per_distance * math.fsum(self._distances(route)) for route in plan]
-        return math.fsum([*terms, *given.stop_cost])
+        for route in plan:
+            terms.append(given.vehicle_cost[route.vehicle] + given.route_cost[route.depot])
+            terms.append(
+                given.vehicle_cost_per_distance[route.vehicle] * distance_of(problem.instance, route)
+            )
+            if rate := given.cost_per_time[route.vehicle]:
+                terms.append(rate * duration_of(problem.instance, route).duration)
+        by_customer = np.where(self._visits(plan) > 0, given.stop_cost, given.skip_cost)
+        return math.fsum([*terms, *given.closing_cost[~is_open], *by_customer])
+
+
+def _shipped(plan: Sequence[IndexRoute], depot: int, load: Load) -> float:
+    return math.fsum(
+        load.amounts[stop + 1] for route in plan if route.depot == depot for stop in route.customers
+    )

@@ -1,7 +1,7 @@
 """The restricted master LP, kept warm in HiGHS.
 
-Its columns are the depots, an artificial visit to each customer, one artificial for the other rows, and then
-the routes.
+Its columns are the depots, the skipping of each customer, one artificial for the other rows, and then the
+routes. Skipping is artificial too if the customer has to be served.
 """
 
 from collections.abc import Sequence
@@ -15,8 +15,9 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats, Ints
+from lrpmodels.formulations.exact.costs import FULL_SCALE, Costs
 from lrpmodels.formulations.exact.limits import TooHard, check_time
-from lrpmodels.formulations.exact.problem import FULL_SCALE, Costs, Problem
+from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes, routes_of, together
 from lrpmodels.formulations.exact.rows import Row, Table
 
@@ -58,6 +59,12 @@ class Point:
         return visits
 
     @cached_property
+    def skipped(self) -> Floats:
+        """[customer]: how far each optional one is left out."""
+        unserved = np.maximum(1 - self.amounts @ self.route_visits[:, 1:], 0.0)
+        return np.where(self.problem.is_optional, unserved, 0.0)
+
+    @cached_property
     def depot_visits(self) -> Floats:
         return (np.arange(self.problem.depots)[:, None] == self.problem.depot_of) @ self.subproblem_visits
 
@@ -94,6 +101,7 @@ class Master:
     def __init__(self, problem: Problem, costs: Costs, budget: Budget, snapshot: Snapshot) -> None:
         self._problem, self._costs = problem, costs
         self._first_route = problem.depots + problem.customers + 1
+        self._artificials = problem.depots + np.flatnonzero(np.append(~problem.is_optional, True))
         self._keys: list[Any] = []
         self.rows: list[Row] = []
         self.routes, self.table = routes_of([]), Table(problem, [])
@@ -103,7 +111,8 @@ class Master:
         self._lp = Simplex(budget)
         self._lp.add_rows(np.empty((problem.customers, 0)), np.ones(problem.customers), equal=True)
         visits = np.eye(self._first_route, problem.customers, -problem.depots)
-        self._lp.add_columns(visits, np.append(costs.opening, np.zeros(problem.customers + 1)))
+        self._lp.add_columns(visits, np.concatenate([costs.opening, costs.skipping, [0.0]]))
+        self._lp.set_constant(costs.all_closed)
         self.charge_artificials(snapshot.artificial_cost)
         self.add_rows(snapshot.rows)
         self.add_routes(snapshot.routes)
@@ -116,7 +125,7 @@ class Master:
 
     def charge_artificials(self, cost: float) -> None:
         self.artificial_cost = cost
-        self._lp.set_costs(np.arange(self._problem.depots, self._first_route), cost)
+        self._lp.set_costs(self._artificials, cost)
 
     def keep_to(self, must_open: Mask, may_open: Mask, routes: Mask) -> None:
         self._lp.set_first_bounds(must_open.astype(float), may_open.astype(float))
@@ -183,7 +192,8 @@ class Master:
         self.value, self._amounts, self.duals = self._lp.solve()
 
     def point(self) -> Point:
-        depots, artificials, amounts = np.split(self._amounts, [self._problem.depots, self._first_route])
+        depots, amounts = self._amounts[: self._problem.depots], self._amounts[self._first_route :]
+        artificials = self._amounts[self._artificials]
         used = np.flatnonzero(amounts > 1e-8)
         return Point(self._problem, depots, self.routes[used], amounts[used], float(artificials.max()))
 
@@ -226,6 +236,9 @@ class Simplex:
 
     def set_costs(self, positions: Ints, cost: float) -> None:
         self._highs.changeColsCost(len(positions), positions.astype(np.int32), np.full(len(positions), cost))
+
+    def set_constant(self, cost: float) -> None:
+        self._highs.changeObjectiveOffset(cost)
 
     def set_first_bounds(self, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)

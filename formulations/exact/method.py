@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
@@ -14,7 +14,7 @@ from lrpmodels.core.result import Outcome, proves_optimal
 from lrpmodels.core.solution import Solution
 from lrpmodels.formulations.exact.limits import OutOfTime, Settings
 
-SUPPORT = Support(EXTENDED)
+SUPPORT = Support(WIDER)
 
 MOST_CUSTOMERS = 1000
 MOST_ARCS = 50_000_000  # over all pairs of a depot and a vehicle type

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.formulations.exact.costs import Costs
 from lrpmodels.formulations.exact.incumbent import Incumbent
 from lrpmodels.formulations.exact.limits import Settings
 from lrpmodels.formulations.exact.master import Master, Snapshot
 from lrpmodels.formulations.exact.pricing.labeller import Labeller
 from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
-from lrpmodels.formulations.exact.problem import Costs, Problem
+from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes
 from lrpmodels.formulations.exact.rows import Row
 
@@ -54,7 +55,7 @@ class Context:
         self.problem, self.incumbent, self.budget, self.settings = problem, incumbent, budget, settings
         self.costs = Costs(problem, incumbent.cost if incumbent.cost < math.inf else problem.ceiling)
         self.neighbourhoods = Neighbourhoods(problem, settings.first_neighbours)
-        self.labeller = Labeller(problem, self.neighbourhoods, budget)
+        self.labeller = Labeller(problem, self.costs, self.neighbourhoods, budget)
         self.enumeration_gap = math.inf  # the widest at which enumeration is worth a try
         self._splits = 0
 

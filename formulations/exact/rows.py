@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.compiling import hot_kernel
 from lrpmodels.core.distance import Floats
+from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes, Stops
 
@@ -130,8 +132,12 @@ def model_rows(problem: Problem) -> Iterator[ArcRow]:
         yield route_count(problem, problem.vehicle_of == vehicle).at_most(given.vehicle_count[vehicle])
     if given.max_depots < math.inf:
         yield arc_row(problem, depots=1.0).at_most(given.max_depots)
-    yield route_count(problem, True).at_least(max(1.0, float(problem.routes_for(problem.total_demand))))
-    yield arc_row(problem, depots=1.0).at_least(max(1, depots_needed(problem, problem.may_open)))
+    for site in np.flatnonzero(np.bincount(given.site) > 1):
+        yield arc_row(problem, depots=given.site == site).at_most(1)
+    if not problem.is_optional.all():
+        routes = max(float(load.routes_for(load.total_required)) for load in problem.loads)
+        yield route_count(problem, True).at_least(max(1.0, routes))
+        yield arc_row(problem, depots=1.0).at_least(max(1, depots_needed(problem, problem.may_open)))
 
 
 def _depot_rows(problem: Problem, depot: int) -> Iterator[ArcRow]:
@@ -141,11 +147,15 @@ def _depot_rows(problem: Problem, depot: int) -> Iterator[ArcRow]:
     yield arc_row(problem, subproblems=subproblems, visits=route, depots=-most_routes * opened).at_most(0)
     if not problem.given.kept_open[depot]:  # then it is open only if it sends a route
         yield arc_row(problem, subproblems=subproblems, visits=route, depots=-1.0 * opened)
-    if problem.depot_capacity[depot] < problem.total_demand:
-        # In vehicle loads. No route has a customer above one load, so its entry may be lowered.
-        loads = np.minimum(problem.demand / problem.largest_load, 1.0)
-        room = min(problem.depot_capacity[depot] / problem.largest_load, problem.customers)
-        yield arc_row(problem, subproblems=subproblems, visits=loads, depots=-room * opened).at_most(0)
+    for load in problem.loads:
+        if load.depot_capacity[depot] < load.total:
+            # In vehicle loads. No route has a customer above one load, so its entry may be lowered.
+            shares = np.minimum(load.amounts / load.largest, 1.0)
+            room = min(load.depot_capacity[depot] / load.largest, problem.customers)
+            yield arc_row(problem, subproblems=subproblems, visits=shares, depots=-room * opened).at_most(0)
+    if (least := problem.given.min_load[depot] - TOLERANCE) > 0:
+        shares = np.minimum(problem.demand.amounts / least, 1.0)  # a whole share is enough
+        yield arc_row(problem, subproblems=subproblems, visits=shares, depots=-1.0 * opened)
 
 
 def route_count(problem: Problem, subproblems: Mask | bool) -> ArcRow:
@@ -154,10 +164,14 @@ def route_count(problem: Problem, subproblems: Mask | bool) -> ArcRow:
 
 def depots_needed(problem: Problem, among: Mask) -> int:
     """How many of these depots a plan opens, even if all others that may open are full."""
-    room = np.minimum(problem.depot_capacity, problem.given.max_routes * problem.largest_load)
+    return max(_depots_for(load, problem, among) for load in problem.loads)
+
+
+def _depots_for(load: Load, problem: Problem, among: Mask) -> int:
+    room = np.minimum(load.depot_capacity, problem.given.max_routes * load.largest)
     from_others = room[problem.may_open & ~among].sum()
     totals = from_others + np.cumsum(np.append(0.0, np.sort(room[among & problem.may_open])[::-1]))
-    return int(np.count_nonzero(totals < problem.total_demand * (1 - 1e-12)))
+    return int(np.count_nonzero(totals < load.total_required * (1 - 1e-12)))
 
 
 @hot_kernel

@@ -24,23 +24,25 @@ def settle(context: Context, node: Node, bound: DualBound) -> bool:
 
 
 def _offer_plans(context: Context, node: Node, bound: DualBound, pool: Routes) -> None:
-    """Depth first, by the customer who has the fewest routes left."""
+    """Depth first, by the customer who has the fewest choices left: its routes, and being skipped."""
     # The bound has paid for all negative reduced costs.
     extra = np.maximum(reduced_costs(pool, bound.duals, node.arcs), 0.0)
     useful = bound.value + extra < context.cutoff
     steps = context.settings.settling_steps
     if np.count_nonzero(useful) > steps:
         raise TooHard
-    pool, extra = pool[useful], extra[useful]
-    serves = pool.visits(context.problem.vertices)[:, 1:] > 0
-    partial: list[tuple[list[int], Ints]] = [([], np.arange(len(pool)))]
+    pool, optional = pool[useful], np.flatnonzero(context.problem.is_optional)
+    extra = np.append(extra[useful], bound.duals.skipping[optional])
+    visits = pool.visits(context.problem.vertices)[:, 1:]
+    serves = np.vstack([visits > 0, optional[:, None] == np.arange(context.problem.customers)])
+    partial: list[tuple[list[int], Ints]] = [([], np.arange(len(serves)))]
     while partial:
         check_time(context.budget)
         chosen, left = partial.pop()
         unserved = np.flatnonzero(~serves[chosen].any(axis=0))
         steps -= 1 + len(left) // 100 if len(unserved) else STEPS_PER_PLAN
         if not len(unserved):
-            context.incumbent.offer(pool[chosen])
+            context.incumbent.offer(pool[[at for at in chosen if at < len(pool)]])
             continue
         left = left[bound.value + extra[chosen].sum() + extra[left] < context.cutoff]
         theirs = serves[left]

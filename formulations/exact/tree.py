@@ -10,7 +10,8 @@ import numpy as np
 from lrpmodels.core.result import proves_optimal
 from lrpmodels.formulations.exact.branching import children
 from lrpmodels.formulations.exact.column_generation import EASY_PRICING, QUICK, ColumnGeneration, DualBound
-from lrpmodels.formulations.exact.cuts.depots import overrun_cuts
+from lrpmodels.formulations.exact.costs import FULL_SCALE
+from lrpmodels.formulations.exact.cuts.depots import overrun_cuts, underrun_cuts
 from lrpmodels.formulations.exact.cuts.separation import Separator
 from lrpmodels.formulations.exact.cuts.subset_rows import with_full_memory
 from lrpmodels.formulations.exact.dive import dive
@@ -20,7 +21,6 @@ from lrpmodels.formulations.exact.master import INTEGRALITY, Point, Snapshot
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.pricing.duals import reduced_costs
 from lrpmodels.formulations.exact.pricing.ng_routes import MOST_NEIGHBOURS
-from lrpmodels.formulations.exact.problem import FULL_SCALE
 from lrpmodels.formulations.exact.routes import routes_of
 from lrpmodels.formulations.exact.rows import model_rows
 from lrpmodels.formulations.exact.settling import settle
@@ -171,12 +171,12 @@ class NodeSolver:
         return True
 
     def _repair(self, point: Point) -> bool:
-        """With nothing to branch on, a point may still hold a cycle, overfill a depot or split a tie."""
+        """With nothing to branch on, a point may still hold a cycle, miss a depot's limit or split a tie."""
         context, best = self._context, self._context.incumbent.cost
         used = point.routes[point.amounts > INTEGRALITY]
         distinct = {frozenset(stops): at for at, (_, stops) in enumerate(used.listed())}
         context.incumbent.offer(used[list(distinct.values())])
-        cuts = list(overrun_cuts(context.problem, point))
+        cuts = [*overrun_cuts(context.problem, point), *underrun_cuts(context.problem, point)]
         self._master.add_rows(cuts)
         has_cycles = context.neighbourhoods.forbid_cycles(point.routes, MOST_NEIGHBOURS)
         return has_cycles or bool(cuts) or context.incumbent.cost < best

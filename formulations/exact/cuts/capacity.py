@@ -11,13 +11,14 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.compiling import hot_kernel
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.formulations.exact.limits import check_time
+from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.master import Point
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only
 
 VIOLATED = 0.03
-# How much a customer's demand counts in favour of its joining a set.
+# How much a customer's load counts in favour of its joining a set.
 APPEALS = (0.01, 1.0)
 MOST_ASIDE = 4  # the depots, most open first, of which every subset is tried
 MOST_ALIKE = 0.85  # the share of their customers that two cuts of one round may have in common
@@ -33,30 +34,32 @@ class _Ways(NamedTuple):
 
 class _Violated(NamedTuple):
     violation: float
+    load: Load
     customers: Mask
     aside: Mask
 
 
 def capacity_cuts(problem: Problem, point: Point, most: int, budget: Budget) -> list[ArcRow]:
     found: list[_Violated] = []
-    for aside in _depot_sets(problem, point):
-        for appeal in APPEALS:
-            found += _violated(problem, point, aside, _grown(problem, point, aside, appeal, budget), most)
+    for load in problem.loads:
+        for aside in _depot_sets(load, point):
+            for appeal in APPEALS:
+                found += _violated(load, point, aside, _grown(load, point, aside, appeal, budget), most)
     chosen: list[_Violated] = []
     for cut in sorted(found, key=lambda cut: -cut.violation):
         if len(chosen) < most and not any(_alike(cut, other) for other in chosen):
             chosen.append(cut)
-    return [capacity_row(problem, cut.customers, cut.aside) for cut in chosen]
+    return [capacity_row(problem, cut.load, cut.customers, cut.aside) for cut in chosen]
 
 
-def capacity_row(problem: Problem, customers: Mask, aside: Mask) -> ArcRow:
+def capacity_row(problem: Problem, load: Load, customers: Mask, aside: Mask) -> ArcRow:
     """The other depots bring what those `aside` cannot, and more for each of those that is shut."""
-    rest = math.fsum(problem.demand[customers]) - problem.depot_capacity[aside].sum()
-    needed = float(problem.routes_for(rest))
-    if not aside.any():  # each customer is entered once, so this says the same with fewer entries
+    rest = math.fsum(_counted(load, aside)[customers]) - load.depot_capacity[aside].sum()
+    needed = float(load.routes_for(rest))
+    if not aside.any():  # each customer is entered once or skipped, so this says the same with fewer entries
         row = arc_row(problem, inside=customers, inner=1.0, is_cut=True)
         return row.at_most(np.count_nonzero(customers) - max(1.0, needed))
-    subproblems, loads = ~aside[problem.depot_of], _full_loads(problem) * aside
+    subproblems, loads = ~aside[problem.depot_of], _full_loads(problem, load) * aside
     row = arc_row(
         problem,
         subproblems=subproblems,
@@ -69,39 +72,47 @@ def capacity_row(problem: Problem, customers: Mask, aside: Mask) -> ArcRow:
     return row.at_least(needed + loads.sum())
 
 
-def _full_loads(problem: Problem) -> Floats:
+def _counted(load: Load, aside: Mask) -> Floats:
+    """With no depot aside, a skipped customer counts as entered, and so its amount counts too."""
+    return load.required if aside.any() else load.wanted
+
+
+def _full_loads(problem: Problem, load: Load) -> Floats:
     """The full vehicles that each depot holds. The allowance is far below that of `routes_for`."""
-    loads = problem.depot_capacity / problem.largest_load + 1e-10 / problem.depots
+    loads = load.depot_capacity / load.largest + 1e-10 / problem.depots
     return np.floor(np.minimum(loads, problem.customers))
 
 
-def _depot_sets(problem: Problem, point: Point) -> Iterator[Mask]:
+def _depot_sets(load: Load, point: Point) -> Iterator[Mask]:
     used = [
         depot for depot in np.argsort(-point.opened, kind="stable")[:MOST_ASIDE] if point.opened[depot] > 0.1
     ]
     for size in range(len(used) + 1):
         for depots in combinations(used, size):
-            if size == 0 or problem.depot_capacity[list(depots)].sum() < problem.total_demand:
-                yield only(problem.depots, *depots)
+            if size == 0 or load.depot_capacity[list(depots)].sum() < load.total_required:
+                yield only(point.problem.depots, *depots)
 
 
-def _grown(problem: Problem, point: Point, aside: Mask, appeal: float, budget: Budget) -> _Ways:
-    customers, demand, subproblems = problem.customers, problem.demand[1:], ~aside[problem.depot_of]
+def _grown(load: Load, point: Point, aside: Mask, appeal: float, budget: Budget) -> _Ways:
+    customers, subproblems = point.problem.customers, ~aside[point.problem.depot_of]
     order, entries = np.empty((customers, customers), np.int64), np.empty((customers, customers))
-    appeals = appeal * np.minimum(demand / problem.largest_load, 1.0)
+    appeals = appeal * np.minimum(_counted(load, aside)[1:] / load.largest, 1.0)
     edges, visits = point.edges(subproblems), point.subproblem_visits[subproblems, 1:].sum(axis=0)
+    if not aside.any():
+        visits += point.skipped
     for seeds in np.array_split(np.arange(customers), math.ceil(customers**3 / STEPS_AT_ONCE)):
         check_time(budget)
         grow_sets(seeds, edges, visits, appeals, np.empty(customers), order, entries)
     return _Ways(order, entries)
 
 
-def _violated(problem: Problem, point: Point, aside: Mask, ways: _Ways, most: int) -> Iterator[_Violated]:
+def _violated(load: Load, point: Point, aside: Mask, ways: _Ways, most: int) -> Iterator[_Violated]:
     """The most violated set on each greedy way, and the first that is violated at all."""
-    customers, demand, (order, entries) = problem.customers, problem.demand[1:], ways
-    needed = problem.routes_for(demand[order].cumsum(axis=1) - problem.depot_capacity[aside].sum())
+    problem, amounts, (order, entries) = point.problem, _counted(load, aside)[1:], ways
+    customers = problem.customers
+    needed = load.routes_for(amounts[order].cumsum(axis=1) - load.depot_capacity[aside].sum())
     if aside.any():
-        needed += (_full_loads(problem) * (1 - point.opened))[aside].sum()
+        needed += (_full_loads(problem, load) * (1 - point.opened))[aside].sum()
     # Of two sets that are violated as much, the smaller gives the sparser row.
     violation = np.maximum(needed, not aside.any()) - entries - 1e-4 * np.arange(customers)
     sizes = violation.argmax(axis=1)
@@ -113,7 +124,7 @@ def _violated(problem: Problem, point: Point, aside: Mask, ways: _Ways, most: in
             members = only(problem.vertices, *(1 + order[seed, : size + 1]))
             if len(seen) < 3 * most and members.tobytes() not in seen:
                 seen.add(members.tobytes())
-                yield _Violated(violation[seed, size], members, aside)
+                yield _Violated(violation[seed, size], load, members, aside)
 
 
 def _alike(first: _Violated, second: _Violated) -> bool:

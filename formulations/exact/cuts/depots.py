@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def cover_cuts(problem: Problem, point: Point) -> list[ArcRow]:
     fullest = np.argsort(-point.opened, kind="stable")[
         : np.count_nonzero(point.opened > INTEGRALITY)
     ].tolist()
-    smallest = np.argsort(problem.depot_capacity, kind="stable").tolist()
+    smallest = np.argsort(problem.demand.depot_capacity, kind="stable").tolist()
     exempted = {frozenset(order[:size]) for order in (fullest, smallest) for size in range(len(order) + 1)}
     exempted |= {frozenset(some) for size in range(8) for some in combinations(fullest[:7], size)}
     cuts = []
@@ -49,8 +49,18 @@ def cover_cuts(problem: Problem, point: Point) -> list[ArcRow]:
 
 def overrun_cuts(problem: Problem, point: Point) -> Iterator[ArcRow]:
     """The LP's tolerance may let a depot take a little too much. A row of ones is beyond its reach."""
-    for depot, visits in enumerate(point.depot_visits):
-        served = (visits > 1 - INTEGRALITY) & (problem.demand > 0)
-        if math.fsum(problem.demand[served]) > problem.given.depot_capacity[depot] + TOLERANCE:
+    for load, (depot, visits) in product(problem.loads, enumerate(point.depot_visits)):
+        served = (visits > 1 - INTEGRALITY) & (load.amounts > 0)
+        if math.fsum(load.amounts[served]) > load.given_depot_capacity[depot] + TOLERANCE:
             row = arc_row(problem, subproblems=problem.depot_of == depot, visits=served)
             yield row.at_most(int(served.sum()) - 1)
+
+
+def underrun_cuts(problem: Problem, point: Point) -> Iterator[ArcRow]:
+    """Likewise a depot may get a little less than its least load. If it is open, it serves someone else."""
+    demand = problem.demand.amounts
+    for depot in np.flatnonzero(point.opened > 0.5).tolist():
+        served = point.depot_visits[depot] > INTEGRALITY
+        if math.fsum(demand[served]) < problem.given.min_load[depot] - TOLERANCE:
+            others, opened = ~served & (demand > 0), only(problem.depots, depot)
+            yield arc_row(problem, subproblems=problem.depot_of == depot, visits=others, depots=-1.0 * opened)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.formulations.exact.master import Point
+from lrpmodels.formulations.exact.master import INTEGRALITY, Point
 from lrpmodels.formulations.exact.rows import Row, SubsetRow, only
 
 VIOLATED = 0.02
@@ -46,7 +46,10 @@ def with_full_memory(rows: Sequence[Row]) -> list[Row]:
 
 
 def _violated(point: Point) -> Iterator[tuple[float, tuple[int, ...]]]:
-    visits, amounts = point.route_visits[:, 1:], point.amounts
+    # To skip a customer is here to drive a route to it alone.
+    skipped = np.flatnonzero(point.skipped > INTEGRALITY)
+    visits = np.vstack([point.route_visits[:, 1:], skipped[:, None] == np.arange(point.problem.customers)])
+    amounts = np.append(point.amounts, point.skipped[skipped])
     signs = (1 - 2 * (visits % 2)).T.astype(np.float32)
     pairs = _split_pairs(visits, amounts)
     pair_signs = (signs[pairs[:, 0]] * signs[pairs[:, 1]] * amounts.astype(np.float32)).T

@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.segments import fits, merge
+from lrpmodels.formulations.exact.pricing.further import (
+    READY,
+    Further,
+    can_extend_further,
+    handicap,
+    joining_cost,
+)
 from lrpmodels.formulations.exact.pricing.labels import (
     BATCH,
     BINS,
@@ -19,7 +26,6 @@ from lrpmodels.formulations.exact.pricing.labels import (
     WORDS,
     Graph,
     Labels,
-    Words,
     bin_of,
     can_extend,
     extend_label,
@@ -33,7 +39,9 @@ EXACT = 2**30  # a patience that never runs out
 
 
 @hot_kernel
-def grow(graph: Graph, labels: Labels, patience: int, ends: Labels, limit: float) -> int:
+def grow(
+    graph: Graph, further: Further | None, labels: Labels, patience: int, ends: Labels, limit: float
+) -> int:
     """A path goes past halfway only if one of `ends` completes it below `limit`, which may be -infinity.
 
     It is dropped once more than `patience` lighter paths to its vertex are cheaper, which is a heuristic.
@@ -48,11 +56,11 @@ def grow(graph: Graph, labels: Labels, patience: int, ends: Labels, limit: float
             if _lacks_room(labels, vertex):
                 return FULL
             _pop(labels)
-            extend_label(graph, labels.records, labels.state, parent, vertex, tally.count)
+            extend_label(graph, further, labels, parent, vertex, tally.count)
             labels.records[tally.count].memory = memory_at(graph, labels.records[parent], vertex) | ONE
-        if not _is_dominated(graph, labels, tally.count, patience):
-            _accept(graph, labels)
-            _offer_extensions(graph, labels, tally.count - 1, patience, ends, limit)
+        if not _is_dominated(graph, further, labels, tally.count, patience):
+            _accept(graph, labels, further is None)
+            _offer_extensions(graph, further, labels, tally.count - 1, patience, ends, limit)
     for vertex in range(len(labels.size)):
         for at in range(BINS):
             labels.cheapest[vertex, at + 1] = min(
@@ -73,7 +81,13 @@ def _lacks_room(labels: Labels, vertex: int) -> bool:
 
 @hot
 def _offer_extensions(
-    graph: Graph, labels: Labels, parent: int, patience: int, ends: Labels, limit: float
+    graph: Graph,
+    further: Further | None,
+    labels: Labels,
+    parent: int,
+    patience: int,
+    ends: Labels,
+    limit: float,
 ) -> None:
     label, slot = labels.records[parent], labels.tally[0].count
     tail, cost = label.vertex, label.cost
@@ -85,22 +99,24 @@ def _offer_extensions(
         labels.tally[0].work += 4
         if vertex == 0 or not can_extend(graph, label, vertex):
             continue
+        if further is not None and not can_extend_further(further, labels.used, parent, tail, vertex, slot):
+            continue
         is_late = is_past_halfway(graph, label.load, vertex)
         if is_late and (limit == -math.inf or not may_end_below(graph, label, ends, vertex, limit)):
             continue
         memory = memory_at(graph, label, vertex)
         if memory & ONE:
             continue
-        if is_late and partner(graph, label, labels.state, parent, memory, ends, vertex, limit, True)[1] < 0:
+        if is_late and partner(graph, further, labels, parent, memory, ends, vertex, limit, True)[1] < 0:
             continue
-        extend_label(graph, labels.records, labels.state, parent, vertex, slot)
+        extend_label(graph, further, labels, parent, vertex, slot)
         labels.records[slot].memory = memory | ONE
-        if not _is_dominated(graph, labels, slot, patience):
+        if not _is_dominated(graph, further, labels, slot, patience):
             _push(labels, labels.records[slot])
 
 
 @hot
-def _is_dominated(graph: Graph, labels: Labels, slot: int, patience: int) -> bool:
+def _is_dominated(graph: Graph, further: Further | None, labels: Labels, slot: int, patience: int) -> bool:
     """The accepted labels are no heavier than any that is still to come."""
     new = labels.records[slot]
     vertex, cost, forgotten = new.vertex, new.cost, ~new.memory
@@ -108,20 +124,40 @@ def _is_dominated(graph: Graph, labels: Labels, slot: int, patience: int) -> boo
     if size > patience:
         rival = labels.ranked[vertex, size - 1 - patience]
         if rival.cost <= cost + graph.rent[vertex] * (new.load - rival.load):
-            return True
+            if further is None:
+                return True
+            if _is_overtaken(graph, labels, slot, patience):
+                return True
     rank, dominated = size - 1, False
     while rank >= 0 and labels.ranked[vertex, rank].cost <= cost and not dominated:
         rival = labels.ranked[vertex, rank]
-        dominated = not rival.memory & forgotten and _stays_ahead(graph, labels, rival, slot)
+        dominated = not rival.memory & forgotten and _stays_ahead(graph, further, labels, rival, slot)
         rank -= 1
     labels.tally[0].work += size - rank
     return dominated
 
 
 @hot
-def _stays_ahead(graph: Graph, labels: Labels, rival: Any, slot: int) -> bool:
+def _is_overtaken(graph: Graph, labels: Labels, slot: int, patience: int) -> bool:
+    """With windows, only the cheaper paths that are no later try the heuristic's patience."""
+    new, rank = labels.records[slot], labels.size[labels.records[slot].vertex] - 1
+    while rank >= 0 and patience >= 0:
+        rival = labels.ranked[new.vertex, rank]
+        if labels.used[rival.label, READY] <= labels.used[slot, READY]:
+            patience -= rival.cost <= new.cost + graph.rent[new.vertex] * (new.load - rival.load)
+        rank -= 1
+    labels.tally[0].work += labels.size[new.vertex] - rank
+    return patience < 0
+
+
+@hot
+def _stays_ahead(graph: Graph, further: Further | None, labels: Labels, rival: Any, slot: int) -> bool:
     """Whether the rival is no dearer even if it pays for each unpaired visit that only it has."""
     new, cost = labels.records[slot], rival.cost
+    if further is not None:
+        cost += handicap(further, labels.used, rival.label, slot)
+        if cost > new.cost:
+            return False
     for word in range(WORDS):
         cost += penalty_of(graph.penalty, word, labels.state[rival.label, word] & ~labels.state[slot, word])
         if cost > new.cost:
@@ -131,7 +167,7 @@ def _stays_ahead(graph: Graph, labels: Labels, rival: Any, slot: int) -> bool:
 
 
 @hot
-def _accept(graph: Graph, labels: Labels) -> None:
+def _accept(graph: Graph, labels: Labels, has_no_further: bool) -> None:
     slot = labels.tally[0].count
     new = labels.records[slot]
     vertex, rank = new.vertex, labels.size[new.vertex]
@@ -142,7 +178,7 @@ def _accept(graph: Graph, labels: Labels) -> None:
     entry.cost, entry.memory, entry.load, entry.label = new.cost, new.memory, new.load, slot
     at = bin_of(graph, new.load)
     labels.cheapest[vertex, at] = min(labels.cheapest[vertex, at], new.cost)
-    if new.memory == ONE and new.light_stops == 0 and graph.limits.length == math.inf:
+    if new.memory == ONE and new.light_stops == 0 and graph.limits.length == math.inf and has_no_further:
         worst = new.cost
         for word in range(WORDS):
             worst += penalty_of(graph.penalty, word, labels.state[slot, word])
@@ -210,8 +246,8 @@ def may_end_below(graph: Graph, label: Any, ends: Labels, vertex: int, limit: fl
 @hot
 def partner(
     graph: Graph,
-    label: Any,
-    state: Words,
+    further: Further | None,
+    starts: Any,
     row: int,
     memory: Any,
     ends: Labels,
@@ -219,10 +255,11 @@ def partner(
     limit: float,
     any_will_do: bool,
 ) -> tuple[float, int]:
-    """The backward label at the vertex that completes `label` most cheaply, below `limit`; or else -1.
+    """The backward label at the vertex that completes a path most cheaply, below `limit`; or else -1.
 
-    `state[row]` is the label's state, and `memory` what the vertex remembers of it.
+    The path is in this `row` of `starts`, and `memory` is what the vertex remembers of it.
     """
+    label, state = starts.records[row], starts.state
     start = label.cost + graph.cost[label.vertex, vertex]
     used, distance = resources(label), graph.length[label.vertex, vertex]
     room = graph.limits.load - label.load  # rules out most ends before their records are read
@@ -233,6 +270,10 @@ def partner(
         if end.load > room or end.memory & memory:
             continue
         cost = start + end.cost
+        if further is not None:
+            cost += joining_cost(further, starts.used, row, label.vertex, vertex, ends.used, end.label)
+            if cost >= limit:
+                continue
         for word in range(WORDS):
             cost += penalty_of(graph.penalty, word, state[row, word] & ends.state[end.label, word])
             if cost >= limit:
@@ -247,7 +288,13 @@ def partner(
 
 @hot_kernel
 def join(
-    graph: Graph, starts: Labels, ends: Labels, best: Floats, pairs: NDArray[np.int32], every_arc: bool
+    graph: Graph,
+    further: Further | None,
+    starts: Labels,
+    ends: Labels,
+    best: Floats,
+    pairs: NDArray[np.int32],
+    every_arc: bool,
 ) -> int:
     """Lower `best[tail, head]` to the cost of routes over that arc, and note their labels in `pairs`.
 
@@ -260,7 +307,9 @@ def join(
             if ends.tally[0].work > pause:
                 tally.cursor = tail * vertices + position
                 return PAUSED
-            _join_over(graph, starts, ends, tail, graph.heads[tail, position], best, pairs, every_arc)
+            _join_over(
+                graph, further, starts, ends, tail, graph.heads[tail, position], best, pairs, every_arc
+            )
         tally.cursor = 0
     return DONE
 
@@ -268,6 +317,7 @@ def join(
 @hot
 def _join_over(
     graph: Graph,
+    further: Further | None,
     starts: Labels,
     ends: Labels,
     tail: int,
@@ -287,7 +337,7 @@ def _join_over(
         label, limit = starts.records[start.label], best[tail, head]
         if may_end_below(graph, label, ends, head, limit):
             memory = memory_at(graph, label, head)
-            cost, end = partner(graph, label, starts.state, start.label, memory, ends, head, limit, every_arc)
+            cost, end = partner(graph, further, starts, start.label, memory, ends, head, limit, every_arc)
             if end >= 0:
                 best[tail, head], pairs[tail, head, 0], pairs[tail, head, 1] = cost, start.label, end
                 if every_arc:

@@ -6,8 +6,9 @@ import numpy as np
 
 from lrpmodels.core.compiling import hot_kernel
 from lrpmodels.core.distance import Floats
+from lrpmodels.formulations.exact.costs import Costs
 from lrpmodels.formulations.exact.pricing.labels import NONE, WORDS, Words, penalty_of
-from lrpmodels.formulations.exact.problem import Costs, Problem
+from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes, Stops
 from lrpmodels.formulations.exact.rows import Table
 
@@ -19,12 +20,16 @@ class Duals:
     """`values` has one for each customer, then one for each row. Any values give a valid bound."""
 
     def __init__(self, problem: Problem, costs: Costs, table: Table, values: Floats) -> None:
-        self._costs = costs
-        of_customers, of_rows = values[: problem.customers], np.maximum(values[problem.customers :], 0.0)
+        self.costs, self._tariff_of = costs, problem.tariff_of
+        # No customer is worth more than its skip cost, so skipping has no negative reduced cost.
+        skipping = np.where(problem.is_optional, costs.skipping, math.inf)
+        of_customers = np.minimum(values[: problem.customers], skipping)
+        of_rows = np.maximum(values[problem.customers :], 0.0)
         of_arc_rows, of_subsets = of_rows[~table.is_subset], of_rows[table.is_subset]
-        self._constant = float(of_customers.sum() + of_rows @ table.least)
+        self._constant = float(of_customers.sum() + of_rows @ table.least) + costs.all_closed
+        self.skipping = skipping - of_customers
         self.opening = costs.opening - table.depots @ of_arc_rows
-        sizes = np.abs(of_customers).sum() + of_rows @ (1 + np.abs(table.least))
+        sizes = np.abs(of_customers).sum() + of_rows @ (1 + np.abs(table.least)) + costs.all_closed
         self._noise = NOISE * float(sizes + (np.abs(table.depots) @ of_arc_rows).sum())
 
         used = of_arc_rows > 0
@@ -50,12 +55,13 @@ class Duals:
         return between - (inside * self._inner[rows]) @ inside.T
 
     def arcs(self, subproblem: int, allowed: Mask) -> Floats:
-        between = self._less_inner(self._between, self._subproblems[subproblem] & ~self._is_shared)
-        return np.where(allowed, self._costs.arcs(subproblem, between, self._vertex[subproblem]), math.inf)
+        own_rows = self._subproblems[subproblem] & ~self._is_shared
+        between = self._less_inner(self._between[self._tariff_of[subproblem]], own_rows)
+        return np.where(allowed, self.costs.arcs(subproblem, between, self._vertex[subproblem]), math.inf)
 
     def round_trips(self, subproblem: int) -> Floats:
         """What it costs to send a route to each vertex and back, before any customer pays for it."""
-        return np.maximum(0.0, self._vertex[subproblem, 0] + self._costs.round_trips(subproblem))
+        return np.maximum(0.0, self._vertex[subproblem, 0] + self.costs.round_trips(subproblem))
 
     def rewards(self, subproblem: int) -> Floats:
         """What a visit to each vertex earns, net of what it costs."""
@@ -83,7 +89,7 @@ def reduced_costs(pool: Routes, duals: Duals, arcs: Mask) -> Floats:
         own = slice(firsts[subproblem], firsts[subproblem + 1])
         cost = duals.arcs(subproblem, arcs[subproblem])
         _price_routes(pool.stops[own], cost, duals.member, duals.keep, duals.penalty, costs[own])
-    return costs
+    return costs + duals.costs.waiting(pool)
 
 
 @hot_kernel

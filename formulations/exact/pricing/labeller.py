@@ -10,13 +10,17 @@ from numpy.typing import NDArray
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
+from lrpmodels.formulations.exact.costs import FULL_SCALE, Costs
 from lrpmodels.formulations.exact.limits import TooHard, check_time
+from lrpmodels.formulations.exact.precision import EPSILON
 from lrpmodels.formulations.exact.pricing.bidirectional import EXACT, grow, join, list_arcs, trace_varied
 from lrpmodels.formulations.exact.pricing.duals import Duals
 from lrpmodels.formulations.exact.pricing.enumeration import enumerate_paths, new_paths
+from lrpmodels.formulations.exact.pricing.further import Further, mirrored, start_at_depot
 from lrpmodels.formulations.exact.pricing.labels import FULL, PAUSED, Graph, Labels, enlarged, new_labels
 from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
-from lrpmodels.formulations.exact.problem import EPSILON, FULL_SCALE, Problem
+from lrpmodels.formulations.exact.pricing.resources import Resources
+from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Stops
 
 MOST_BYTES = 100_000_000  # in any one array of labels
@@ -38,12 +42,22 @@ class Effort(NamedTuple):
 EXHAUSTIVE = Effort(EXACT, EXACT, 0.0)
 
 
+class Network(NamedTuple):
+    """A subproblem under given duals, in the two arguments that the kernels take."""
+
+    graph: Graph
+    further: Further | None
+
+
 class Labeller:
     """`work` counts the kernels' steps. Past `work_limit`, they raise `TooHard`."""
 
-    def __init__(self, problem: Problem, neighbourhoods: Neighbourhoods, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, costs: Costs, neighbourhoods: Neighbourhoods, budget: Budget
+    ) -> None:
         self._problem, self._neighbourhoods, self._budget = problem, neighbourhoods, budget
-        self._stores = [new_labels(problem.vertices) for _ in range(4)]
+        self.resources = Resources(problem, costs)
+        self._stores = [new_labels(problem.vertices, self.resources.columns) for _ in range(4)]
         self._no_lengths = np.zeros((problem.vertices, problem.vertices))
         self._pairs = np.zeros((problem.vertices, problem.vertices, 2), np.int32)
         self.work, self.work_limit = 0, math.inf
@@ -58,15 +72,12 @@ class Labeller:
         finally:
             self.work_limit = math.inf
 
-    def graph(self, subproblem: int, duals: Duals, allowed: Mask, effort: Effort = EXHAUSTIVE) -> Graph:
+    def network(self, subproblem: int, duals: Duals, allowed: Mask, effort: Effort = EXHAUSTIVE) -> Network:
         problem = self._problem
-        weight, limits = problem.demand, problem.limits(subproblem)
-        if limits.load >= problem.total_demand:  # it never binds, so the stops take its place
-            weight = np.minimum(np.arange(problem.vertices), 1.0)
-            limits = limits._replace(load=float(problem.customers))
+        weight, limits = self.resources.weight(subproblem), self.resources.limits(subproblem)
         is_light = (weight * 8 * problem.customers < limits.load) & (np.arange(problem.vertices) > 0)
         cost = duals.arcs(subproblem, allowed)
-        return Graph(
+        graph = Graph(
             cost,
             # Without the rewards, the cheapest arcs are the short ones, and not those to heavy customers.
             *_arcs_of(cost + duals.rewards(subproblem) / 2, effort),
@@ -82,12 +93,15 @@ class Labeller:
             duals.penalty,
             effort.rent * duals.round_trips(subproblem) / limits.load,
         )
+        return Network(graph, self.resources.further(subproblem))
 
-    def cheapest(self, graph: Graph, effort: Effort, most: int) -> tuple[float, Stops]:
+    def cheapest(self, network: Network, effort: Effort, most: int) -> tuple[float, Stops]:
         """The least reduced cost, if below 0, and a varied choice of the routes below 0."""
-        starts = self._grow(0, graph, effort.patience)
-        ends = starts if self._problem.symmetric else self._grow(1, _reverse(graph, effort), effort.patience)
-        best = self._join(graph, starts, ends, 0.0, every_arc=False).ravel()
+        starts = self._grow(0, network, effort.patience)
+        ends = (
+            starts if self._problem.symmetric else self._grow(1, _reverse(network, effort), effort.patience)
+        )
+        best = self._join(network, starts, ends, 0.0, every_arc=False).ravel()
         found = np.flatnonzero(best < 0)
         pairs = self._pairs.reshape(-1, 2)[found[np.argsort(best[found])]]
         sizes = starts.records["stops"][pairs[:, 0]] + ends.records["stops"][pairs[:, 1]]
@@ -95,56 +109,69 @@ class Labeller:
         uses = np.full(self._problem.vertices, USES_PER_CUSTOMER)
         return float(best.min()), stops[: trace_varied(starts.records, ends.records, pairs, uses, stops)]
 
-    def cheapest_up_to(self, graph: Graph, load: float) -> float:
+    def cheapest_up_to(self, network: Network, load: float) -> float:
         """After an exhaustive `cheapest`: the same figure for the routes that carry at most this load."""
         starts, ends = self._stores[0], self._stores[0 if self._problem.symmetric else 1]
-        lighter = graph._replace(limits=graph.limits._replace(load=load))
+        graph, further = network
+        lighter = Network(graph._replace(limits=graph.limits._replace(load=load)), further)
         return float(self._join(lighter, starts, ends, 0.0, every_arc=False).min())
 
-    def useful_arcs(self, graph: Graph, limit: float) -> Mask:
+    def useful_arcs(self, network: Network, limit: float) -> Mask:
         """The arcs of the routes whose reduced cost is below the limit."""
-        useful = self._join(graph, *self._complete_labels(graph, limit), limit, every_arc=True) < limit
+        useful = self._join(network, *self._complete_labels(network, limit), limit, every_arc=True) < limit
         return useful | useful.T if self._problem.symmetric else useful
 
-    def all_routes(self, graph: Graph, limit: float, true_cost: Floats, room: int) -> Stops:
+    def all_routes(self, network: Network, limit: float, true_cost: Floats, room: int) -> Stops:
         """The elementary routes whose reduced cost is below the limit, each in its cheapest order."""
-        ends = self._complete_labels(graph, limit)[1]
-        paths, one_way = new_paths(self._problem.vertices, room), self._problem.symmetric
+        ends = self._complete_labels(network, limit)[1]
+        paths, one_way = new_paths(network.further, self._problem.vertices, room), self._problem.symmetric
         margin = 2 * (self._problem.vertices + 4) * EPSILON * FULL_SCALE  # the rounding errors of two paths
-        end = self._run(lambda: enumerate_paths(graph, paths, ends, limit, true_cost, margin, one_way), ends)
+        if network.further is not None:
+            margin += network.further.per_wait * network.further.drift
+        end = self._run(
+            lambda: enumerate_paths(*network, paths, ends, limit, true_cost, margin, one_way), ends
+        )
         if end == FULL:
             raise TooHard
         return _traced(paths.records[: paths.tally["count"][0]])
 
-    def _complete_labels(self, graph: Graph, limit: float) -> tuple[Labels, Labels]:
+    def _complete_labels(self, network: Network, limit: float) -> tuple[Labels, Labels]:
         """Labels that dominate every start and every end of a route below the limit."""
-        starts = self._grow(0, graph, EXACT)
+        starts = self._grow(0, network, EXACT)
         if self._problem.symmetric:
-            complete = self._grow(2, graph, EXACT, starts, limit)
+            complete = self._grow(2, network, EXACT, starts, limit)
             return complete, complete
-        reverse = _reverse(graph, EXHAUSTIVE)
+        reverse = _reverse(network, EXHAUSTIVE)
         ends = self._grow(1, reverse, EXACT)
-        return self._grow(2, graph, EXACT, ends, limit), self._grow(3, reverse, EXACT, starts, limit)
+        return self._grow(2, network, EXACT, ends, limit), self._grow(3, reverse, EXACT, starts, limit)
 
     def _grow(
-        self, store: int, graph: Graph, patience: int, ends: Labels | None = None, limit: float = -math.inf
+        self,
+        store: int,
+        network: Network,
+        patience: int,
+        ends: Labels | None = None,
+        limit: float = -math.inf,
     ) -> Labels:
         labels, guide = self._stores[store], ends or self._stores[3]
         labels.tally.fill(0)
         labels.size.fill(0)
         labels.cheapest.fill(math.inf)
         labels.sure.fill(math.inf)
+        if network.further is not None:
+            start_at_depot(network.further, labels.used)
         while (
-            self._run(lambda: grow(graph, self._stores[store], patience, guide, limit), labels, guide) == FULL
+            self._run(lambda: grow(*network, self._stores[store], patience, guide, limit), labels, guide)
+            == FULL
         ):
             if max(array.nbytes for array in labels) > MOST_BYTES:
                 raise TooHard
             labels = self._stores[store] = enlarged(labels)
         return labels
 
-    def _join(self, graph: Graph, starts: Labels, ends: Labels, limit: float, every_arc: bool) -> Floats:
-        best = np.full(graph.cost.shape, limit)
-        self._run(lambda: join(graph, starts, ends, best, self._pairs, every_arc), ends)
+    def _join(self, network: Network, starts: Labels, ends: Labels, limit: float, every_arc: bool) -> Floats:
+        best = np.full(network.graph.cost.shape, limit)
+        self._run(lambda: join(*network, starts, ends, best, self._pairs, every_arc), ends)
         return best
 
     def _run(self, batch: Callable[[], int], *counting: Labels) -> int:
@@ -166,10 +193,12 @@ def _arcs_of(cost: Floats, effort: Effort) -> tuple[NDArray[np.int32], NDArray[n
     return heads, degree
 
 
-def _reverse(graph: Graph, effort: Effort) -> Graph:
+def _reverse(network: Network, effort: Effort) -> Network:
+    graph, further = network
     cost = graph.cost.T.copy()
     heads, degree = _arcs_of(cost, effort)
-    return graph._replace(cost=cost, heads=heads, degree=degree, length=graph.length.T.copy())
+    reverse = graph._replace(cost=cost, heads=heads, degree=degree, length=graph.length.T.copy())
+    return Network(reverse, None if further is None else mirrored(further))
 
 
 def _traced(paths: NDArray[Any]) -> Stops:

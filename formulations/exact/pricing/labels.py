@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from lrpmodels.core.compiling import hot
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.segments import Segment, extend, fits
+from lrpmodels.formulations.exact.pricing.further import Further, extend_further
 
 Words = NDArray[np.uint64]
 
@@ -62,7 +63,7 @@ class Graph(NamedTuple):
     cost: Floats  # reduced, and infinite where there is no arc
     heads: NDArray[np.int32]  # of the arcs out of each vertex; the first `degree` count
     degree: NDArray[np.int32]
-    weight: Floats
+    weight: Floats  # each vertex's part of the main load
     length: Floats  # with half the service at both ends of each arc
     limits: Segment
     is_light: NDArray[np.bool_]  # a cycle among such customers would hardly fill the vehicle
@@ -78,6 +79,7 @@ class Graph(NamedTuple):
 class Labels(NamedTuple):
     records: NDArray[Any]
     state: Words  # the subset rows for which each label has an unpaired visit
+    used: Floats  # each label's further resources
     heap: NDArray[Any]  # extensions that wait for their turn, lightest first
     ranked: NDArray[Any]  # at each vertex its labels, dearest first
     size: NDArray[np.int64]
@@ -86,11 +88,12 @@ class Labels(NamedTuple):
     tally: NDArray[Any]
 
 
-def new_labels(vertices: int, per_vertex: int = 32) -> Labels:
+def new_labels(vertices: int, columns: int, per_vertex: int = 32) -> Labels:
     room = vertices * per_vertex
     return Labels(
         records=np.zeros(room, LABEL),
         state=np.zeros((room, WORDS), np.uint64),
+        used=np.zeros((room, columns)),
         heap=np.zeros(4 * room, WAITING),
         ranked=np.zeros((vertices, per_vertex), RANKED),
         size=np.zeros(vertices, np.int64),
@@ -104,7 +107,9 @@ def enlarged(labels: Labels) -> Labels:
     """The same labels, with twice the room in whatever is more than half full."""
     tally = labels.tally[0]
     if 2 * tally["count"] > len(labels.records):
-        labels = labels._replace(records=doubled(labels.records), state=doubled(labels.state))
+        labels = labels._replace(
+            records=doubled(labels.records), state=doubled(labels.state), used=doubled(labels.used)
+        )
     if 2 * tally["waiting"] > len(labels.heap):
         labels = labels._replace(heap=doubled(labels.heap))
     if 2 * labels.size.max() > labels.ranked.shape[1]:
@@ -157,11 +162,17 @@ def can_extend(graph: Graph, label: Any, vertex: int) -> bool:
 
 @hot
 def extend_label(
-    graph: Graph, records: NDArray[Any], state: Words, parent: int, vertex: int, slot: int
-) -> None:
-    """Write into `slot` the path that goes on from `parent` to the vertex, all but its memory."""
-    old, new = records[parent], records[slot]
-    cost = old.cost + graph.cost[old.vertex, vertex]
+    graph: Graph, further: Further | None, labels: Any, parent: int, vertex: int, slot: int
+) -> float:
+    """Write into `slot` the path that goes on from `parent` to the vertex, all but its memory.
+
+    The result is the cost of the waiting that this adds.
+    """
+    old, new, state = labels.records[parent], labels.records[slot], labels.state
+    cost, waiting = old.cost + graph.cost[old.vertex, vertex], 0.0
+    if further is not None:
+        waiting = extend_further(further, labels.used, parent, old.vertex, vertex, slot)
+        cost += waiting
     for word in range(WORDS):
         unpaired = state[parent, word] & graph.keep[vertex, word]
         cost += penalty_of(graph.penalty, word, unpaired & graph.member[vertex, word])
@@ -170,3 +181,4 @@ def extend_label(
     new.load, new.length = _resources_at(graph, old, vertex)
     new.light_stops = old.light_stops + graph.is_light[vertex]
     new.vertex, new.parent, new.stops = vertex, parent, old.stops + 1
+    return waiting

@@ -17,7 +17,7 @@ class Neighbourhoods:
         self.neighbours = np.zeros((problem.vertices, MOST_NEIGHBOURS), np.int32)
         self.bit = np.zeros((problem.vertices, problem.vertices), np.uint64)
         self._size = np.zeros(problem.vertices, int)
-        closeness = np.minimum(problem.between, problem.between.T)[1:, 1:]
+        closeness = np.minimum(problem.arcs.between, problem.arcs.between.T)[1:, 1:]
         np.fill_diagonal(closeness, -1.0)
         for vertex, nearest in enumerate(1 + np.argsort(closeness, axis=1, kind="stable")[:, :size], 1):
             for customer in nearest:

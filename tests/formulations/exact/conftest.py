@@ -10,6 +10,8 @@ from lrpmodels.core.options import Options
 from lrpmodels.formulations.exact.routes import routes_of
 from lrpmodels.validation import brute_force
 
+DEPOT_IS_OVERFILLED = {"depot_capacity", "depot_pickup", "depot_other_capacity"}
+
 
 @pytest.fixture(scope="session")
 def optimum():
@@ -36,8 +38,8 @@ def every_route():
     """All routes in which the checker finds no fault, in every order."""
 
     def is_sound(problem, subproblem, stops):
-        faults = check(problem.instance, Solution([_as_route(problem, subproblem, stops)])).violations
-        return not any(fault.startswith("route 1") or " ships " in fault for fault in faults)
+        faults = check(problem.instance, Solution([_as_route(problem, subproblem, stops)])).problems
+        return not any(fault.route == 1 or fault.kind in DEPOT_IS_OVERFILLED for fault in faults)
 
     def find(problem):
         customers = range(1, problem.vertices)
@@ -52,17 +54,19 @@ def every_route():
 def every_plan():
     """All plans that the checker accepts: their positions in `routes`, their open depots and their costs."""
 
-    def partitions(listed, left):
+    def partitions(listed, left, optional):
         if not left:
             yield []
             return
         for at, (_, stops) in enumerate(listed):
             if min(left) in stops and left.issuperset(stops):
-                yield from ([at, *rest] for rest in partitions(listed, left.difference(stops)))
+                yield from ([at, *rest] for rest in partitions(listed, left.difference(stops), optional))
+        if optional[min(left) - 1]:
+            yield from partitions(listed, left - {min(left)}, optional)
 
     def find(problem, routes):
         listed = routes.listed()
-        for plan in partitions(listed, set(range(1, problem.vertices))):
+        for plan in partitions(listed, set(range(1, problem.vertices)), problem.is_optional):
             verdict = check(problem.instance, Solution([_as_route(problem, *listed[at]) for at in plan]))
             if verdict.feasible:
                 opened = np.array([depot.id in verdict.depot_loads for depot in problem.instance.depots])

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from lrpmodels.formulations.exact.problem import Costs, Problem
+from lrpmodels.formulations.exact.costs import Costs
+from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.instances import generate
 
 

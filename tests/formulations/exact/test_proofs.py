@@ -11,6 +11,7 @@ import pytest
 import lrpmodels
 from lrpmodels import Customer, Depot, Instance, Vehicle, check
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.options import Options
 from lrpmodels.formulations.exact import method
 from lrpmodels.formulations.exact.limits import Settings
@@ -61,38 +62,42 @@ def assert_proves(instance, best, start=None, settings=None):
     return outcome.details["nodes"]
 
 
-def test_tiny_instances_with_every_field(optimum):
+@pytest.mark.parametrize("features", [EXTENDED, WIDER], ids=["extended", "wider"])
+def test_tiny_instances_with_every_field(features, optimum):
     for seed in range(SEEDS):
-        instance = random_tiny_instance(seed, 7)
+        instance = random_tiny_instance(seed, 7, features)
         best = optimum(instance)
         assert_proves(instance, best)
-        assert_proves(instance, best, poor_start(instance))
+        if best < math.inf:
+            assert_proves(instance, best, poor_start(instance))
 
 
 @pytest.mark.parametrize("part", PARTS)
-def test_each_part_by_itself(part, optimum):
+@pytest.mark.parametrize("features", [EXTENDED, WIDER], ids=["extended", "wider"])
+def test_each_part_by_itself(part, features, optimum):
     nodes = []
     for seed in range(max(25, SEEDS // 4)):
-        instance = random_tiny_instance(1000 + seed, 5)
+        instance = random_tiny_instance(1000 + seed, 5, features)
         start = poor_start(instance) if seed % 2 else None
         nodes.append(assert_proves(instance, optimum(instance), start, PARTS[part]))
     assert max(nodes) > 2
 
 
-@pytest.mark.parametrize(
-    "case",
-    list(csv.DictReader((CASES / "expected.csv").read_text().splitlines())),
-    ids=lambda case: case["case"],
-)
-def test_known_traps(case):
-    instance = lrpmodels.read_instance(CASES / f"{case['case']}.json")
+def cases_in(folder):
+    for case in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
+        yield pytest.param(folder / f"{case['case']}.json", case["optimum"], id=case["case"])
+
+
+@pytest.mark.parametrize("file, expected", [*cases_in(CASES), *cases_in(CASES / "wider")])
+def test_known_traps(file, expected):
+    instance = lrpmodels.read_instance(file)
     result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
-    if case["optimum"] == "infeasible":
+    if expected == "infeasible":
         assert result.status == "infeasible"
         assert method.column_generation_bound(instance, Budget()) == math.inf
     else:
         assert result.status == "optimal"
-        assert result.cost == pytest.approx(float(case["optimum"]), rel=1e-6)
+        assert result.cost == pytest.approx(float(expected), rel=1e-6)
 
 
 @pytest.mark.parametrize("cost_unit, load_unit", [(1e-9, 1e-4), (1e9, 1e11), (1 / 3, 1 / 7)])

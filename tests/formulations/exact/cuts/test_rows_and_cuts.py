@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import OTHER_LOADS, WIDER
+from lrpmodels.formulations.exact.costs import Costs
 from lrpmodels.formulations.exact.cuts.capacity import capacity_cuts, capacity_row
-from lrpmodels.formulations.exact.cuts.depots import cover_cuts, link_cuts, overrun_cuts
+from lrpmodels.formulations.exact.cuts.depots import cover_cuts, link_cuts, overrun_cuts, underrun_cuts
 from lrpmodels.formulations.exact.cuts.subset_rows import subset_cuts
 from lrpmodels.formulations.exact.master import Point
 from lrpmodels.formulations.exact.pricing.duals import Duals
-from lrpmodels.formulations.exact.problem import Costs, Problem
+from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import routes_of
 from lrpmodels.formulations.exact.rows import SubsetRow, Table, model_rows, only
 from lrpmodels.instances import generate
@@ -21,12 +23,22 @@ from lrpmodels.instances.tiny import random_tiny_instance
 
 @pytest.fixture(scope="module")
 def cases(every_route, every_plan):
-    instances = [random_tiny_instance(seed, 4) for seed in range(50)]
+    instances = [random_tiny_instance(seed, 4) for seed in range(40)]
+    instances += [random_tiny_instance(seed, 4, WIDER) for seed in range(40)]
+    in_the_master = OTHER_LOADS | {
+        "pickup",
+        "depot capacity",
+        "skip_cost",
+        "site",
+        "min_load",
+        "closing_cost",
+    }
+    instances += [random_tiny_instance(seed, 4, in_the_master) for seed in range(20)]
     instances += [generate(4, 3, seed, vehicle_capacity=32, tightness=0.5) for seed in range(3)]
     problems = [Problem(instance) for instance in instances]
     listed = [(problem, every_route(problem)) for problem in problems]
     planned = [(problem, routes, list(every_plan(problem, routes))) for problem, routes in listed]
-    return [case for case in planned if case[2]]
+    return [case for case in planned if case[2] and len(case[1])]
 
 
 def slacks(table, routes, amounts, opened):
@@ -47,13 +59,13 @@ def test_the_model_and_every_capacity_cut_hold_for_every_plan(cases):
             for aside in product([False, True], repeat=problem.depots):
                 members, depots = np.array([False, *customers]), np.array(aside)
                 if members.any():
-                    rows.append(capacity_row(problem, members, depots))
+                    rows += [capacity_row(problem, load, members, depots) for load in problem.loads]
         assert_valid(problem, routes, plans, rows)
 
 
 def test_what_is_separated_from_any_point_holds_for_every_plan(cases):
     rng, counts = np.random.default_rng(0), Counter()
-    for problem, routes, plans in 3 * cases:
+    for problem, routes, plans in 2 * cases:
         some = routes[rng.choice(len(routes), 5)]
         point = Point(problem, rng.random(problem.depots), some, rng.random(5) / 2, 0.0)
         whole = Point(problem, np.ones(problem.depots), some, np.ones(5), 0.0)
@@ -63,6 +75,7 @@ def test_what_is_separated_from_any_point_holds_for_every_plan(cases):
             "capacity": capacity_cuts(problem, point, 30, Budget()),
             "subset": subset_cuts(point, [], 30, full_memory=False),
             "overrun": list(overrun_cuts(problem, whole)),
+            "underrun": list(underrun_cuts(problem, whole)),
         }
         for kind, rows in found.items():
             assert_valid(problem, routes, plans, rows)
@@ -75,12 +88,15 @@ def test_any_duals_give_a_bound_on_every_plan(cases):
     for problem, routes, plans in cases:
         costs, table = Costs(problem, problem.ceiling), Table(problem, list(model_rows(problem)))
         duals = rng.normal(size=problem.customers + len(table.least)) * 1e4
-        used = np.append(duals[: problem.customers], duals[problem.customers :].clip(0))
+        most = np.where(problem.is_optional, costs.skipping, np.inf)
+        used = np.append(duals[: problem.customers].clip(max=most), duals[problem.customers :].clip(0))
         entries = np.hstack([routes.visits(problem.vertices)[:, 1:], table.coefficients(routes)])
         reduced = costs.of(routes) - entries @ used
         for plan, opened, cost in plans:
             assert cost <= problem.ceiling * (1 + 1e-12)
-            avoidable = (costs.of(routes[plan]).sum() + costs.opening @ opened) * costs.unit
+            skipped = 1 - routes[plan].visits(problem.vertices)[:, 1:].sum(axis=0)
+            choices = costs.all_closed + costs.opening @ opened + costs.skipping @ skipped
+            avoidable = (costs.of(routes[plan]).sum() + choices) * costs.unit
             assert problem.unavoidable + avoidable == pytest.approx(cost)
         bound = Duals(problem, costs, table, duals).bound(problem.given.kept_open, problem.may_open)
         bound += problem.unavoidable / costs.unit

@@ -1,12 +1,14 @@
 """Dominance, joining, arc fixing and enumeration against a list of all routes, under random duals."""
 
 import math
+import os
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, TIME, WIDER
 from lrpmodels.formulations.exact.column_generation import DualBound, Pricing
 from lrpmodels.formulations.exact.cuts.capacity import capacity_row
 from lrpmodels.formulations.exact.fixing import fix_by_reduced_cost
@@ -21,6 +23,14 @@ from lrpmodels.formulations.exact.rows import SubsetRow, Table, model_rows, only
 from lrpmodels.instances.tiny import random_tiny_instance
 
 CLOSE = 1e-6
+SEEDS = int(os.environ.get("LRP_EXACT_SEEDS", "100"))
+FEATURES = {
+    "extended": EXTENDED,
+    "wider": WIDER,
+    "time": TIME | {"service", "returns", "asymmetric matrix"},
+    "waiting": {"earliest", "latest", "cost_per_time", "service"},
+    "loads": {"pickup", "other_demand", "vehicle other_capacity", "depot capacity"},
+}
 
 
 def random_rows(problem, rng):
@@ -31,15 +41,15 @@ def random_rows(problem, rng):
         rows.append(SubsetRow(members, members | np.append(False, rng.random(problem.customers) < 0.5)))
     for _ in range(3):
         customers = np.append(False, rng.random(problem.customers) < 0.6)
-        rows.append(capacity_row(problem, customers, rng.random(problem.depots) < 0.3))
+        rows.append(capacity_row(problem, problem.demand, customers, rng.random(problem.depots) < 0.3))
     return rows
 
 
-@pytest.fixture(scope="module")
-def cases(every_route):
+@pytest.fixture(scope="module", params=FEATURES.values(), ids=FEATURES)
+def cases(request, every_route):
     found = []
-    for seed in range(70):
-        problem, rng = Problem(random_tiny_instance(seed, 5)), np.random.default_rng(seed)
+    for seed in range(max(40, SEEDS // 2)):
+        problem, rng = Problem(random_tiny_instance(seed, 5, request.param)), np.random.default_rng(seed)
         routes = every_route(problem)
         if not len(routes):
             continue
@@ -49,6 +59,8 @@ def cases(every_route):
         table, costs = Table(problem, random_rows(problem, rng)), context.costs.of(routes)
         of_rows = rng.random(len(table.least)) * np.where(table.is_subset, 0.02, 0.1)
         duals = costs.mean() * np.append(rng.uniform(0.1, 1, problem.customers), of_rows)
+        optional = np.flatnonzero(problem.is_optional)
+        duals[optional] = np.minimum(duals[optional], context.costs.skipping[optional])
         entries = np.hstack([routes.visits(problem.vertices)[:, 1:], table.coefficients(routes)])
         found.append(
             SimpleNamespace(
@@ -65,13 +77,13 @@ def cases(every_route):
 
 
 def subproblems_of(cases):
-    """Each subproblem with its graph, routes, their reduced costs, and a limit that a third of them keep."""
+    """Each subproblem with its network, routes, their reduced costs, and a limit that a third keep."""
     for case in cases:
         for subproblem in np.unique(case.routes.subproblem).tolist():
             own = case.routes.subproblem == subproblem
-            graph = case.context.labeller.graph(subproblem, case.duals, case.arcs[subproblem])
+            network = case.context.labeller.network(subproblem, case.duals, case.arcs[subproblem])
             limit = np.sort(case.reduced[own])[np.count_nonzero(own) // 3] + 10 * CLOSE
-            yield case, subproblem, graph, case.routes[own], case.reduced[own], limit
+            yield case, subproblem, network, case.routes[own], case.reduced[own], limit
 
 
 def test_the_pool_is_priced_as_the_master_would(cases):
@@ -81,20 +93,21 @@ def test_the_pool_is_priced_as_the_master_would(cases):
 
 def test_labelling_misses_no_route_and_with_full_memory_finds_no_other(cases):
     negative = 0
-    for case, _, graph, routes, reduced, _ in subproblems_of(cases):
-        least, _ = case.context.labeller.cheapest(graph, EXHAUSTIVE, 5)
+    for case, _, network, routes, reduced, _ in subproblems_of(cases):
+        least, _ = case.context.labeller.cheapest(network, EXHAUSTIVE, 5)
+        graph = network.graph
         is_light = routes.visits(case.problem.vertices) @ graph.weight <= 0.6 * graph.limits.load
-        least_light = case.context.labeller.cheapest_up_to(graph, 0.6 * graph.limits.load)
+        least_light = case.context.labeller.cheapest_up_to(network, 0.6 * graph.limits.load)
         for found, true in ((least, reduced.min(initial=0)), (least_light, reduced[is_light].min(initial=0))):
             assert found <= true + CLOSE
             assert not case.is_elementary or found >= true - CLOSE
         negative += least < 0
-    assert negative > 80
+    assert negative > 40
 
 
 def test_the_first_route_found_has_the_least_reduced_cost(cases):
-    for case, subproblem, graph, _, _, _ in subproblems_of(cases):
-        least, stops = case.context.labeller.cheapest(graph, EXHAUSTIVE, 5)
+    for case, subproblem, network, _, _, _ in subproblems_of(cases):
+        least, stops = case.context.labeller.cheapest(network, EXHAUSTIVE, 5)
         found = of_subproblem(subproblem, stops)
         assert reduced_costs(found, case.duals, case.arcs)[:1].sum() == pytest.approx(least, abs=CLOSE)
         assert case.context.neighbourhoods.allow(found).all()
@@ -102,30 +115,31 @@ def test_the_first_route_found_has_the_least_reduced_cost(cases):
 
 def test_fixing_keeps_the_arcs_of_routes_below_the_limit(cases):
     removed = 0
-    for case, subproblem, graph, routes, reduced, limit in subproblems_of(cases):
+    for case, subproblem, network, routes, reduced, limit in subproblems_of(cases):
         needed = np.zeros_like(case.arcs[subproblem])
         for _, stops in routes[reduced < limit].listed():
             needed[[0, *stops], [*stops, 0]] = True
-        useful = case.context.labeller.useful_arcs(graph, limit)
+        useful = case.context.labeller.useful_arcs(network, limit)
         assert useful[needed].all()
         assert not case.is_elementary or (useful == needed).all()
         removed += np.count_nonzero(case.arcs[subproblem] & ~useful)
-    assert removed > 100
+    assert removed > 50
 
 
 def test_enumeration_lists_each_cheapest_order_that_is_below_the_limit(cases):
-    for case, subproblem, graph, routes, reduced, limit in subproblems_of(cases):
+    for case, subproblem, network, routes, reduced, limit in subproblems_of(cases):
         true_cost = case.context.costs.without_ties(subproblem)
         listed = of_subproblem(
-            subproblem, case.context.labeller.all_routes(graph, limit, true_cost, 2000)
+            subproblem, case.context.labeller.all_routes(network, limit, true_cost, 2000)
         ).listed()
         found = {stops for _, stops in listed}
         cheapest = {}
-        for (_, stops), cost in zip(routes.listed(), reduced, strict=True):
-            entry = true_cost[[0, *stops], [*stops, 0]].sum(), cost, stops
+        waiting = np.broadcast_to(case.context.costs.waiting(routes), len(routes))
+        for (_, stops), cost, wait in zip(routes.listed(), reduced, waiting, strict=True):
+            entry = true_cost[[0, *stops], [*stops, 0]].sum() + wait, cost, stops
             cheapest[frozenset(stops)] = min(entry, cheapest.get(frozenset(stops), (math.inf,)))
         for _, cost, stops in cheapest.values():
-            assert cost >= limit or stops in found or stops[::-1] in found
+            assert cost >= limit or stops in found or (case.problem.symmetric and stops[::-1] in found)
         assert found <= {stops for _, stops in routes[reduced < limit].listed()}
 
 
@@ -157,4 +171,4 @@ def test_fixing_keeps_the_routes_that_leave_the_bound_below_the_cutoff(cases):
         fix_by_reduced_cost(case.context, node, DualBound(duals, case.context.cutoff - gap, True))
         assert set(node.pool.listed()) >= set(case.routes[rise < gap].listed())
         removed += len(case.routes) - len(node.pool)
-    assert removed > 100
+    assert removed > 50
