@@ -48,7 +48,7 @@ class Incumbent:
             return False
         sent = np.bincount([route.depot for route in plan], minlength=problem.depots)
         driven = np.bincount([route.vehicle for route in plan], minlength=len(given.vehicle_count))
-        opened = np.flatnonzero(self._is_open(plan))
+        opened = np.flatnonzero(self._is_open(plan)).tolist()
         return bool(
             (sent <= given.max_routes).all()
             and (driven <= given.vehicle_count).all()
@@ -82,7 +82,7 @@ class Incumbent:
         problem, given, is_open = self._problem, self._problem.given, self._is_open(plan)
         terms = [
             given.opening_cost[depot] + given.unit_cost[depot] * _shipped(plan, depot, problem.demand)
-            for depot in np.flatnonzero(is_open)
+            for depot in np.flatnonzero(is_open).tolist()
         ]
         for route in plan:
             terms.append(given.vehicle_cost[route.vehicle] + given.route_cost[route.depot])
