@@ -9,6 +9,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Place, Vehicle
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
+from lrpmodels.instances.idle_loads import with_idle_loads_noted
 from lrpmodels.instances.layouts.solutions import solution_from_dict
 from lrpmodels.instances.readers import read_instance, read_solution
 
@@ -21,7 +22,7 @@ _SHAPES = 'a Route, {"depot": ..., "customers": [...]}, (depot, customers) or [d
 
 def instance_of(given: GivenInstance) -> Instance:
     if isinstance(given, Instance):
-        return given
+        return with_idle_loads_noted(given)
     if isinstance(given, str | PathLike):
         return read_instance(given)
     raise InputError(f"an instance must be an Instance, a path or a bundled name, not {type(given).__name__}")

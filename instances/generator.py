@@ -2,7 +2,8 @@
 
 import heapq
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
@@ -10,6 +11,7 @@ from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import Check, amount, between, count, limit, validate
+from lrpmodels.instances.designs.wider import vary
 
 _MOST_PLACES = 1_000_000
 
@@ -29,6 +31,7 @@ def generate(
     scale: float = 100,
     rounding: str = "ceil",
     name: str | None = None,
+    features: str | Iterable[str] = (),
 ) -> Instance:
     """Make a random, feasible instance. The same arguments always give the same one.
 
@@ -42,7 +45,9 @@ def generate(
     - `vehicle_capacity`, `vehicle_cost`: of the one type of vehicle. A capacity of None is no limit.
     - `tightness`: about the share of all depot capacity that the demand fills; 0 leaves the depots unlimited.
     - `scale`, `rounding`: of the Euclidean distances, as in `Distance`.
-    - `name`: unless given, it is made of the sizes and the seed.
+    - `name`: unless given, it is made of the sizes, the seed and the features.
+    - `features`: rules of the wider problem to draw as well: "speed", "windows", "pickups", "second-load",
+      "shifts", "optional", "compatibility", "open-routes" and "sites", or "all".
     """
     recipe = _Recipe(
         customers, depots, seed, clusters, grid, demand, opening_cost, tightness, vehicle_capacity
@@ -51,7 +56,7 @@ def generate(
     sites = [_anywhere(rng, recipe.grid) for _ in range(recipe.depots)]
     homes = _customer_places(rng, recipe)
     demands = [rng.randint(*recipe.demand) for _ in homes]
-    return Instance.from_coordinates(
+    instance = Instance.from_coordinates(
         sites,
         homes,
         demand=demands,
@@ -60,8 +65,11 @@ def generate(
         opening_cost=[rng.randint(*recipe.opening_cost) for _ in sites],
         depot_capacity=_depot_capacities(rng, recipe, demands) if recipe.tightness else None,
         distance=Distance(scale=scale, rounding=rounding),  # type: ignore[arg-type]
-        name=f"random-{customers}x{depots}-{seed}" if name is None else name,
+        name=f"random-{customers}x{depots}-{seed}",
     )
+    if features:
+        instance = vary(instance, features, recipe.seed)
+    return instance if name is None else replace(instance, name=name)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Vehicle
 from lrpmodels.core.solution import Solution
 from lrpmodels.instances.files import ZIP_START, PathLike, bytes_of, decode, naming, stem_of, text_of
+from lrpmodels.instances.idle_loads import with_idle_loads_noted
 from lrpmodels.instances.layouts import detection, two_files
 
 EXAMPLES = {
@@ -35,8 +36,8 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
     The layout is told from the content: our JSON, a workbook, Schneider's JSON, or the layout of Prodhon,
     Akca, Cordeau, Solomon, SMIO or VRPLIB. An instance that has no name takes the file's.
 
-    The options `name`, `max_depots` and `cost_per_distance` replace what the file says. A workbook also takes
-    every other argument of `read_tables`, in place of its own sheet or setting.
+    The options `name`, `max_depots`, `cost_per_distance` and `travel_time` replace what the file says.
+    A workbook also takes every other argument of `read_tables`, in place of its own sheet or setting.
 
     Raises `InputError`, with the file, the place and the cause, if the file cannot be read.
     """
@@ -48,12 +49,12 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
         from lrpmodels.instances.tables.reading import instance_from_workbook
         from lrpmodels.instances.tables.workbooks import Workbook
 
-        return instance_from_workbook(Workbook(content, path), **options)
+        return with_idle_loads_noted(instance_from_workbook(Workbook(content, path), **options))
     settings = {option: value for option, value in options.items() if value is not None}
     _refuse_table_options(settings, source)
     with naming(path):
         instance = detection.parse_instance(decode(content, path), stem_of(source))
-    return replace(instance, **settings) if settings else instance
+    return with_idle_loads_noted(replace(instance, **settings) if settings else instance)
 
 
 def read_tables(
@@ -83,7 +84,7 @@ def read_tables(
     """
     from lrpmodels.instances.tables.reading import instance_from_tables
 
-    return instance_from_tables(customers, depots, vehicles, matrix, **options)
+    return with_idle_loads_noted(instance_from_tables(customers, depots, vehicles, matrix, **options))
 
 
 def read_solution(path: PathLike, instance: Instance) -> Solution:

@@ -5,6 +5,7 @@ Every rule is drawn around that plan, so that it stays feasible.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from random import Random
@@ -31,22 +32,25 @@ def vary(instance: Instance, features: str | Iterable[str], seed: int = 0) -> In
     """Give a classic instance on coordinates further rules. The same arguments always give the same result.
 
     `features` is one or more of "speed", "windows", "pickups", "second-load", "shifts", "optional",
-    "compatibility", "open-routes" and "sites". A plan exists if each demand fits the vehicle: where the
-    planted plan needs it, a depot's capacity is raised.
+    "compatibility", "open-routes" and "sites", or "all". They may share one text, with commas between them.
+    A plan exists if each demand fits the vehicle: where the planted plan needs it, a depot is enlarged.
     """
-    asked = [features] if isinstance(features, str) else list(features)
+    text = features if isinstance(features, str) else ",".join(map(str, features))
+    asked = [name.strip().lower().replace("_", "-") for name in text.split(",")]
     for name in asked:
-        if name not in VARIANTS:
+        if name not in (*VARIANTS, "all"):
             raise InputError(f"there is no feature {name!r} to draw; {suggestion(name, VARIANTS)}")
     seed = checked("seed", count, seed)
     Support.of(CLASSIC).require(instance, "vary")
     if instance.distance.matrix is not None:
         raise InputError("vary needs distances from coordinates, not from a matrix")
-    names = [name for name in VARIANTS if name in asked]
+    names = [name for name in VARIANTS if name in asked or "all" in asked]
     instance, homes = _planted(instance)
     for name in names:
         instance = VARIANTS[name](instance, homes, Random(f"{name} {seed}"))
-    return replace(instance, name="-".join(filter(None, [instance.name, *names])))
+    return replace(
+        instance, name="-".join(filter(None, [instance.name, *(["all"] if "all" in asked else names)]))
+    )
 
 
 def _planted(instance: Instance) -> tuple[Instance, Homes]:
@@ -131,7 +135,7 @@ def _second_load(instance: Instance, homes: Homes, random: Random) -> Instance:
 
 
 def _shifts(instance: Instance, homes: Homes, random: Random) -> Instance:
-    """Limits a little above the longest planted route, and a wage of a fifth of the cost of driving."""
+    """Limits a little above the longest planted route, a wage, and depots that open late."""
     nodes = _customer_nodes(instance)
     service = max(customer.service for customer in instance.customers)
     vehicle = replace(
@@ -140,7 +144,16 @@ def _shifts(instance: Instance, homes: Homes, random: Random) -> Instance:
         max_distance=math.ceil(2 * instance.arc_lengths(homes, nodes).max() * random.uniform(1, 1.2)),
         cost_per_time=(getattr(instance.travel_time, "speed", None) or 1) / 5,
     )
-    return replace(instance, vehicles=[vehicle])
+    drives = instance.arc_times(homes, nodes)
+    starts = [drives.max() * random.uniform(0, 0.5) for _ in instance.depots]
+    for customer, home, drive in zip(instance.customers, homes, drives, strict=True):
+        if customer.latest is not None:
+            starts[home] = min(starts[home], customer.latest - drive)
+    depots = [
+        replace(depot, earliest=math.floor(start))
+        for depot, start in zip(instance.depots, starts, strict=True)
+    ]
+    return replace(instance, depots=depots, vehicles=[vehicle])
 
 
 def _optional(instance: Instance, homes: Homes, random: Random) -> Instance:
@@ -184,12 +197,22 @@ def _open_routes(instance: Instance, homes: Homes, random: Random) -> Instance:
 def _sites(instance: Instance, homes: Homes, random: Random) -> Instance:
     """Each depot has a least load and a twin of half its size. The first costs something to close."""
     loads = np.bincount(homes, [customer.demand for customer in instance.customers], len(instance.depots))
+    others: Counter[str] = Counter()
+    for customer in instance.customers:
+        others.update(customer.other_demand)
     large, small = [], []
     for depot, load in zip(instance.depots, loads, strict=True):
         large.append(replace(depot, site=depot.id, min_load=math.floor(load * random.uniform(0.5, 1))))
         half = (loads.sum() if depot.capacity is None else depot.capacity) // 2
         cost = math.ceil(depot.opening_cost * random.uniform(0.55, 0.75))
-        small.append(replace(depot, id=f"{depot.id} small", site=depot.id, capacity=half, opening_cost=cost))
+        twin = replace(depot, id=f"{depot.id} small", site=depot.id, capacity=half, opening_cost=cost)
+        share = half / (loads.sum() or 1)
+        small.append(
+            replace(
+                twin,
+                other_capacity={name: math.ceil(share * all_of_it) for name, all_of_it in others.items()},
+            )
+        )
     large[0] = replace(large[0], closing_cost=large[0].opening_cost // 2)
     return replace(instance, depots=[*large, *small])
 

@@ -12,6 +12,7 @@ from lrpmodels.cli.output import print_file, print_json, print_table, say
 from lrpmodels.cli.progress import counting_bar
 from lrpmodels.core.errors import suggestion
 from lrpmodels.instances import instance_to_dict, instance_to_text
+from lrpmodels.instances.designs.wider import VARIANTS
 from lrpmodels.output.usage import heading_of
 
 Output = Annotated[
@@ -73,6 +74,10 @@ def generate(
         "rounding"
     ],
     name: Annotated[str | None, Option(metavar="TEXT", help="The instance's name.")] = None,
+    features: Annotated[
+        list[str] | None,
+        Option(metavar="NAMES", help=f"Further rules, with commas: {', '.join(VARIANTS)}, or all."),
+    ] = None,
     output: Output = None,
     layout: Layout = None,
     as_json: InstanceJson = False,
@@ -117,6 +122,11 @@ def _list_set(name: str, as_json: bool) -> None:
     _print_rows(
         rows, name="Instance", customers="Customers", depots="Depots", best_known="Best known", path="File"
     )
+    if any("variant" in row for row in rows):
+        say(f"\nThese are drawn from the files shown. `lrpmodels bench --set {name}` runs them.")
+    for scale in {row["cost_scale"] for row in rows if "cost_scale" in row}:
+        scaled = ", ".join(row["name"] for row in rows if row.get("cost_scale") == scale)
+        say(f"\nThe files of {scaled} have {scale:g} times the published costs.")
     if not all(row["path"] for row in rows):
         say(f"\n`lrpmodels instances download {name}` fetches the missing files.")
 

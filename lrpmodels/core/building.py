@@ -3,18 +3,22 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from lrpmodels.core.errors import InputError
-from lrpmodels.core.records import Customer, Depot
+from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.fields import fields_of
+from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.values import amount
 
 # The id and any coordinates of each depot or customer.
 Places = list[dict[str, Any]]
+# Further fields by their names, each with one value for all records or one for each.
+Fields = Mapping[str, Any] | None
+Rows = list[list[float]]
 
 
 def located(prefix: str, points: Any, on_globe: bool) -> Places:
@@ -58,36 +62,140 @@ def _is_in_degrees(crs: Any) -> bool:
     return bool(getattr(crs, "is_geographic", named))
 
 
-def depots(places: Places, opening_cost: Any, capacity: Any, nodes: Sequence[Hashable] = ()) -> list[Depot]:
+def depots(
+    places: Places, opening_cost: Any, capacity: Any, fields: Fields, nodes: Sequence[Hashable] = ()
+) -> list[Depot]:
     costs = _column("opening_cost", opening_cost, len(places), nodes)
     capacities = _column("depot_capacity", capacity, len(places), nodes)
+    further = _further(Depot, fields, len(places), opening_cost="opening_cost", capacity="depot_capacity")
     return [
-        Depot(**place, opening_cost=cost, capacity=room)
-        for place, cost, room in zip(places, costs, capacities, strict=True)
+        Depot(**place | own, opening_cost=cost, capacity=room)
+        for place, cost, room, own in zip(places, costs, capacities, further, strict=True)
     ]
 
 
-def customers(places: Places, demand: Any) -> list[Customer]:
+def customers(places: Places, demand: Any, fields: Fields) -> list[Customer]:
     demands = _column("demand", demand, len(places))
-    return [Customer(**place, demand=wanted) for place, wanted in zip(places, demands, strict=True)]
+    further = _further(Customer, fields, len(places), demand="demand")
+    return [
+        Customer(**place | own, demand=wanted)
+        for place, wanted, own in zip(places, demands, further, strict=True)
+    ]
 
 
-def shortest_paths(graph: Any, nodes: Sequence[Hashable], weight: str | None) -> list[list[float]]:
+def vehicle(capacity: Any, cost: Any, fields: Fields) -> Vehicle:
+    own = _known(Vehicle, fields, capacity="vehicle_capacity", cost="vehicle_cost")
+    return Vehicle(**{"id": "V1", **own}, capacity=capacity, cost=cost)
+
+
+def _known(kind: type, fields: Fields, **arguments: str) -> Mapping[str, Any]:
+    """`arguments` are the fields that have an argument of their own."""
+    subject = f"{kind.__name__.lower()}_fields"
+    if not isinstance(fields, Mapping | None):
+        raise InputError(f"{subject} must be a dict by the fields' names, not {type(fields).__name__}")
+    for name in fields or ():
+        if name in arguments:
+            raise InputError(f"{subject} cannot have {name!r}; give it as the argument {arguments[name]}")
+        if name not in fields_of(kind):
+            raise InputError(f"{subject} has the unknown field {name!r}; {suggestion(name, fields_of(kind))}")
+    return fields or {}
+
+
+def _further(kind: type, fields: Fields, size: int, **arguments: str) -> list[dict[str, Any]]:
+    """The keywords of each record. None leaves a field at its default."""
+    columns = {
+        name: _field_column(name, fields_of(kind)[name].unit, given, size)
+        for name, given in _known(kind, fields, **arguments).items()
+    }
+    return [
+        {name: values[at] for name, values in columns.items() if values[at] is not None} for at in range(size)
+    ]
+
+
+def _field_column(name: str, unit: str, given: Any, size: int) -> list[Any]:
+    if unit == "loads" and isinstance(given, Mapping):
+        loads = {load: _column(f"{name} of {load!r}", amounts, size) for load, amounts in given.items()}
+        return [{load: own[at] for load, own in loads.items() if own[at] is not None} for at in range(size)]
+    if given is None or unit not in ("loads", "depot ids", "vehicle ids"):
+        return _column(name, given, size)
+    # A flat list of ids could mean one list for all, or one id for each.
+    entries = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else []
+    if len(entries) != size or any(isinstance(entry, str | Real) for entry in entries):
+        each = "a dict" if unit == "loads" else "a list of ids"
+        raise InputError(f"{name} must have {size} entries, each of them {each} or None")
+    return entries
+
+
+def from_nodes(graph: Any, nodes: Sequence[Hashable], kind: type, fields: Fields) -> Fields:
+    """With a list in place of each attribute's name, and of each dict by node."""
+
+    def listed(name: str, given: Any) -> Any:
+        if isinstance(given, str):
+            if not any(given in graph.nodes[node] for node in nodes):
+                raise InputError(f"{name}: no {kind.__name__.lower()}'s node has the attribute {given!r}")
+            return [graph.nodes[node].get(given) for node in nodes]
+        if not isinstance(given, Mapping):
+            return given
+        for node in given.keys() - set(nodes):
+            raise InputError(f"{name}: {node!r} is not the node of a {kind.__name__.lower()}")
+        return [given.get(node) for node in nodes]
+
+    return {
+        name: {load: listed(name, amounts) for load, amounts in given.items()}
+        if fields_of(kind)[name].unit == "loads" and isinstance(given, Mapping)
+        else listed(name, given)
+        for name, given in _known(kind, fields).items()
+    }
+
+
+def shortest_paths(graph: Any, nodes: Sequence[Hashable], weight: str | None) -> Rows:
     import networkx
 
     if weight is not None:
-        # networkx would count an edge without the attribute as 1.
-        for origin, destination, attributes in graph.edges(data=True):
-            if weight not in attributes:
-                raise InputError(
-                    f"edge {origin!r} to {destination!r}: {weight} is missing; {_weights(attributes)}"
-                )
-            try:
-                amount(attributes[weight])
-            except InputError as error:
-                raise InputError(f"edge {origin!r} to {destination!r}: {weight} {error.cause}") from None
+        _check_edges(graph, weight, _weights)
     reached = (networkx.shortest_path_length(graph, source=origin, weight=weight) for origin in nodes)
     return [[lengths.get(destination, math.inf) for destination in nodes] for lengths in reached]
+
+
+def timed_paths(graph: Any, nodes: Sequence[Hashable], weight: str | None, time: str) -> tuple[Rows, Rows]:
+    """The lengths and the times of the shortest paths. Of equally short ones, the quickest is driven."""
+    import networkx
+
+    if weight is not None:
+        _check_edges(graph, weight, _weights)
+    _check_edges(graph, time, lambda _: "every edge needs its travel time")
+    roads = networkx.DiGraph()
+    roads.add_nodes_from(graph)
+    for start, end, attributes in graph.to_directed(as_view=True).edges(data=True):
+        road = 1 if weight is None else attributes[weight], attributes[time]
+        if not roads.has_edge(start, end) or road < (roads[start][end]["weight"], roads[start][end]["time"]):
+            roads.add_edge(start, end, weight=road[0], time=road[1])
+    found = [_from_origin(roads, origin, nodes) for origin in nodes]
+    return [lengths for lengths, _ in found], [times for _, times in found]
+
+
+def _from_origin(roads: Any, origin: Hashable, nodes: Sequence[Hashable]) -> tuple[list[float], list[float]]:
+    import networkx
+
+    lengths = networkx.single_source_dijkstra_path_length(roads, origin)
+
+    def on_a_shortest_path(start: Hashable, end: Hashable, road: Mapping[str, float]) -> float | None:
+        is_short = math.isclose(lengths[start] + road["weight"], lengths[end], rel_tol=1e-12)
+        return road["time"] if is_short else None
+
+    times = networkx.single_source_dijkstra_path_length(roads, origin, weight=on_a_shortest_path)
+    return [lengths.get(node, math.inf) for node in nodes], [times.get(node, math.inf) for node in nodes]
+
+
+def _check_edges(graph: Any, name: str, advice: Callable[[Mapping[str, Any]], str]) -> None:
+    """networkx would count an edge without the attribute as 1."""
+    for origin, destination, attributes in graph.edges(data=True):
+        if name not in attributes:
+            raise InputError(f"edge {origin!r} to {destination!r}: {name} is missing; {advice(attributes)}")
+        try:
+            amount(attributes[name])
+        except InputError as error:
+            raise InputError(f"edge {origin!r} to {destination!r}: {name} {error.cause}") from None
 
 
 def _weights(attributes: Mapping[str, Any]) -> str:

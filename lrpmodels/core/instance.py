@@ -43,6 +43,7 @@ class Instance(Showable):
         meaning='`{"speed": 0.75}` or `{"matrix": …}`; without it, an arc takes as long as its distance',
     )
     _ignored: tuple[str, ...] = field(default=(), compare=False)  # see `ignored_rules`
+    _noted: tuple[str, ...] = field(default=(), compare=False)  # the notices about it that were given
 
     def __post_init__(self) -> None:
         for part, kind in PARTS.items():
@@ -62,17 +63,24 @@ class Instance(Showable):
         vehicle_cost: float = 0.0,
         opening_cost: ArrayLike = 0.0,
         depot_capacity: ArrayLike | None = None,
+        depot_fields: Mapping[str, Any] | None = None,
+        customer_fields: Mapping[str, Any] | None = None,
+        vehicle_fields: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> "Instance":
         """From rows of (x, y), or of (lat, lon) under the haversine metric.
 
         A single number stands for every depot or customer. `options` are those of `Instance`.
+        `depot_fields`, `customer_fields` and `vehicle_fields` give any other field by its name,
+        as in `customer_fields={"latest": [60, 90], "other_demand": {"pallets": [2, 1]}}`.
         """
         on_globe = getattr(options.get("distance"), "metric", None) == "haversine"
         return cls(
-            building.depots(building.located("D", depots, on_globe), opening_cost, depot_capacity),
-            building.customers(building.located("C", customers, on_globe), demand),
-            [Vehicle("V1", capacity=vehicle_capacity, cost=vehicle_cost)],
+            building.depots(
+                building.located("D", depots, on_globe), opening_cost, depot_capacity, depot_fields
+            ),
+            building.customers(building.located("C", customers, on_globe), demand, customer_fields),
+            [building.vehicle(vehicle_capacity, vehicle_cost, vehicle_fields)],
             **options,
         )
 
@@ -86,15 +94,18 @@ class Instance(Showable):
         vehicle_cost: float = 0.0,
         opening_cost: ArrayLike = 0.0,
         depot_capacity: ArrayLike | None = None,
+        depot_fields: Mapping[str, Any] | None = None,
+        customer_fields: Mapping[str, Any] | None = None,
+        vehicle_fields: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> "Instance":
-        """From a square matrix whose last `len(demand)` rows are the customers."""
+        """From a square matrix whose last `len(demand)` rows are the customers. See `from_coordinates`."""
         distance = Distance(matrix=matrix)
         depot_places, customer_places = building.numbered(len(distance.matrix), demand)
         return cls(
-            building.depots(depot_places, opening_cost, depot_capacity),
-            building.customers(customer_places, demand),
-            [Vehicle("V1", capacity=vehicle_capacity, cost=vehicle_cost)],
+            building.depots(depot_places, opening_cost, depot_capacity, depot_fields),
+            building.customers(customer_places, demand, customer_fields),
+            [building.vehicle(vehicle_capacity, vehicle_cost, vehicle_fields)],
             distance=distance,
             **options,
         )
@@ -111,6 +122,9 @@ class Instance(Showable):
         opening_cost: ArrayLike | Mapping[Any, float] = 0.0,
         depot_capacity: ArrayLike | Mapping[Any, float] | None = None,
         weight: str | None = "weight",
+        depot_fields: Mapping[str, Any] | None = None,
+        customer_fields: Mapping[str, Any] | None = None,
+        vehicle_fields: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> "Instance":
         """From shortest paths in a networkx graph. The keys of `demand` are the customers' nodes.
@@ -118,15 +132,26 @@ class Instance(Showable):
         Each edge has its length in the attribute `weight`; with `weight=None` every edge counts 1.
         A node may stand twice in `depots`. If the graph's `crs` is in degrees, as in OSMnx, x and y are also
         the longitude and the latitude.
+
+        In `depot_fields` and `customer_fields`, a text names an attribute of the nodes, and a dict goes by
+        node. As `travel_time`, a text names an attribute of the edges, which is summed along the same paths.
         """
         if not isinstance(demand, Mapping):
             raise InputError("demand must map each customer's node to its demand")
-        sites = list(depots)
+        sites, homes = list(depots), list(demand)
+        depot_places, customer_places = building.on_graph(graph, sites), building.on_graph(graph, homes)
+        depot_fields = building.from_nodes(graph, sites, Depot, depot_fields)
+        customer_fields = building.from_nodes(graph, homes, Customer, customer_fields)
+        if isinstance(time := options.get("travel_time"), str):
+            lengths, times = building.timed_paths(graph, [*sites, *homes], weight, time)
+            options["travel_time"] = TravelTime(matrix=times)
+        else:
+            lengths = building.shortest_paths(graph, [*sites, *homes], weight)
         return cls(
-            building.depots(building.on_graph(graph, sites), opening_cost, depot_capacity, sites),
-            building.customers(building.on_graph(graph, demand), list(demand.values())),
-            [Vehicle("V1", capacity=vehicle_capacity, cost=vehicle_cost)],
-            distance=Distance(matrix=building.shortest_paths(graph, [*sites, *demand], weight)),
+            building.depots(depot_places, opening_cost, depot_capacity, depot_fields, sites),
+            building.customers(customer_places, list(demand.values()), customer_fields),
+            [building.vehicle(vehicle_capacity, vehicle_cost, vehicle_fields)],
+            distance=Distance(matrix=lengths),
             **options,
         )
 

@@ -6,7 +6,7 @@ import pytest
 from lrpmodels import Distance, InputError, Route, Solution, Vehicle
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import METRICS, ROUNDINGS
-from lrpmodels.core.features import ALL_FEATURES, CLASSIC, features_of
+from lrpmodels.core.features import ALL_FEATURES, CLASSIC, EXTENDED, features_of
 from lrpmodels.core.options import Options
 from lrpmodels.instances import (
     bundled_names,
@@ -84,7 +84,7 @@ def test_tiny_instances_vary_in_everything(tiny):
     assert tiny[7] == random_tiny_instance(7)
     assert {len(instance.customers) for instance in tiny} == {1, 2, 3, 4, 5, 6}
     assert {len(instance.depots) for instance in tiny} == {1, 2, 3}
-    assert frozenset().union(*map(features_of, tiny)) == ALL_FEATURES
+    assert frozenset().union(*map(features_of, tiny)) == EXTENDED
     assert {instance.distance.metric for instance in tiny} == set(METRICS)
     assert {instance.distance.rounding for instance in tiny} == set(ROUNDINGS)
     assert {0, 0.1, 9} <= {customer.demand for instance in tiny for customer in instance.customers}
