@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from lrpmodels.core.budget import Progress
+from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution
 
 Failure = Literal["crashed", "hung", "refused"]
@@ -13,7 +14,10 @@ Failure = Literal["crashed", "hung", "refused"]
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """A run that gave no answer has a `failure`, which `message` explains."""
+    """A run that gave no answer has a `failure`, which `message` explains.
+
+    `lists_no_routes` is an answer with an empty list of routes. Only the instance tells what that means.
+    """
 
     solution: Solution | None = None
     cost: float | None = None
@@ -25,6 +29,17 @@ class Claim:
     cpu_seconds: float | None = None
     history: Sequence[Progress] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    lists_no_routes: bool = False
+
+    def about(self, instance: Instance) -> "Claim":
+        """No routes are a plan where every customer may be skipped. Elsewhere, nothing was found."""
+        if not self.lists_no_routes:
+            return self
+        may_skip_all = all(customer.skip_cost is not None for customer in instance.customers)
+        gave_up = self.status in ("infeasible", "unknown") or self.cost == math.inf
+        if may_skip_all and not gave_up:
+            return replace(self, solution=Solution([]))
+        return replace(self, cost=None)
 
 
 def same_cost(first: float, second: float) -> bool:

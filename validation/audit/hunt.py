@@ -77,7 +77,7 @@ class Hunt:
         return trial
 
     def _trial(self, instance: Instance, seed: int) -> Trial:
-        return Trial(instance, seed, self.ask(instance, seed), best_plan(instance))
+        return Trial(instance, seed, self.ask(instance, seed).about(instance), best_plan(instance))
 
     def _has_time(self, fault: Fault) -> bool:
         """For one more run like the one that failed, which counts if that was a hang."""

@@ -4,17 +4,20 @@ Each step takes a record away, or moves a value towards its plainest, so taking 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lrpmodels.core.distance import Distance
+from lrpmodels.core.distance import Distance, TravelTime
+from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.fields import Field, fields_of
-from lrpmodels.core.instance import Instance, sub_instance
+from lrpmodels.core.instance import Instance, matrices_of, sub_instance
 from lrpmodels.core.records import PARTS
+
+_ID_LISTS = {"depot ids": "depots", "vehicle ids": "vehicles"}
 
 
 def smaller(instance: Instance) -> Iterator[Instance]:
@@ -27,10 +30,12 @@ def smaller(instance: Instance) -> Iterator[Instance]:
         yield _part(instance, depots, _without(customers, gone))
     for gone in depots if len(depots) > 1 else ():
         yield _part(instance, _without(depots, gone), customers)
-    for gone in range(len(instance.vehicles)) if len(instance.vehicles) > 1 else ():
-        yield numbered(replace(instance, vehicles=_without(instance.vehicles, gone)))
+    types = range(len(instance.vehicles))
+    for gone in types if len(types) > 1 else ():
+        yield numbered(sub_instance(instance, depots, customers, _without(types, gone)))
     for gone in customers if len(customers) > 1 else ():
-        yield from (_part(other, depots, _without(customers, gone)) for other in _as_tight(instance, gone))
+        for other in (*_as_tight(instance, gone), *_with_heirs(instance, gone)):
+            yield _part(other, depots, _without(customers, gone))
 
 
 def _as_tight(instance: Instance, gone: int) -> Iterator[Instance]:
@@ -45,22 +50,46 @@ def _as_tight(instance: Instance, gone: int) -> Iterator[Instance]:
                 yield _with(instance, part, index, capacity=round(record.capacity - demand, 9))
 
 
+def _with_heirs(instance: Instance, gone: int) -> Iterator[Instance]:
+    """The same for a pickup and further loads, which another customer takes."""
+    old = instance.customers[gone]
+    for at, heir in enumerate(instance.customers):
+        if at != gone and (old.pickup or old.other_demand):
+            names = {**heir.other_demand, **old.other_demand}
+            loads = {name: heir.other_demand.get(name, 0) + old.other_demand.get(name, 0) for name in names}
+            yield _with(
+                instance, "customers", at, pickup=round(heir.pickup + old.pickup, 9), other_demand=loads
+            )
+
+
 def plainer(instance: Instance) -> Iterator[Instance]:
     """With the same records, but fewer fields in use, or rounder numbers."""
-    for candidate in (*_without_fields(instance), *_rounder(instance), *_nearer(instance)):
+    for candidate in (
+        *_without_fields(instance),
+        *_shorter(instance),
+        *_rounder(instance),
+        *_nearer(instance),
+    ):
         if candidate != instance:
             yield candidate
 
 
 def numbered(instance: Instance) -> Instance:
     """With the ids D1, C1, V1 and so on, in order."""
-    parts: dict[str, Any] = {
-        part: [
-            replace(record, id=f"{part[0].upper()}{at}")
-            for at, record in enumerate(getattr(instance, part), 1)
-        ]
+    ids = {
+        part: {record.id: f"{part[0].upper()}{at}" for at, record in enumerate(getattr(instance, part), 1)}
         for part in PARTS
     }
+
+    def renamed(part: str, record: Any) -> Any:
+        lists = {
+            name: [ids[_ID_LISTS[field.unit]][id] for id in listed]
+            for name, field in fields_of(PARTS[part]).items()
+            if field.unit in _ID_LISTS and (listed := getattr(record, name))
+        }
+        return replace(record, id=ids[part][record.id], **lists)
+
+    parts: dict[str, Any] = {part: [renamed(part, it) for it in getattr(instance, part)] for part in PARTS}
     return replace(instance, **parts)
 
 
@@ -71,8 +100,12 @@ def with_all(instance: Instance, part: str, **values: Any) -> Instance:
 
 
 def _with(instance: Instance, part: str, index: int, **values: Any) -> Instance:
+    """Unchanged if the record refuses the values, as with a window that would end before it starts."""
     records = list(getattr(instance, part))
-    records[index] = replace(records[index], **values)
+    try:
+        records[index] = replace(records[index], **values)
+    except InputError:
+        return instance
     changed: dict[str, Any] = {part: records}
     return replace(instance, **changed)
 
@@ -90,6 +123,12 @@ def _without_fields(instance: Instance) -> Iterator[Instance]:
         yield replace(instance, **{name: value})
     if instance.distance.matrix is None and instance.distance.metric != "haversine":
         yield replace(instance, distance=Distance())
+        if (scale := instance.distance.scale) > 1:
+            yield _times_divided(replace(instance, distance=Distance()), scale)
+    for load in sorted(
+        {load for *_, loads in _values(instance) if isinstance(loads, Mapping) for load in loads}
+    ):
+        yield _without_load(instance, load)
     for part, kind in PARTS.items():
         neutral = _neutral_values(kind)
         yield with_all(instance, part, **neutral)
@@ -110,20 +149,41 @@ def _can_go(field: Field) -> bool:
     return field.feature is not None or field.unit not in ("text", "coordinate")
 
 
-def _amounts(instance: Instance) -> Iterator[tuple[str, int, Field, float]]:
-    """Each cost, load and length that a record has, with the record's part and index."""
+def _values(instance: Instance) -> Iterator[tuple[str, int, Field, Any]]:
+    """Each value that a record has, with the record's part and index."""
     for part, kind in PARTS.items():
         for index, record in enumerate(getattr(instance, part)):
-            for name, field in fields_of(kind).items():
-                value = getattr(record, name)
-                if field.unit not in ("coordinate", "count") and isinstance(value, int | float):
-                    yield part, index, field, value
+            yield from (
+                (part, index, field, getattr(record, name)) for name, field in fields_of(kind).items()
+            )
+
+
+def _is_amount(field: Field, value: Any) -> bool:
+    return field.unit not in ("coordinate", "count", "yes or no") and isinstance(value, int | float)
+
+
+def _without_load(instance: Instance, load: str) -> Instance:
+    for part, index, field, loads in _values(instance):
+        if field.unit == "loads" and load in loads:
+            rest = {name: amount for name, amount in loads.items() if name != load}
+            instance = _with(instance, part, index, **{field.name: rest})
+    return instance
+
+
+def _shorter(instance: Instance) -> Iterator[Instance]:
+    """With one id less in a list."""
+    for part, index, field, ids in _values(instance):
+        for gone in range(len(ids)) if field.unit in _ID_LISTS and ids and len(ids) > 1 else ():
+            yield _with(instance, part, index, **{field.name: _without(ids, gone)})
 
 
 def _rounder(instance: Instance) -> Iterator[Instance]:
     yield _loads_halved(instance)
-    for part, index, field, value in _amounts(instance):
-        for rounder in _rounder_than(value):
+    for part, index, field, value in _values(instance):
+        options: list[Any] = _rounder_than(value) if _is_amount(field, value) else []
+        if field.unit == "loads":
+            options = [{**value, load: less} for load in value for less in _rounder_than(value[load])]
+        for rounder in options:
             yield _with(instance, part, index, **{field.name: rounder})
 
 
@@ -136,24 +196,48 @@ def _rounder_than(value: float) -> list[float]:
 
 def _loads_halved(instance: Instance) -> Instance:
     """Demands and capacities, where each alone would change what fits."""
-    for part, index, field, value in _amounts(instance):
-        if field.unit == "load" and value > 1:
-            instance = _with(instance, part, index, **{field.name: math.ceil(value / 2)})
-    return instance
+    return _changed(instance, ["load"], lambda value: math.ceil(value / 2) if value > 1 else value)
+
+
+def _times_divided(instance: Instance, divisor: float) -> Instance:
+    """Windows and limits on routes, which must shrink with the arcs to go on binding."""
+    if (times := matrices_of(instance).get("travel_time")) is not None:
+        instance = replace(instance, travel_time=TravelTime(matrix=times / divisor))
+    return _changed(instance, ["time", "length"], lambda value: value / divisor)
+
+
+def _changed(instance: Instance, units: Sequence[str], change: Callable[[float], float]) -> Instance:
+    """With all amounts in these units changed at once."""
+
+    def changed(record: Any) -> Any:
+        amounts = {
+            name: getattr(record, name)
+            for name, it in fields_of(record.__class__).items()
+            if it.unit in units
+        }
+        return replace(record, **{name: change(value) for name, value in amounts.items() if value})
+
+    parts: dict[str, Any] = {part: list(map(changed, getattr(instance, part))) for part in PARTS}
+    return replace(instance, **parts)
 
 
 def _nearer(instance: Instance) -> Iterator[Instance]:
     """Places that are apart stay apart, so that the picture shows them."""
-    if (matrix := instance.distance.matrix) is not None:
-        yield replace(instance, distance=Distance(matrix=np.where(matrix > 1, np.ceil(matrix / 2), matrix)))
-        yield replace(instance, distance=Distance(matrix=np.ceil(matrix)))
-    elif instance.distance.metric != "haversine" and (points := instance.coordinates) is not None:
-        for moved in (points - points[0], np.trunc(points / 2)):
-            if len(np.unique(moved, axis=0)) >= len(np.unique(points, axis=0)):
-                old = (*instance.depots, *instance.customers)
-                places: list[Any] = [
-                    replace(at, x=x + 0.0, y=y + 0.0) for at, (x, y) in zip(old, moved, strict=True)
-                ]
-                yield replace(
-                    instance, depots=places[: len(instance.depots)], customers=places[len(instance.depots) :]
-                )
+    for name, matrix in matrices_of(instance).items():
+        for lower in (np.where(matrix > 1, np.ceil(matrix / 2), matrix), np.ceil(matrix)):
+            changed: dict[str, Any] = {name: replace(getattr(instance, name), matrix=lower)}
+            yield replace(instance, **changed)
+    points = instance.coordinates
+    if instance.distance.matrix is not None or instance.distance.metric == "haversine" or points is None:
+        return
+    yield _moved(instance, points - points[0])
+    halved = np.trunc(points / 2)
+    if halved.any() and len(np.unique(halved, axis=0)) >= len(np.unique(points, axis=0)):
+        yield _moved(instance, halved)
+        yield _times_divided(_moved(instance, halved), 2)
+
+
+def _moved(instance: Instance, points: Any) -> Instance:
+    old = (*instance.depots, *instance.customers)
+    places: list[Any] = [replace(at, x=x + 0.0, y=y + 0.0) for at, (x, y) in zip(old, points, strict=True)]
+    return replace(instance, depots=places[: len(instance.depots)], customers=places[len(instance.depots) :])

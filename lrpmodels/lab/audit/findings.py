@@ -23,6 +23,7 @@ from lrpmodels.output.tables import paragraphs, percent_above
 from lrpmodels.validation.audit.claims import same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial
 from lrpmodels.validation.audit.hunt import Hunt
+from lrpmodels.validation.checker import check
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,8 +109,10 @@ class Audit(Showable):
         return paragraphs(
             f"FAILED: {self.subject}: {self.message}{rules}",
             f"{size} (seed {self.seed}):\n{_file_text(self.counterexample)}",
-            _plan_text("Its plan", self.wrong) if self.wrong else "",
-            _plan_text(f"An optimal plan, of cost {figure(self.optimum)}", self.right) if self.right else "",
+            _plan_text("Its plan", self.wrong, self.counterexample) if self.wrong else "",
+            _plan_text(f"An optimal plan, of cost {figure(self.optimum)}", self.right, self.counterexample)
+            if self.right
+            else "",
             effort,
         )
 
@@ -145,13 +148,18 @@ def _file_text(instance: Instance) -> str:
     return "{" + ",\n ".join(entries) + "}"
 
 
-def _plan_text(title: str, plan: Solution) -> str:
-    lines = [
-        f"  {' - '.join([route.depot, *route.customers, route.depot])}"
-        + (f" ({route.vehicle})" if route.vehicle else "")
-        for route in plan.routes
-    ]
-    return "\n".join([f"{title}:", *(lines or ["  no routes"])])
+def _plan_text(title: str, plan: Solution, instance: Instance) -> str:
+    """The plan may be wrong in any way, and name what the instance lacks."""
+    one_way = {vehicle.id for vehicle in instance.vehicles if not vehicle.returns}
+    lines = []
+    for route in plan.routes:
+        home = [] if (route.vehicle or instance.vehicles[0].id) in one_way else [route.depot]
+        vehicle = f" ({route.vehicle})" if route.vehicle else ""
+        lines.append(f"  {' - '.join([route.depot, *route.customers, *home])}{vehicle}")
+    lines = lines or ["  no routes"]
+    if skipped := check(instance, plan).skipped:
+        lines.append(f"  skipped: {', '.join(skipped)}")
+    return "\n".join([f"{title}:", *lines])
 
 
 def audit_of(solver: SolverUnderTest, scope: Scope, hunt: Hunt, fault: Fault | None) -> Audit:

@@ -8,10 +8,19 @@ from random import Random
 
 import numpy as np
 
-from lrpmodels.core.distance import Distance
+from lrpmodels.core.distance import Distance, TravelTime
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.features import ALL_FEATURES, CLASSIC, features_of
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.features import (
+    ALL_FEATURES,
+    CLASSIC,
+    COMPATIBILITY,
+    EXTENDED,
+    OTHER_LOADS,
+    TIME,
+    WINDOWS,
+    features_of,
+)
+from lrpmodels.core.instance import Instance, matrices_of
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.instances.traps import traps
 from lrpmodels.validation import brute_force, checker
@@ -31,6 +40,17 @@ FEATURES = (checker.SUPPORT.honours & brute_force.SUPPORT.honours) | FORMS
 _SYNONYMS = {
     **{"all": FEATURES, "classic": CLASSIC, "asymmetric": {"asymmetric matrix"}, "scale": {"rounding"}},
     **{"manhattan": {"metric"}, "haversine": {"metric"}, "mixed_fleet": {"several vehicles"}},
+    **{"extended": EXTENDED | FORMS, "windows": WINDOWS | {"service"}, "time": TIME | {"service"}},
+    **{"other_loads": OTHER_LOADS, "second_load": OTHER_LOADS, "compatibility": COMPATIBILITY},
+    **{"pickups": {"pickup"}, "optional": {"skip_cost"}},
+}
+# What a feature cannot be drawn without, or has no effect without.
+_NEEDS = {
+    **dict.fromkeys(("asymmetric matrix", "missing links"), "matrix"),
+    **dict.fromkeys(("earliest", "depot earliest", "travel_time"), "latest"),
+    **dict.fromkeys(("depot other_capacity", "vehicle other_capacity"), "other_demand"),
+    "other_demand": "vehicle other_capacity",
+    "customer vehicles": "several vehicles",
 }
 
 
@@ -49,7 +69,7 @@ def features_from(given: str | Iterable[str]) -> frozenset[str]:
             features.update(known[word])
     if unjudged := ", ".join(sorted(map(spelled, features - FEATURES))):
         raise InputError(f"the audit cannot judge {unjudged}, which brute force or the checker refuses")
-    return frozenset(features | ({"matrix"} if features & {"asymmetric matrix", "missing links"} else set()))
+    return frozenset(features | {_NEEDS[feature] for feature in features & _NEEDS.keys()})
 
 
 @dataclass(frozen=True)
@@ -90,6 +110,8 @@ class Scope:
             instance = _on_a_ring(instance, seed, one_way)
         elif matrix is not None and not one_way:
             instance = replace(instance, distance=Distance(matrix=np.triu(matrix) + np.triu(matrix, 1).T))
+        if not one_way and (times := matrices_of(instance).get("travel_time")) is not None:
+            instance = replace(instance, travel_time=TravelTime(matrix=np.minimum(times, times.T)))
         if "count" in features and seed % 32 == 0:  # only an empty fleet tests how some models count vehicles
             instance = with_all(instance, "vehicles", count=0)
         return self._limited(instance)
@@ -119,4 +141,4 @@ def _on_a_ring(instance: Instance, seed: int, one_way: bool) -> Instance:
 
 
 def _enough(instance: Instance) -> int:
-    return max(1, math.ceil(sum(customer.demand for customer in instance.customers)))
+    return max(1, math.ceil(sum(max(each.demand, each.pickup) for each in instance.customers)))

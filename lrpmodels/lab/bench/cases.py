@@ -90,9 +90,12 @@ def _recognised(given: GivenInstance) -> Case:
     of_file = None if isinstance(given, Instance) else _file_checksum(Path(given))
     for set_name in benchmark_names():
         for entry in benchmark_set(set_name, present_only=False):
-            if (entry.customers, entry.depots) == (len(instance.customers), len(instance.depots)) and (
-                of_file == origins()[entry.file].sha256 or _has_content(entry, case.checksum)
-            ):
+            if (entry.customers, entry.depots) != (len(instance.customers), len(instance.depots)):
+                continue
+            if of_file == origins()[entry.file].sha256 and not entry.variant:
+                best_known = entry.best_known and entry.best_known * entry.cost_scale
+                return Case(entry.name, instance, case.checksum, best_known, entry.set)
+            if _has_content(entry, case.checksum):
                 return Case(entry.name, instance, case.checksum, entry.best_known, entry.set)
     return case
 

@@ -82,6 +82,7 @@ class Run:
 
 def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
     is_ours = job.solver.method is not None
+    claim = claim.about(job.case.instance)
     status, cost, message = _judged(job.case.instance, claim)
     details = dict(claim.details)
     if is_ours and status not in FAILURES:

@@ -71,15 +71,20 @@ def claim_of(answer: Any) -> Claim:
     if hasattr(answer, "routes"):
         answer = {key: getattr(answer, key, None) for key in ("routes", *_FIGURES)}
     if not isinstance(answer, Mapping):
-        return Claim(solution=_plan(answer))
+        plan = _plan(answer)
+        return Claim(solution=plan, lists_no_routes=plan is None)
     if "routes" not in answer:
         raise InputError(f"it lacks the key 'routes', and has {short_repr(list(answer))}")
     plan, status = _plan(answer["routes"] or []), answer.get("status")
     if answer.get("optimal") is True:
         status = "optimal"
+    is_empty = plan is None and answer["routes"] is not None
+    # Who has found nothing may put anything for its cost.
+    has_cost = plan is not None or (is_empty and isinstance(answer.get("cost"), Real))
     return Claim(
         solution=plan,
-        cost=_figure("cost", answer.get("cost")) if plan else None,
+        lists_no_routes=is_empty,
+        cost=_figure("cost", answer.get("cost")) if has_cost else None,
         lower_bound=_figure("lower_bound", answer.get("lower_bound")),
         status=None if status is None else str(status).lower(),
     )
