@@ -10,14 +10,14 @@ from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.headers import measure_of, words_of
 from lrpmodels.instances.tables.labels import Labels, positions_of
 from lrpmodels.instances.tables.lengths import LengthReader, Lengths, Table
+from lrpmodels.instances.tables.numbers import is_time
 from lrpmodels.instances.tables.sheets import Cell, Line, Sheet, column_of, folded, listed, shown
 
+_TIMES = "time duration zeit fahrzeit dauer tiempo duracion temps duree tempo durata tijd reistijd"
 _ROLES = {
     "from": "from origin orig source src start input von quelle origen desde de origine depart da van origem",
     "to": "to destination dest dst target end nach ziel destino hasta a vers arrivee destinazione naar para",
-    "distance": (
-        "distance dist length cost time duration entfernung distanz strecke distancia distanza afstand"
-    ),
+    "distance": (f"distance dist length cost entfernung distanz strecke distancia distanza afstand {_TIMES}"),
 }
 _FILLERS = "id name node code location place point site road driving travel total in nom nombre nome naam ort"
 _WIDEST = 20  # columns
@@ -36,10 +36,10 @@ def label_columns(lines: Sequence[Line], labels: Labels) -> list[int]:
     return [index for index, count in enumerate(counts) if 2 * count > len(lines)]
 
 
-def read_list(table: Table, position: int, labels: Labels, choices: Choices) -> Lengths:
-    """`position` is that of the header among the lines."""
+def read_list(table: Table, position: int, labels: Labels, choices: Choices, of_times: bool) -> Lengths:
+    """`position` is that of the header among the lines. One list may hold both distances and times."""
     sheet, header = table.sheet, table.sheet.lines[position]
-    indices = _columns(sheet, position, labels, choices.columns)
+    indices = _columns(sheet, position, labels, choices.columns, of_times)
     origin, destination, distance = (shown(header.cells[index]) for index in indices)
     reader = LengthReader(
         lambda: (column_of(sheet, distance, lines, indices[2]) for lines in table.blocks(position + 1, 3)),
@@ -83,11 +83,14 @@ def read_list(table: Table, position: int, labels: Labels, choices: Choices) -> 
             )
     spare = [text for text, row in zip(texts, row_of, strict=True) if row < 0]
     rest = f"; not used: the lines with {listed(spare)}" if spare else ""
-    sheet.note(
-        f"the distances from {quoted(origin)} to {quoted(destination)} are in {quoted(distance)}{rest}"
-    )
+    what = "times" if of_times else "distances"
+    sheet.note(f"the {what} from {quoted(origin)} to {quoted(destination)} are in {quoted(distance)}{rest}")
     unit = measure_of(distance).unit
     return Lengths(lengths[np.ix_(row_of_node, row_of_node)], reader.unit or (unit.name if unit else None))
+
+
+def _is_time(header: str) -> bool:
+    return is_time(measure_of(header).unit) or bool(set(words_of(header)) & set(_TIMES.split()))
 
 
 def _roles(cells: Sequence[Cell], columns: Mapping[str, str]) -> dict[str, list[int]]:
@@ -106,10 +109,14 @@ def _roles(cells: Sequence[Cell], columns: Mapping[str, str]) -> dict[str, list[
     return roles
 
 
-def _columns(sheet: Sheet, position: int, labels: Labels, columns: Mapping[str, str]) -> list[int]:
+def _columns(
+    sheet: Sheet, position: int, labels: Labels, columns: Mapping[str, str], of_times: bool
+) -> list[int]:
     header = sheet.lines[position]
     roles, place = _roles(header.cells, columns), sheet.place(header.number)
     taken = {index for indices in roles.values() for index in indices}
+    fitting = [index for index in roles["distance"] if _is_time(shown(header.cells[index])) == of_times]
+    roles["distance"] = fitting or roles["distance"]
     for role, indices in roles.items():
         if not indices and role != "distance" and f"matrix.{role}" not in columns:
             # Beside "DestinationName", the only other column of places holds the origins.
@@ -119,7 +126,8 @@ def _columns(sheet: Sheet, position: int, labels: Labels, columns: Mapping[str, 
             raise sheet.error(f"no column of {listed(map(shown, header.cells))} is {role!r}; {NAMING}", place)
         if len(indices) > 1:
             headers = [shown(header.cells[index]) for index in indices]
-            flag = f'--column "matrix.{role}={headers[0]}"'
+            key = f"time_matrix.{role.replace('distance', 'time')}" if of_times else f"matrix.{role}"
+            flag = f'--column "{key}={headers[0]}"'
             raise sheet.error(
                 f"{role} may be any of the columns {listed(headers)}; choose one, as in {flag}", place
             )

@@ -2,7 +2,7 @@
 
 import codecs
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -35,17 +35,23 @@ TEXTS: dict[str, Check] = {
 }
 NUMBERS: dict[str, Check] = {
     **{name: own.check for name, own in _OWN.items() if own.unit != "text"},
+    "speed": positive,
+    "distance_per_time": positive,
     "scale": positive,
     "decimals": between(0, 9, count),
     **{option: FIELDS[part][name].check for option, (part, name) in FOR_EVERY_ROW.items()},
 }
 DISTANCE_SETTINGS = ("metric", "scale", "rounding", "decimals")
+TIME_SETTINGS = ("speed", "distance_per_time", "travel_time")
 WORKBOOK_FORMAT = "lrpmodels-workbook/1"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """How to read the tables. `settings` holds those of `TEXTS` and `NUMBERS` that are given."""
+    """How to read the tables. `settings` holds those of `TEXTS` and `NUMBERS` that are given.
+
+    `stored` names those that come from a workbook's sheet of settings.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal_mark: str | None = None
@@ -53,6 +59,7 @@ class Choices:
     unit_costs: bool | None = None
     no_link: float | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    stored: Collection[str] = ()
 
     def for_every_row(self, part: str) -> dict[str, Any]:
         given = (entry for entry in FOR_EVERY_ROW.items() if entry[0] in self.settings)
@@ -105,6 +112,7 @@ def _columns(given: Any) -> dict[str, str]:
         raise InputError("must map fields to headers")
     known = [name for part, names in FIELDS.items() for own in names for name in (own, f"{part}.{own}")]
     known += ["matrix.from", "matrix.to", "matrix.distance"]
+    known += ["time_matrix.from", "time_matrix.to", "time_matrix.time"]
     columns = {}
     for name, header in given.items():
         key = str(name).strip().lower().replace("-", "_").replace(" ", "_")

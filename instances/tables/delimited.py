@@ -91,7 +91,8 @@ def _holds_a_row(row: list[str], typed: list[str], above: list[str], separator: 
             return False
         pieces = row[0].split(separator)
         return len(pieces) == len(above) and bool(_numeric(pieces) & _numeric(above))
-    split = (line.replace('"', "").split(separator) for line in typed)
+    text = separator.join(cell if "\n" in cell else cell.replace(separator, "") for cell in row)
+    split = (line.replace('"', "").split(separator) for line in text.split("\n"))
     full = [_numeric(pieces) for pieces in split if len(pieces) >= max(len(row), 2)]
     if len(full) < 2:
         return False

@@ -1,8 +1,10 @@
 """The declared fields that a table's columns can fill, and the headers under which people keep them."""
 
 import math
+from dataclasses import replace
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS
@@ -12,6 +14,20 @@ FIELDS: dict[str, dict[str, Field]] = {
 }
 # The instance has one rate, but people keep it beside their vehicles.
 FIELDS["vehicles"]["cost_per_distance"] = fields_of(Instance)["cost_per_distance"]
+# A shift's start and end are kept there too, and both ends of any window may share a cell.
+FIELDS["vehicles"] |= {end: FIELDS["depots"][end] for end in ("earliest", "latest")}
+for _fields in FIELDS.values():
+    _fields["window"] = replace(_fields["latest"], name="window")
+# These get the columns that the other fields leave, by `rule_headers.py` and `loads.py`.
+WIDER_FIELDS = {
+    part: [name for name, field in fields.items() if field.feature in WIDER - EXTENDED]
+    for part, fields in FIELDS.items()
+}
+LOAD_FIELDS = {
+    "customers": ("demand", "other_demand"),
+    "depots": ("capacity", "other_capacity"),
+    "vehicles": ("capacity", "other_capacity"),
+}
 COORDINATES = tuple(name for name, field in FIELDS["depots"].items() if field.unit == "coordinate")
 
 # The words for what a row is. "Customer ID" is an "id", and "Customer" alone is "@owner".
@@ -83,12 +99,18 @@ def headers_of(part: str, name: str) -> dict[str, int]:
     return {phrase: rank for phrase, rank in phrases if phrase}
 
 
+def load_header(field: str, load: str) -> str:
+    return f"{field}: {load}"
+
+
 def dimension_of(field: Field) -> str | None:
     """The kind of unit that a header or a cell may name for the field, as in `numbers.UNITS`."""
     if field.unit.startswith("cost"):
         return "money"
     if field.unit == "coordinate":
         return "length" if field.name in ("x", "y") else None
+    if field.unit == "time":
+        return "length"
     return None if field.unit in ("text", "count") else field.unit
 
 

@@ -7,7 +7,14 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from lrpmodels.instances.layouts.rows import quoted
-from lrpmodels.instances.tables.fields import FIELDS, OWNERS, dimension_of, headers_of
+from lrpmodels.instances.tables.fields import (
+    FIELDS,
+    LOAD_FIELDS,
+    OWNERS,
+    WIDER_FIELDS,
+    dimension_of,
+    headers_of,
+)
 from lrpmodels.instances.tables.numbers import UNITS, Measure
 from lrpmodels.instances.tables.sheets import Cell, Line, Score, Sheet, folded, listed, shown
 
@@ -25,6 +32,8 @@ _RESPELLINGS = (
     (r"\b(monats|maand)(?=[a-z])", " month "),
     (r"\bcosts\b", "cost"),
     (r"/|\bpro\b|\bpor\b|\bpar\b", " per "),
+    (r"\bper +(stunde|hora|heure|ora)\b", "per h"),
+    (r"\b(stundensatz|stundenlohn|uurtarief|uurloon|(cout|taux) horaire|costo orario)\b", "cost per h"),
 )
 _FACTORS = {
     word: factor
@@ -79,7 +88,7 @@ class _Parsed(NamedTuple):
 @lru_cache(maxsize=4096)
 def matches_of(header: str, part: str) -> tuple[Match, ...]:
     """The fields of a part that the header may stand for."""
-    if header in FIELDS[part]:  # even if it holds a word such as "hours"
+    if header in FIELDS[part] and header not in WIDER_FIELDS[part]:  # even if it holds a word such as "hours"
         return (Match(header, 0),)
     words, measure, _ = _parsed(header)
     owners, qualifiers = OWNERS[part].split(), _QUALIFIERS.split()
@@ -122,7 +131,7 @@ def _fits(measure: Measure, part: str, field: str, words: tuple[str, ...]) -> bo
 def _index(part: str) -> dict[str, list[Match]]:
     """The matches for each known header. Spaces are left out, so that "openingcost" is found too."""
     index: dict[str, list[Match]] = {}
-    for name in FIELDS[part]:
+    for name in (name for name in FIELDS[part] if name not in WIDER_FIELDS[part]):
         for phrase, rank in headers_of(part, name).items():
             index.setdefault(phrase.replace(" ", ""), []).append(Match(name, rank))
     return index
@@ -203,26 +212,41 @@ def chosen_columns(
 
 def mapped_columns(
     sheet: Sheet, header: Line, part: str, chosen: Mapping[str, int | None], empty: set[int]
-) -> dict[str, int]:
-    """Each field's column: the one that the user has named, or else the one of the best rank."""
+) -> tuple[dict[str, int], list[int]]:
+    """Each field's column: the one that the user has named, or else the one of the best rank.
+
+    Equally likely columns for the demand or the capacity may be different loads, so they are returned apart.
+    """
     mapped = {field: index for field, index in chosen.items() if index is not None}
     claims: dict[str, list[tuple[int, int]]] = {field: [] for field in FIELDS[part] if field not in chosen}
     for index, cell in enumerate(header.cells):
         for match in matches_of(shown(cell), part):
-            if match.field in claims and index not in empty:
+            # What a "Range" or a "Max time" limits depends on the other tables, and is settled in `times.py`.
+            is_put_off = match.field == "max_length" and match.rank > 0
+            if match.field in claims and index not in empty and not is_put_off:
                 claims[match.field].append((match.rank, index))
+    rivals = []
     for field, ranked in claims.items():
         ranked = sorted(claim for claim in ranked if claim[1] not in mapped.values())
         best = [index for rank, index in ranked if rank == ranked[0][0]]
-        if len(best) > 1 and not (field == "name" and "id" in mapped):  # a name is only for show
-            headers = [shown(header.cells[index]) for index in best]
-            cause = f"{field} may be any of the columns {listed(headers)}; choose one, as in "
-            raise sheet.error(cause + column_flag(part, field, headers[0]), sheet.place(header.number))
-        if best:
+        if len(best) > 1 and field == LOAD_FIELDS[part][0]:
+            rivals = best
+        elif len(best) > 1 and not (field == "name" and "id" in mapped):  # a name is only for show
+            cause = which_column(part, field, [shown(header.cells[index]) for index in best])
+            raise sheet.error(cause, sheet.place(header.number))
+        elif best:
             mapped[field] = best[0]
     if "id" not in mapped and "id" not in chosen and "name" in mapped:
         mapped["id"] = mapped.pop("name")
-    return {field: mapped[field] for field in FIELDS[part] if field in mapped}
+    is_site = "name" in mapped and "name" not in chosen and header.cells[mapped["name"]] == "site"
+    if is_site and "name" in header.cells:  # a field of its own, beside names that are all blank
+        del mapped["name"]
+    return {field: mapped[field] for field in FIELDS[part] if field in mapped}, rivals
+
+
+def which_column(part: str, field: str, headers: Sequence[str]) -> str:
+    flag = column_flag(part, field, headers[0])
+    return f"{field} may be any of the columns {listed(headers)}; choose one, as in {flag}"
 
 
 def advice(part: str, field: str, unused: Iterable[str]) -> str:

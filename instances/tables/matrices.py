@@ -1,4 +1,4 @@
-"""Distances from a file: tells a grid (`grids`) from a list (`arc_lists`) and from JSON (`osrm`)."""
+"""Distances or times from a file: tells a grid (`grids`) from a list (`arc_lists`) and from JSON (`osrm`)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from lrpmodels.core.errors import InputError
 from lrpmodels.core.records import Place
 from lrpmodels.instances.files import naming
 from lrpmodels.instances.tables.arc_lists import NAMING, is_list_header, label_columns, read_list
@@ -15,11 +16,13 @@ from lrpmodels.instances.tables.grids import is_numbers, read_bare, read_labelle
 from lrpmodels.instances.tables.labels import Labels, qualified
 from lrpmodels.instances.tables.lengths import Lengths, Table
 from lrpmodels.instances.tables.links import finish
+from lrpmodels.instances.tables.numbers import MINUTES
 from lrpmodels.instances.tables.osrm import read_reply
 from lrpmodels.instances.tables.sheets import HEADER_DEPTH, Cell, Score, Sheet, best_header, listed, shown
-from lrpmodels.instances.tables.sources import Source, Text, sheet_of
+from lrpmodels.instances.tables.sources import Source, Text, sheet_of, time_sheet
+from lrpmodels.instances.tables.workbooks import Workbook
 
-__all__ = ["matrix_of", "qualified"]
+__all__ = ["has_durations", "matrix_of", "qualified", "times_of"]
 
 _HEAD = HEADER_DEPTH + 20  # the lines that show a table's form
 
@@ -34,11 +37,29 @@ def matrix_of(source: Source, places: Sequence[Place], choices: Choices, key: st
             labels = Labels(places)
             score = _score(labels, choices)
             table = _table(source, score)
-            sheet, lengths = table.sheet, _read(table, score, labels, choices)
+            sheet, lengths = table.sheet, _read(table, score, labels, choices, key == "durations")
     if choices.no_link is not None:  # it often fills the diagonal too
         np.fill_diagonal(lengths.values, np.nan_to_num(lengths.values.diagonal(), posinf=0))
     finish(sheet, lengths.values, places)
     return lengths
+
+
+def times_of(source: Source, places: Sequence[Place], choices: Choices) -> Lengths:
+    """Travel times, in any form that distances may have."""
+    named = {
+        f"matrix.{'distance' if role == 'time' else role}": header
+        for key, header in choices.columns.items()
+        if (role := key.removeprefix("time_matrix.")) != key
+    }
+    source = time_sheet(source) if isinstance(source, Workbook) else source
+    times = matrix_of(source, places, replace(choices, columns=named), "durations")
+    if times.unit not in (None, *MINUTES):
+        raise InputError(f"travel times are needed, but the matrix is in {times.unit}", file=source.file)
+    return times
+
+
+def has_durations(source: Source) -> bool:
+    return isinstance(source, Text) and source.is_json and '"durations"' in source.content
 
 
 def _score(labels: Labels, choices: Choices) -> Score:
@@ -60,7 +81,7 @@ def _table(source: Source, score: Score) -> Table:
     return Table(replace(whole, lines=whole.lines[:_HEAD]), lambda: iter(whole.lines))
 
 
-def _read(table: Table, score: Score, labels: Labels, choices: Choices) -> Lengths:
+def _read(table: Table, score: Score, labels: Labels, choices: Choices, is_time: bool) -> Lengths:
     sheet, size = table.sheet, len(labels.places)
     if not sheet.lines:
         raise sheet.error("the table is empty")
@@ -69,7 +90,7 @@ def _read(table: Table, score: Score, labels: Labels, choices: Choices) -> Lengt
         return read_bare(table, shape, size, choices)
     position, points = best_header(sheet.lines, score)
     if is_list_header(sheet.lines[position].cells, labels, choices.columns):
-        return read_list(table, position, labels, choices)
+        return read_list(table, position, labels, choices, is_time)
     if not points and all(map(is_numbers, sheet.lines[:2])):
         count = sum(1 for _ in table.lines())
         raise sheet.error(

@@ -47,7 +47,8 @@ _PARTS = re.compile(r"([^0-9]*?)((?:(?<![A-Za-z])[.,])?[0-9][0-9.,' ]*(?:[eE][+-
 _SEXAGESIMAL = re.compile(r"""(-?)(\d{1,3}) ?° ?(\d\d?(?:\.\d+)?) ?'(?: ?(\d\d?(?:\.\d+)?) ?(?:"|''))?""")
 MARKS = {"point": ".", "comma": ","}
 _NAMES = {mark: name for name, mark in MARKS.items()}
-_NO_LIMIT = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited", "no limit", "no link", "none", "null"}
+MINUTES = {"h": 60.0, "min": 1.0, "sec": 1 / 60}
+NO_LIMIT = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited", "no limit", "no link", "none", "null"}
 
 
 class Unit(NamedTuple):
@@ -61,6 +62,11 @@ UNITS = {
     for unit in units.split()
     for spelling in unit.split("=")
 }
+
+
+def is_time(unit: Unit | None) -> bool:
+    """Times count as lengths, since a matrix may hold either."""
+    return unit is not None and unit.name in MINUTES
 
 
 class Measure(NamedTuple):
@@ -189,7 +195,7 @@ def numbers_of(column: Column, mark: str) -> Numbers:
     for index, cell in enumerate(column.cells):
         if not isinstance(cell, str) or not cell:
             values.append(_stored(column, index))
-        elif cell.lower() in _NO_LIMIT:
+        elif cell.lower() in NO_LIMIT:
             values.append(math.inf)
         elif cell.isascii() and cell.replace(mark, "", 1).isdigit():
             values.append(_finite(column, index, float(cell.replace(",", "."))))

@@ -38,8 +38,7 @@ def read_reply(text: str, sheet: Sheet, places: Sequence[Place], key: str, no_li
         _check_waypoints(reply, sheet, places)
     # Other services answer in this layout too, without a code, and in a unit of the caller's choice.
     unit = _UNITS[key] if "code" in reply else None
-    unused = "".join(f"; the {other!r} are not used" for other in _UNITS if other != key and other in reply)
-    sheet.note(f"the {key!r} are read{f' in {unit},' if unit else ''} as {_ORDER}{unused}")
+    sheet.note(f"the {key!r} are read{f' in {unit},' if unit else ''} as {_ORDER}")
     if missing := np.isinf(values).sum():
         sheet.note(f"{missing} of the {key!r} are missing links")
     if reply.get("fallback_speed_cells"):

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,52 +12,43 @@ from lrpmodels.core.fields import Field
 from lrpmodels.instances.files import naming
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_RECORDS, within
+from lrpmodels.instances.tables.cells import Marks, read_angles, read_numbers, read_texts
 from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.coordinates import (
     HEMISPHERES,
     hemisphere_columns,
     holds_pairs,
-    signed_angles,
     split_pairs,
 )
-from lrpmodels.instances.tables.fields import COORDINATES, FIELDS, STATUSES, dimension_of, is_limit
+from lrpmodels.instances.tables.fields import COORDINATES, FIELDS, LOAD_FIELDS, WIDER_FIELDS
 from lrpmodels.instances.tables.header_rows import find_header
 from lrpmodels.instances.tables.headers import (
     chosen_columns,
+    column_flag,
     header_score,
     mapped_columns,
     measure_of,
-    unknown_remarks,
+    which_column,
 )
 from lrpmodels.instances.tables.numbers import (
     Measure,
-    Numbers,
-    label_of,
-    mark_of,
-    numbers_of,
     shown_mark,
 )
 from lrpmodels.instances.tables.roles import lines_of
 from lrpmodels.instances.tables.sheets import (
     Column,
-    Labelled,
     Line,
     Sheet,
     column_of,
-    folded,
     listed,
     refuse_ragged,
     shown,
-    texts_of,
     without_remarks,
 )
 from lrpmodels.instances.tables.totals import without_totals
 
-BLANK: Any = object()  # a value that is left to its default
-# These have defaults, but a blank among their values is more likely a figure that nobody has yet.
-_NEVER_BLANK = ("opening_cost", "capacity", "cost_per_distance")
 _NO_UNIT = re.compile(
-    r"[-–—°]?|[(\[]?((decimal )?deg(rees)?|° ?[NSEWO]?|text|number|wgs ?84)[)\]]?", re.IGNORECASE
+    r"[-–—°]?|[(\[]?((decimal )?deg(rees)?|° ?[NSEWO]?|text|number|wgs ?84|h?h:mm)[)\]]?", re.IGNORECASE
 )
 
 
@@ -65,21 +56,75 @@ _NO_UNIT = re.compile(
 class Part:
     """A table that has been read: its `kind`, such as "customers", and `size` values for each field.
 
-    `named` are the fields whose column the user has named, and `spare` the columns that fill no field.
+    - `chosen`: the columns that the user has named. None is a field that is to stay unread.
+    - `others`: the columns that are left for the rules of the wider problem.
+    - `rivals`: those of them that are equally likely to be the demand or the capacity.
+    - `stated`: what a line of units says under each header.
+    - `causes`: for the header of a rule that could not be read, its field and the reason.
+    - `is_shared`: the table is given for both the customers and the depots.
+    - `is_strict`: the user has given travel times, and so expects rules to be read.
     """
 
     kind: str
     sheet: Sheet
     size: int
     values: dict[str, list[Any]]
-    columns: Mapping[str, Column] = dataclasses.field(default_factory=dict)
+    columns: dict[str, Column] = dataclasses.field(default_factory=dict)
     measures: dict[str, Measure] = dataclasses.field(default_factory=dict)
-    named: frozenset[str] = frozenset()
-    spare: Sequence[Column] = ()
+    _: dataclasses.KW_ONLY
+    header: Line | None = None
+    chosen: Mapping[str, Column | None] = dataclasses.field(default_factory=dict)
+    others: list[Column] = dataclasses.field(default_factory=list)
+    rivals: Sequence[Column] = ()
+    stated: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    marks: Marks = dataclasses.field(default_factory=Marks)
+    causes: dict[str, tuple[str, str]] = dataclasses.field(default_factory=dict)
+    is_shared: bool = False
+    is_strict: bool = False
+
+    @property
+    def named(self) -> Collection[str]:
+        return self.chosen.keys()
+
+    @property
+    def spare(self) -> list[Column]:
+        """The columns that fill no field."""
+        used = set(map(id, self.columns.values()))
+        return [column for column in self.others if id(column) not in used]
 
     @property
     def unused(self) -> list[str]:
         return [column.header for column in self.spare]
+
+    @property
+    def doubt(self) -> InputError:
+        """That the `rivals` cannot be told apart."""
+        cause = which_column(self.kind, LOAD_FIELDS[self.kind][0], [column.header for column in self.rivals])
+        return self.sheet.error(cause, self.header and self.sheet.place(self.header.number))
+
+    def numbers(self, column: Column, field: Field) -> tuple[list[Any], Measure]:
+        return read_numbers(column, field, self.stated.get(column.header, ""), self.marks)
+
+    def take(self, name: str, column: Column, values: list[Any], measure: Measure | None = None) -> None:
+        self.columns[name], self.values[name] = column, values
+        if measure is not None:
+            self.measures[name] = measure
+
+    def give_up(self, name: str, column: Column, error: InputError, is_sure: bool = True) -> None:
+        """Leave a rule's column unread, or raise the error if the column was plainly meant for the field.
+
+        It was, if the user has named it. If its cells make that `is_sure`, the field's name as its header
+        is enough, and so is a part that `is_strict`.
+        """
+        if any(column is own for own in self.chosen.values()):
+            raise error
+        if is_sure and (self.is_strict or column.header == name):
+            cause = f"{error.cause}; {column_flag(self.kind, name, '')} leaves the column unread"
+            raise InputError(cause, file=error.file, place=error.place)
+        for field in [field for field, own in self.columns.items() if own is column and field != "name"]:
+            del self.columns[field], self.values[field]
+            self.measures.pop(field, None)
+        self.causes[column.header] = name, str(error)
 
 
 def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False) -> Part:
@@ -88,8 +133,10 @@ def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False
     headers = [shown(cell) for cell in header.cells]
     filled = {index for line in lines for index, cell in enumerate(line.cells) if cell != ""}
     chosen = chosen_columns(sheet, header, kind, choices.columns)
-    mapped = mapped_columns(sheet, header, kind, chosen, set(range(len(headers))) - filled)
+    mapped, rivals = mapped_columns(sheet, header, kind, chosen, set(range(len(headers))) - filled)
+    mapped = {name: index for name, index in mapped.items() if name not in WIDER_FIELDS[kind]}
     numeric = {name: index for name, index in mapped.items() if FIELDS[kind][name].unit != "text"}
+    numeric |= {headers[index]: index for index in rivals}
     units = Line(0, [])
     if len(lines) > 1 and _is_units(lines[0], numeric.values()):
         units = lines.pop(0)
@@ -105,22 +152,28 @@ def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False
         index: column_of(sheet, shown(header.at(index)) or f"(number {index + 1})", lines, index)
         for index in sorted((filled | {at for at, text in enumerate(headers) if text}) - set(mapped.values()))
     }
+    every = spare | {index: columns[name] for name, index in mapped.items()}
     if kind != "vehicles":
         if "name" in columns and "name" not in chosen and holds_pairs(columns["name"]):  # as in "Location"
             spare[mapped.pop("name")] = columns.pop("name")
         columns |= _from_pairs(columns, mapped, spare)
     sides = {axis: spare.pop(index) for axis, index in hemisphere_columns(spare).items() if axis in columns}
-    unused = [column.header for column in spare.values()]
-    _tell_mapping(sheet, kind, header, len(lines), columns, unused)
-    _tell_hidden(sheet, lines, {headers[index] for index in mapped.values() if index in sheet.hidden_columns})
-    stated = {
-        name: shown(units.at(mapped[name])) if name in mapped else ""
-        for name in columns
-        if FIELDS[kind][name].unit != "text"
-    }
-    values, measures = _values(kind, columns, stated, sides, choices.decimal_mark)
-    _tell_of_sum(columns, values)
-    return Part(kind, sheet, len(lines), values, columns, measures, frozenset(chosen), list(spare.values()))
+    part = Part(
+        kind,
+        sheet,
+        len(lines),
+        {},
+        columns,
+        header=header,
+        chosen={name: None if index is None else every[index] for name, index in chosen.items()},
+        others=list(spare.values()),
+        rivals=[every[index] for index in rivals],
+        stated={text: shown(units.at(index)) for index, text in enumerate(headers)},
+        is_shared=is_shared and kind != "vehicles",
+    )
+    _tell_of_hidden_rows(sheet, lines)
+    _read_values(part, sides, choices.decimal_mark)
+    return part
 
 
 def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, list[Line]]:
@@ -129,8 +182,9 @@ def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, 
     score = header_score(kind, choices.columns)
     header, below = find_header(sheet.lines, score, kind)
     if not score(header.cells):
+        usual = (name for name in FIELDS[kind] if name not in WIDER_FIELDS[kind])
         cause = (
-            f"no line is a header that names fields of {kind}, such as {', '.join(FIELDS[kind])}; "
+            f"no line is a header that names fields of {kind}, such as {', '.join(usual)}; "
             f"the first has {listed(map(shown, header.cells))}. "
             'Add a header, or name its columns with --column "FIELD=HEADER"'
         )
@@ -152,149 +206,56 @@ def _from_pairs(
     return {} if (index := next(paired, None)) is None else split_pairs(spare.pop(index), ())
 
 
-def _tell_mapping(
-    sheet: Sheet, kind: str, header: Line, size: int, columns: Mapping[str, Column], unused: Sequence[str]
-) -> None:
+def tell_mapping(part: Part) -> None:
+    """Say which column fills which field."""
+    sheet, header, kind = part.sheet, part.header, part.kind
+    if header is None:
+        return
     pairs = (
-        name if name == own.header else f"{name} = {quoted(own.header)}" for name, own in columns.items()
+        name if name == own.header else f"{name} = {quoted(own.header)}" for name, own in part.columns.items()
     )
     below = (
         "" if header.number == sheet.lines[0].number else f" below the header in {sheet.place(header.number)}"
     )
-    rest = f"; not used: {listed(unused, 40)}" if unused else ""
-    sheet.note(
-        f"{size} {kind if size > 1 else kind[:-1]}{below}, with {', '.join(pairs) or 'no field'}{rest}"
-    )
+    rest = f"; not used: {listed(part.unused, 40)}" if part.unused else ""
+    records = f"{part.size} {kind if part.size > 1 else kind[:-1]}"
+    sheet.note(f"{records}{below}, with {', '.join(pairs) or 'no field'}{rest}")
+    hidden = {shown(header.at(index)) for index in sheet.hidden_columns}
+    if read := hidden & {column.header for column in part.columns.values()}:
+        sheet.note(f"these columns are hidden, but are read: {listed(sorted(read))}")
+    _tell_of_sum(part.columns, part.values)
 
 
 def _tell_of_sum(columns: Mapping[str, Column], values: Mapping[str, list[Any]]) -> None:
     """Warn of a last line that may be a total. It may have a label in any language, or none."""
-    for name in values.keys() & {"demand", "opening_cost"}:
+    for name in columns.keys() & {"demand", "opening_cost"}:
         *above, last = values[name]
         if len(above) > 3 and last > max(above) and math.isclose(last, sum(above)):
             remark = "the last value is the sum of those above it; delete the line if it is a total"
             columns[name].sheet.note(remark, columns[name].place(len(above)))
 
 
-def _tell_hidden(sheet: Sheet, lines: Sequence[Line], headers: set[str]) -> None:
+def _tell_of_hidden_rows(sheet: Sheet, lines: Sequence[Line]) -> None:
     if hidden := [line.number for line in lines if line.number in sheet.hidden_rows]:
         remark = f"{len(hidden)} hidden or filtered row(s) are read too; delete those that should not count"
         sheet.note(remark, sheet.place(hidden[0]))
-    if headers:
-        sheet.note(f"these columns are hidden, but are read: {listed(sorted(headers))}")
 
 
-def _values(
-    kind: str,
-    columns: Mapping[str, Column],
-    units: Mapping[str, str],
-    sides: Mapping[str, Column],
-    mark: str | None,
-) -> tuple[dict[str, list[Any]], dict[str, Measure]]:
-    """The checked values in each field's column, and the measure of those that are numbers.
-
-    `units` holds what a line of units says of each numeric field, `sides` any columns of hemispheres, and
-    `mark` is the user's decimal mark.
-    """
-    marks = {name: own for name in units if (own := shown_mark(columns[name].cells))}
+def _read_values(part: Part, sides: Mapping[str, Column], mark: str | None) -> None:
+    """`sides` holds any columns of hemispheres, and `mark` is the user's decimal mark."""
+    fields = FIELDS[part.kind]
+    numeric = {name: column for name, column in part.columns.items() if fields[name].unit != "text"}
+    marks = {name: own for name, column in numeric.items() if (own := shown_mark(column.cells))}
     angles = {marks.pop(name) for name in HEMISPHERES if name in marks}
-    values, measures = {}, {}
-    for name, column in columns.items():
-        field = FIELDS[kind][name]
-        if field.unit == "text":
-            texts = {"id": _ids, "status": _statuses}.get(name, texts_of)(column)
-            values[name] = _checked(column, [text or None for text in texts], field)
-            continue
-        if name in HEMISPHERES:
-            numbers = signed_angles(column, name, units[name], sides.get(name))
+    part.marks = Marks(mark, set(marks.values()), angles)
+    for name, column in part.columns.items():
+        if name not in numeric:
+            part.values[name] = read_texts(column, fields[name])
+        elif name in HEMISPHERES:
+            unit = part.stated.get(column.header, "")
+            part.take(name, column, *read_angles(column, fields[name], unit, sides.get(name)))
         else:
-            column = _without_stray_format(column, field)
-            numbers = numbers_of(column, mark_of(column, mark, set(marks.values()), angles))
-        if name == "count":
-            _refuse_none(column)
-        label = "" if name in HEMISPHERES else label_of(column)
-        measures[name] = _measure(column, numbers, f"{units[name]} {label}", field)
-        values[name] = _checked(column, numbers.values, field, measures[name].factor)
-    return values, measures
-
-
-def _without_stray_format(column: Column, field: Field) -> Column:
-    """A format is easily copied from the next column, as a currency is to a demand."""
-    unit = measure_of(label := label_of(column)).unit
-    if unit is None or unit.dimension == dimension_of(field):
-        return column
-    column.sheet.note(
-        f"the format of {quoted(column.header)} shows {quoted(label)}, which is no unit of {field.name}, "
-        "so the numbers are taken as they are"
-    )
-    cells = [float(cell) if isinstance(cell, Labelled) else cell for cell in column.cells]
-    return dataclasses.replace(column, cells=cells)
-
-
-def _ids(column: Column) -> list[str]:
-    ids = texts_of(column)
-    first: dict[str, int] = {}
-    for index, id in enumerate(ids):
-        if not id:
-            raise column.error(index, "the id is blank")
-        if first.setdefault(id, index) != index:
-            other = column.place(first[id]).partition(",")[0]
-            raise column.error(index, f"the id {quoted(id)} is also in {other}")
-    return ids
-
-
-def _statuses(column: Column) -> list[str]:
-    texts = texts_of(column)
-    for index, text in enumerate(texts):
-        if folded(text) not in STATUSES:
-            cause = f"the status must be candidate, open or closed, not {quoted(text)}"
-            raise column.error(index, f"{cause}; --column status= leaves the column unread")
-    return [STATUSES[folded(text)] for text in texts]
-
-
-def _refuse_none(column: Column) -> None:
-    for index, cell in enumerate(column.cells):
-        if isinstance(cell, str) and cell.lower() == "none":
-            raise column.error(index, f"{quoted(cell)} may be no vehicle or no limit; write 0 or 'unlimited'")
-
-
-def _measure(column: Column, numbers: Numbers, unit_line: str, field: Field) -> Measure:
-    """The unit and factor that the header, the line of units and the cells give. They must agree."""
-    header = "" if column.header == field.name else column.header
-    measure, dimension = measure_of(f"{header} ({unit_line})"), dimension_of(field)
-    if numbers.unit and (numbers.unit.dimension != dimension or measure.unit not in (None, numbers.unit)):
-        expected = measure.unit.name if measure.unit else f"units of {dimension or 'count'}"
-        raise column.error(0, f"the column's cells are in {numbers.unit.name}, but should be in {expected}")
-    if measure.factor != 1:
-        column.sheet.note(f"the numbers in {quoted(column.header)} are multiplied by {measure.factor:,.10g}")
-    if remarks := unknown_remarks(column.header):
-        remark = f"{quoted(' '.join(remarks))} in {quoted(column.header)} is not understood"
-        column.sheet.note(f"{remark}, so the numbers are taken as they are")
-    return measure._replace(unit=measure.unit or numbers.unit)
-
-
-def _checked(column: Column, given: Sequence[Any], field: Field, factor: float = 1) -> list[Any]:
-    """`given` has None for a blank cell."""
-    checked = []
-    for index, value in enumerate(given):
-        try:
-            if value is not None and factor != 1:
-                value = float(f"{value * factor:.15g}")
-            checked.append(BLANK if value is None else field.check(value))
-        except InputError as error:
-            hint = "; are lat and lon swapped?" if field.name == "lat" and abs(value) <= 180 else ""
-            raise column.error(index, f"{field.name} {error.cause}{hint}") from None
-    if BLANK not in checked:
-        return checked
-    index = checked.index(BLANK)
-    if field.is_required or field.name in _NEVER_BLANK:
-        hint = "'unlimited' if there is no limit" if is_limit(field) else "0 if there is none"
-        raise column.error(index, f"{field.name} is blank; write {hint}")
-    if field.unit not in ("text", "coordinate"):  # whether a place needs coordinates depends on the metric
-        absent = "no limit" if is_limit(field) else "not given"
-        default = absent if field.default is None else shown(field.default)
-        column.sheet.note(f"{checked.count(BLANK)} blank cell(s) are read as {default}", column.place(index))
-    return checked
+            part.take(name, column, *part.numbers(column, fields[name]))
 
 
 def _is_units(line: Line, numeric: Iterable[int]) -> bool:

@@ -75,6 +75,8 @@ def _columns(sheet: Sheet) -> dict[str, Column]:
     names = [name for name in (*_REQUIRED, *_OPTIONAL) if name in headers]
     if twice := [name for name in names if headers.count(name) > 1]:
         raise sheet.error(f"two columns are headed {twice[0]!r}", sheet.place(header.number))
+    route, depot = headers.index("route"), headers.index("depot")
+    lines = [line for line in lines if folded(shown(line.at(route))) != "skipped" or line.at(depot) != ""]
     return {name: column_of(sheet, name, lines, headers.index(name)) for name in names}
 
 

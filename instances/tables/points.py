@@ -8,6 +8,7 @@ from lrpmodels.instances.layouts.json_text import list_at, object_of, parsed, un
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_CELLS, within
 from lrpmodels.instances.tables.headers import matches_of
+from lrpmodels.instances.tables.id_lists import list_text
 from lrpmodels.instances.tables.sheets import Cell, Line, Sheet, Unreadable, listed, tidy
 
 
@@ -75,7 +76,9 @@ def _point(geometry: Any, subject: str) -> list[Cell]:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, bool):
-        return Unreadable(f"the truth value {str(value).lower()}")
+        return Unreadable(f"the truth value {str(value).lower()}", truth=value)
+    if isinstance(value, list) and all(isinstance(entry, str | int) for entry in value):
+        return list_text([str(entry) for entry in value])
     if isinstance(value, dict | list):
         return Unreadable("a list or an object")
     if isinstance(value, str):

@@ -1,11 +1,12 @@
 """An instance from its tables, which must agree on their coordinates and units.
 
 A source is opened as a sheet of cells (`sources`), its header is matched to fields (`headers`), and its cells
-become values (`parts`, `matrices`). The user's options (`choices`) add to them.
+become values (`parts`, `matrices`). The columns that are left may hold further loads (`loads`) and rules
+(`rule_columns`, `times`). The user's options (`choices`) add to them.
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -18,20 +19,31 @@ from lrpmodels.core.notices import notice
 from lrpmodels.instances.files import naming, stem_of
 from lrpmodels.instances.layouts import two_files
 from lrpmodels.instances.limits import MOST_MATRIX_PLACES, within
-from lrpmodels.instances.tables.choices import DISTANCE_SETTINGS, Choices, choices_of, read_settings
-from lrpmodels.instances.tables.fields import FIELDS
+from lrpmodels.instances.tables.cells import BLANK
+from lrpmodels.instances.tables.choices import (
+    DISTANCE_SETTINGS,
+    TIME_SETTINGS,
+    Choices,
+    choices_of,
+    read_settings,
+)
+from lrpmodels.instances.tables.fields import FIELDS, WIDER_FIELDS
 from lrpmodels.instances.tables.headers import advice, header_score
-from lrpmodels.instances.tables.matrices import matrix_of
+from lrpmodels.instances.tables.lengths import Lengths
+from lrpmodels.instances.tables.loads import gather_loads, read_loads
+from lrpmodels.instances.tables.matrices import has_durations, matrix_of, times_of
 from lrpmodels.instances.tables.numbers import Measure
-from lrpmodels.instances.tables.parts import BLANK, Part, read_part
+from lrpmodels.instances.tables.parts import Part, read_part, tell_mapping
 from lrpmodels.instances.tables.places import warn_of_odd_places
+from lrpmodels.instances.tables.rule_columns import read_rules
 from lrpmodels.instances.tables.rules import ignored_columns, ignored_sheets
 from lrpmodels.instances.tables.sheets import Sheet, listed
-from lrpmodels.instances.tables.sources import Opener, Source, Text, sheet_of, title_of
+from lrpmodels.instances.tables.sources import Opener, Source, Text, sheet_of, time_sheet, title_of
+from lrpmodels.instances.tables.times import settle_times
 from lrpmodels.instances.tables.units import check_units
 from lrpmodels.instances.tables.workbooks import Workbook
 
-PARTS = ("customers", "depots", "vehicles", "matrix")
+PARTS = ("customers", "depots", "vehicles", "matrix", "time_matrix")
 # The optional fields whose lack deserves a notice, and what follows from it.
 _WITHOUT = {
     ("depots", "opening_cost"): "every depot opens for free",
@@ -42,9 +54,10 @@ _PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
 
 
 def instance_from_tables(customers: Any, depots: Any, vehicles: Any, matrix: Any, **options: Any) -> Instance:
+    tables = (customers, depots, vehicles, matrix, options.pop("time_matrix", None))
+    given = dict(zip(PARTS, tables, strict=True))
     choices = choices_of(options)
     opener = Opener(choices.encoding)
-    given = dict(zip(PARTS, (customers, depots, vehicles, matrix), strict=True))
     sources = {
         part: opener.open(given[part], part) for part in PARTS if part in PARTS[:2] or given[part] is not None
     }
@@ -53,7 +66,7 @@ def instance_from_tables(customers: Any, depots: Any, vehicles: Any, matrix: Any
 
 
 def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
-    """From the sheets customers and depots and, if they are there, vehicles, matrix and settings."""
+    """From the sheets customers and depots, and any of vehicles, matrix, travel_time and settings."""
     given = {part: table for part in PARTS if (table := options.pop(part, None)) is not None}
     choices = choices_of(options)
     opener = Opener(choices.encoding)
@@ -77,9 +90,15 @@ def instance_from_workbook(book: Workbook, **options: Any) -> Instance:
         dropped := [key for key in DISTANCE_SETTINGS if own.pop(key, None) is not None]
     ):
         whole.note(f"the matrix replaces the workbook's {', '.join(dropped)}")
+    if "time_matrix" in given or choices.settings.keys() & TIME_SETTINGS:
+        replaced = [titles.pop("time_matrix", None), *(own.pop(key, None) for key in TIME_SETTINGS)]
+        if any(replaced):
+            whole.note("the travel times that are given replace the workbook's")
     books = _books(sources, opener) | {book.file: book}
     sources |= {part: book.sheet(title) for part, title in titles.items()}
-    choices = replace(choices, settings={**own, **choices.settings})
+    choices = replace(
+        choices, settings={**own, **choices.settings}, stored=own.keys() - choices.settings.keys()
+    )
     return _assemble(sources, choices, stem_of(book.file), books, settings_of=book)
 
 
@@ -99,45 +118,85 @@ def _assemble(
     books: Mapping[str, Workbook],
     settings_of: Workbook | None = None,
 ) -> Instance:
-    """`sources` holds the "customers", the "depots", and any "vehicles" and "matrix". `name` is a default."""
+    """`sources` holds the "customers", the "depots", and any of the other `PARTS`. `name` is a default."""
     tables = {kind: _table(sources.get(kind), kind, choices) for kind in FIELDS}
     first, second = tables["customers"], tables["depots"]
     is_shared = isinstance(first, Sheet) and isinstance(second, Sheet) and first.lines == second.lines
     parts = {kind: _part(table, kind, choices, is_shared) for kind, table in tables.items()}
     _refuse_unused_choices(parts, choices)
+    _refuse_matrix_choices(sources, choices)
+    timings = [key for key in (*TIME_SETTINGS, "time_matrix") if key in choices.settings or key in sources]
+    if len(timings) > 1:
+        raise InputError(f"{timings[0]} and {timings[1]} both set the travel times; give one of them")
     for part in parts.values():
-        _complete(part, choices)
-    customers, depots, settings = parts["customers"], parts["depots"], choices.settings
-    rule = {key: settings[key] for key in DISTANCE_SETTINGS if key in settings}
-    if "matrix" in sources and rule:
-        raise InputError(f"a matrix is used as it is, so it cannot go with {next(iter(rule))}")
-    if "matrix" not in sources:
-        _refuse_matrix_choices(choices)
-        rule["metric"] = _metric_of(customers, depots, rule.get("metric"))
-        warn_of_odd_places(customers, depots, rule["metric"])
-    _refuse_half_pairs(customers, depots)
-    own: dict[str, Any] = {"name": name} | {
-        key: settings[key] for key in fields_of(Instance) if key in settings
-    }
-    own |= _rate_of(parts["vehicles"], settings)
+        part.is_strict = bool(timings)
+        part.values.setdefault("id", [f"{part.kind[0].upper()}{row + 1}" for row in range(part.size)])
+    try:
+        read_loads(parts)
+        read_rules(parts)
+        for part in parts.values():
+            _complete(part, choices)
+        distance, unit = _distance(sources, parts, choices)
+        times = _times(sources, parts, choices, is_given=bool(timings))
+        travel_time = settle_times(parts, choices.settings, times, distance, unit)
+        own = {"name": name} | {
+            key: choices.settings[key] for key in choices.settings.keys() & fields_of(Instance)
+        }
+        own |= {"travel_time": travel_time, **_rate_of(parts["vehicles"], choices)}
+        check_units(parts, distance, unit, travel_time is not None)
+    finally:  # it helps with an error too
+        for part in parts.values():
+            tell_mapping(part)
+    for part in parts.values():
+        gather_loads(part)
     homes, sites, fleet = (_records(part) for part in parts.values())
-    if "matrix" in sources:
-        distance, unit = _matrix(sources["matrix"], [*sites, *homes], choices)
-    else:
-        distance = Distance(**rule)
-        unit = _unit_of(distance, customers)
-    check_units(parts, distance, unit)
     ignored = (*_ignored_columns(parts, is_shared), *_ignored_sheets(sources, parts, books, settings_of))
     for sentence in ignored:
         notice(sentence)
     return Instance(sites, homes, fleet, distance=distance, _ignored=ignored, **own)
 
 
+def _distance(
+    sources: Mapping[str, Source], parts: Mapping[str, Part], choices: Choices
+) -> tuple[Distance, str | None]:
+    """The distances, and their unit where it is known."""
+    customers, depots = parts["customers"], parts["depots"]
+    rule = {key: choices.settings[key] for key in DISTANCE_SETTINGS if key in choices.settings}
+    if "matrix" in sources:
+        if rule:
+            raise InputError(f"a matrix is used as it is, so it cannot go with {next(iter(rule))}")
+        _refuse_half_pairs(customers, depots)
+        matrix = matrix_of(sources["matrix"], _places(parts, sources["matrix"]), choices)
+        return Distance(matrix=matrix.values), matrix.unit
+    rule["metric"] = _metric_of(customers, depots, rule.get("metric"))
+    warn_of_odd_places(customers, depots, rule["metric"])
+    _refuse_half_pairs(customers, depots)
+    distance = Distance(**rule)
+    return distance, _unit_of(distance, customers)
+
+
+def _times(
+    sources: Mapping[str, Source], parts: Mapping[str, Part], choices: Choices, is_given: bool
+) -> Lengths | None:
+    """A reply of OSRM brings travel times with its distances, unless something else `is_given` for them."""
+    source, matrix = sources.get("time_matrix"), sources.get("matrix")
+    if not is_given and matrix is not None and has_durations(matrix):
+        source = matrix
+    return None if source is None else times_of(source, _places(parts, source), choices)
+
+
+def _places(parts: Mapping[str, Part], matrix: Source) -> list[records.Place]:
+    """The depots and customers, as far as a matrix needs them."""
+    with naming(matrix.file):
+        within(MOST_MATRIX_PLACES, parts["depots"].size + parts["customers"].size, "places for the matrix")
+    return [place for kind in ("depots", "customers") for place in _records(parts[kind], WIDER_FIELDS[kind])]
+
+
 def _ignored_columns(parts: Mapping[str, Part], is_shared: bool) -> Iterator[str]:
     for kind, part in parts.items():
         sharing = PARTS[:2] if is_shared and kind != "vehicles" else (kind,)
         used = [column.header for other in sharing for column in parts[other].columns.values()]
-        yield from ignored_columns(kind, part.spare, used)
+        yield from ignored_columns(kind, part.spare, used, part.causes)
 
 
 def _ignored_sheets(
@@ -147,13 +206,16 @@ def _ignored_sheets(
     settings_of: Workbook | None,
 ) -> Iterator[str]:
     matrix = sources.get("matrix")
-    sheets = [*(part.sheet for part in parts.values()), *([matrix] if isinstance(matrix, Sheet) else [])]
+    sheets = [part.sheet for part in parts.values()]
+    sheets += [source for source in sources.values() if isinstance(source, Sheet)]
     for book in books.values():
         read = {sheet.title for sheet in sheets if sheet.file == book.file}
         if book is settings_of:
             read.add(title_of(book, "settings"))
         if book is matrix:
             read.add(title_of(book, "matrix"))
+        if book is sources.get("time_matrix"):
+            read.add(time_sheet(book).title)
         yield from ignored_sheets(book, read)
 
 
@@ -196,7 +258,7 @@ def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
     for key, header in choices.columns.items():
         kind, _, name = key.rpartition(".")
         meant = [part for part in parts.values() if kind in ("", part.kind)]
-        if kind != "matrix" and not any(name in part.named for part in meant):
+        if not kind.endswith("matrix") and not any(name in part.named for part in meant):
             headers = [
                 text
                 for part in meant
@@ -206,14 +268,15 @@ def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
             raise InputError(f"no table with the field {key} has a column {header!r}{known}")
 
 
-def _refuse_matrix_choices(choices: Choices) -> None:
-    given = [f"--column {key}" for key in choices.columns if key.startswith("matrix.")]
-    if given or choices.no_link is not None:
+def _refuse_matrix_choices(sources: Mapping[str, Source], choices: Choices) -> None:
+    absent = [part for part in ("matrix", "time_matrix") if part not in sources]
+    given = [f"--column {key}" for key in choices.columns if key.partition(".")[0] in absent]
+    if given or (choices.no_link is not None and len(absent) == 2):
         raise InputError(f"{given[0] if given else '--no-link'} is about a matrix, but there is none")
 
 
 def _complete(part: Part, choices: Choices) -> None:
-    """Fill in the values given for every row and any missing ids, and tell of the fields still missing."""
+    """Fill in the values given for every row, and tell of the fields still missing."""
     for name, value in choices.for_every_row(part.kind).items():
         if name in part.columns:
             part.sheet.note(
@@ -221,7 +284,6 @@ def _complete(part: Part, choices: Choices) -> None:
             )
         part.values[name] = [value] * part.size
         part.measures.pop(name, None)
-    part.values.setdefault("id", [f"{part.kind[0].upper()}{row + 1}" for row in range(part.size)])
     for name, field in FIELDS[part.kind].items():
         consequence = _WITHOUT.get((part.kind, name))
         if name not in part.values and (field.is_required or consequence):
@@ -231,25 +293,24 @@ def _complete(part: Part, choices: Choices) -> None:
             part.sheet.note(f"{lack}, so {consequence}" + (f"; {way}" if part.unused else ""))
 
 
-def _rate_of(vehicles: Part, settings: Mapping[str, Any]) -> dict[str, float]:
-    """The instance's `cost_per_distance`, if it comes from the vehicles' column."""
-    rates = vehicles.values.get("cost_per_distance")
-    if not rates:
+def _rate_of(vehicles: Part, choices: Choices) -> dict[str, float]:
+    """The instance's `cost_per_distance`, if all vehicles have the same one in their column."""
+    name = "cost_per_distance"
+    rates = vehicles.values.get(name)
+    if not rates or (name in choices.stored and vehicles.columns[name].header == name):
         return {}
-    if "cost_per_distance" in settings:
+    if name in choices.settings:
         notice("the cost_per_distance given for all vehicles replaces their column")
-        del vehicles.values["cost_per_distance"]
-        return {}
-    for row, rate in enumerate(rates):
-        if rate != rates[0]:
-            cause = "all vehicles must have the same cost per distance; --cost-per-distance sets one"
-            raise vehicles.columns["cost_per_distance"].error(row, cause)
-    return {"cost_per_distance": rates[0]}
+        del vehicles.values[name]
+    elif len(set(rates)) == 1 and BLANK not in rates:
+        vehicles.values[name] = [BLANK] * vehicles.size
+        return {name: rates[0]}
+    return {}
 
 
-def _records(part: Part) -> list[Any]:
+def _records(part: Part, without: Collection[str] = ()) -> list[Any]:
     kind = records.PARTS[part.kind]
-    names = [name for name in fields_of(kind) if name in part.values]
+    names = [name for name in fields_of(kind) if name in part.values and name not in without]
     rows = zip(*(part.values[name] for name in names), strict=True)
     return [
         kind(**{name: value for name, value in zip(names, row, strict=True) if value is not BLANK})
@@ -265,13 +326,6 @@ def _unit_of(distance: Distance, customers: Part) -> str | None:
         return "km"
     unit = customers.measures.get("x", Measure()).unit
     return unit.name if unit else None
-
-
-def _matrix(source: Source, places: list[records.Place], choices: Choices) -> tuple[Distance, str | None]:
-    with naming(source.file):
-        within(MOST_MATRIX_PLACES, len(places), "places for the matrix")
-    matrix = matrix_of(source, places, choices)
-    return Distance(matrix=matrix.values), matrix.unit
 
 
 def _metric_of(customers: Part, depots: Part, chosen: str | None) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.tables.cells import truth_of
 from lrpmodels.instances.tables.fields import OWNERS
 from lrpmodels.instances.tables.headers import tokens_of
 from lrpmodels.instances.tables.sheets import Cell, Column, Line, Sheet, Unreadable, column_of, listed, shown
@@ -14,7 +15,6 @@ _WORDS = {
     - {"node", "point"},
 }
 _CUSTOMER = "customer client kunde cliente klant"
-_YES, _NO = "1 yes y true x ja si oui", "0 no n false nein nee non"
 
 
 def lines_of(kind: str, sheet: Sheet, header: Line, lines: list[Line], is_shared: bool) -> list[Line]:
@@ -63,8 +63,8 @@ def _names(words: set[str], known: Collection[str]) -> bool:
 
 
 def _flagged(cell: Cell) -> str | None:
-    text = _text(cell).lower()
-    return "depots" if text in _YES.split() else "customers" if text in ("", *_NO.split()) else None
+    truth = cell != "" and truth_of(cell)
+    return None if truth is None else "depots" if truth else "customers"
 
 
 def _refuse_doubt(column: Column, roles: Sequence[str | None]) -> None:

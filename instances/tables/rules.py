@@ -1,7 +1,7 @@
 """Columns and sheets that are not read, but look like rules. A plan that ignores them must say so."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
 
 from lrpmodels.instances.layouts.rows import quoted
@@ -171,14 +171,22 @@ def _holds(spaced: str, phrase: str) -> bool:
     return f" {phrase} " in spaced or (len(phrase) >= _COMPOUND and " " not in phrase and phrase in spaced)
 
 
-def ignored_columns(part: str, unused: Iterable[Column], used: Collection[str]) -> Iterator[str]:
-    """A sentence for each unused column that looks like a rule. `used` are the headers that are read."""
+def ignored_columns(
+    part: str, unused: Iterable[Column], used: Collection[str], causes: Mapping[str, tuple[str, str]]
+) -> Iterator[str]:
+    """A sentence for each unused column that looks like a rule.
+
+    `used` are the headers that are read, and `causes` says why others could not be, as `Part` has them.
+    """
     for column in unused:
         texts = [shown(cell) if isinstance(cell, str | int | float) else "?" for cell in column.cells]
-        if set(texts) <= _NOTHING or _topic(column.header) in map(_topic, used):
-            continue
-        if what := _meaning(column.header, part, texts):
-            yield f"the plan ignores the {part}' column {quoted(column.header)}, which looks like {what}"
+        ignores = f"the plan ignores the {part}' column {quoted(column.header)}, which looks like"
+        what = _meaning(column.header, part, texts)
+        if column.header in causes:
+            field, cause = causes[column.header]
+            yield f"{ignores} {what or f'a value for {field}'}: {cause}"
+        elif what and not set(texts) <= _NOTHING and _topic(column.header) not in map(_topic, used):
+            yield f"{ignores} {what}"
 
 
 def _topic(header: str) -> tuple[object, ...]:

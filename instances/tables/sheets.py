@@ -1,5 +1,6 @@
 """A grid of cells, whether it came from a text, a workbook or a DataFrame."""
 
+import datetime
 import re
 import unicodedata
 from collections import Counter
@@ -17,9 +18,14 @@ _FOOTNOTE = re.compile(r"```|# |\* |(source|notes?|exported|generated|printed)( 
 
 
 class Unreadable(NamedTuple):
-    """A cell that is neither text nor a number, such as a date. It is an error only where it is needed."""
+    """A cell that is neither text nor a number, such as a date. It is an error only where one is needed.
+
+    A time has its `minutes`, and a truth value its `truth`.
+    """
 
     what: str
+    minutes: float | None = None
+    truth: bool | None = None
 
 
 class Padded(int):
@@ -92,6 +98,15 @@ class Column:
 def column_of(sheet: Sheet, header: str, lines: Sequence[Line], index: int) -> Column:
     cells = [line.at(index) for line in lines]
     return Column(sheet, header, cells, lambda row: sheet.place(lines[row].number, header))
+
+
+def minutes_in(value: object) -> float | None:
+    """Of a time of day or a duration. A spreadsheet's 24:00 comes as the first day of its calendar."""
+    if isinstance(value, datetime.datetime):
+        value = value - datetime.datetime(1899, 12, 31) if value.year == 1900 and not value.tzinfo else None
+    elif isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
+    return round(value.total_seconds()) / 60 if isinstance(value, datetime.timedelta) else None
 
 
 def best_header(lines: Sequence[Line], score: Score) -> tuple[int, int]:

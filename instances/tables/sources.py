@@ -18,6 +18,7 @@ from lrpmodels.instances.layouts.json_text import is_json
 from lrpmodels.instances.limits import MOST_CELLS, within
 from lrpmodels.instances.tables.delimited import lines_of, separator_of
 from lrpmodels.instances.tables.headers import words_of
+from lrpmodels.instances.tables.id_lists import list_text
 from lrpmodels.instances.tables.points import sheet_of_points
 from lrpmodels.instances.tables.sheets import (
     Cell,
@@ -28,6 +29,7 @@ from lrpmodels.instances.tables.sheets import (
     best_header,
     folded,
     listed,
+    minutes_in,
     shown,
     tidy,
 )
@@ -39,6 +41,18 @@ _TITLES = {
     "vehicles": "vehicles vehicle fleet trucks fahrzeuge vehiculos",
     "matrix": "matrix distances distance distanzen distancias",
     "settings": "settings",
+}
+TIME_SHEET = "travel_time"
+_TIMES = {
+    "time",
+    "times",
+    "duration",
+    "durations",
+    "fahrzeit",
+    "fahrzeiten",
+    "tiempos",
+    "temps",
+    "reistijden",
 }
 
 
@@ -113,11 +127,22 @@ def sheet_of(source: Source, part: str, score: Score) -> Sheet:
 
 def title_of(book: Workbook, part: str) -> str | None:
     """The sheet whose name is the part's, or else has one of its words and none of another part's."""
-    exact = [title for title in book.titles if folded(title) == part]
+    exact = [
+        title for title in book.titles if folded(title) == (TIME_SHEET if part == "time_matrix" else part)
+    ]
     similar = [title for title in book.titles if _part_named(title) == part]
     if len(titles := exact or similar) > 1:
         raise _which_sheet(book, part, titles)
     return titles[0] if titles else None
+
+
+def time_sheet(book: Workbook) -> Sheet:
+    """The travel times of a workbook that is given for them."""
+    titles = [title for title in book.titles if _TIMES & set(words_of(title))] or book.titles
+    if len(titles) != 1:
+        cause = f"the travel times may be on any of the sheets {listed(titles)}"
+        raise InputError(f"{cause}; give --time-matrix FILE.xlsx#SHEET", file=book.file)
+    return book.sheet(titles[0])
 
 
 def _part_named(title: str) -> str | None:
@@ -138,7 +163,7 @@ def _sheet_from_frame(frame: Any, part: str) -> Sheet:
     """Rows count from 0, as `iloc` does. The index is a column too, unless it only numbers the rows."""
     within(MOST_CELLS, frame.size, "cells")
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
-    is_bare = part == "matrix" and all(
+    is_bare = part.endswith("matrix") and all(
         type(axis).__name__ == "RangeIndex" and axis.start == 0 for axis in frame.axes
     )
     kept = [] if is_bare else [level for level in levels if _holds_labels(level, frame, part)]
@@ -158,18 +183,20 @@ def _sheet_from_frame(frame: Any, part: str) -> Sheet:
 def _holds_labels(level: Any, frame: Any, part: str) -> bool:
     if level.name is not None:
         return level.name not in list(frame.columns)
-    return level.dtype.kind not in "iu" or (part == "matrix" and set(level) == set(frame.columns))
+    return level.dtype.kind not in "iu" or (part.endswith("matrix") and set(level) == set(frame.columns))
 
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return tidy(value)
     if isinstance(value, bool | np.bool_):
-        return Unreadable(f"the truth value {value}")
+        return Unreadable(f"the truth value {value}", truth=bool(value))
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real | Decimal):
         return "" if math.isnan(value) else float(value)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
-    return Unreadable(f"a {type(value).__name__}")
+    if isinstance(value, list | tuple) and all(isinstance(entry, str | Integral) for entry in value):
+        return list_text([str(entry) for entry in value])
+    return Unreadable(f"a {type(value).__name__}", minutes_in(value))

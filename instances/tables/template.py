@@ -1,74 +1,101 @@
-"""An instance as a workbook with a column for every field, so that it serves as a template."""
+"""An instance as a workbook that serves as a template.
+
+Every field has a column, but those of the wider problem only where the instance uses them.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.fields import Field, fields_of
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, matrices_of
 from lrpmodels.core.notices import notice
 from lrpmodels.core.records import PARTS
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
-from lrpmodels.instances.tables.fields import FIELDS, is_limit
+from lrpmodels.instances.tables.fields import FIELDS, is_limit, load_header
+from lrpmodels.instances.tables.id_lists import list_text
 from lrpmodels.instances.tables.matrices import qualified
 from lrpmodels.instances.tables.saving import Rows, storable, workbook_bytes
+from lrpmodels.instances.tables.sources import TIME_SHEET
 
 
 def to_workbook(instance: Instance) -> bytes:
-    sheets = {part: _table(part, getattr(instance, part)) for part in FIELDS}
-    if instance.distance.matrix is not None:
-        sheets["matrix"] = _matrix(instance)
+    sheets = {part: _table(instance, part) for part in FIELDS}
+    for rule, matrix in matrices_of(instance).items():
+        sheets["matrix" if rule == "distance" else TIME_SHEET] = _matrix(instance, matrix)
     return workbook_bytes({**sheets, "settings": _settings(instance)})
 
 
-def _table(title: str, records: Sequence[Any]) -> Rows:
+def _table(instance: Instance, title: str) -> Rows:
+    records = getattr(instance, title)
     ids = {storable(record.id) for record in records}
     if len(ids) < len(records) or "" in ids:
         raise InputError(
             f"some ids of {title} differ only in spaces or unseen characters, which a cell cannot keep"
         )
-    fields = [
-        field
-        for field in fields_of(PARTS[title]).values()
-        if field.unit != "coordinate" or any(getattr(record, field.name) is not None for record in records)
-    ]
-    rows = [[_cell(record, field) for field in fields] for record in records]
+    columns: dict[str, list[Any]] = {}
+    for name, field in fields_of(PARTS[title]).items():
+        values = [getattr(record, name) for record in records]
+        is_optional = field.unit == "coordinate" or field.feature in WIDER - EXTENDED
+        if field.unit == "loads":
+            columns |= _loads(field, values)
+        elif not is_optional or any(value != field.default for value in values):
+            columns[name] = [_cell(value, field, instance) for value in values]
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
     texts = (cell for row in rows for cell in row if isinstance(cell, str))
     if changed := next((text for text in texts if storable(text) != text), None):
         notice(
             f"a cell cannot keep outer spaces or unseen characters, "
             f"so {quoted(changed)} becomes {quoted(storable(changed))}"
         )
-    return [[field.name for field in fields], *rows]
+    return rows
 
 
-def _cell(record: Any, field: Field) -> Any:
-    value = getattr(record, field.name)
+def _loads(field: Field, loads: Sequence[Mapping[str, float]]) -> dict[str, list[Any]]:
+    absent = None if field.name == "other_demand" else "unlimited"
+    names = dict.fromkeys(name for own in loads for name in own)
+    return {load_header(field.name, name): [own.get(name, absent) for own in loads] for name in names}
+
+
+def _cell(value: Any, field: Field, instance: Instance) -> Any:
+    if field.unit == "yes or no":
+        return "yes" if value else "no"
+    if field.unit in ("depot ids", "vehicle ids"):
+        known = [
+            record.id for record in (instance.depots if field.unit == "depot ids" else instance.vehicles)
+        ]
+        return None if value is None else list_text([*map(storable, value)], [*map(storable, known)])
     return "unlimited" if value is None and field.unit != "text" and is_limit(field) else value
 
 
-def _matrix(instance: Instance) -> Rows:
+def _matrix(instance: Instance, matrix: Floats) -> Rows:
     places = [*instance.depots, *instance.customers]
     labels = [storable(place.id) for place in places]
     if len(set(labels)) < len(labels):
         labels = [qualified(place) for place in places]
-    rows = (
-        ["no link" if math.isinf(length) else length for length in row]
-        for row in instance.distance.matrix.tolist()
-    )
+    rows = (["no link" if math.isinf(length) else length for length in row] for row in matrix.tolist())
     return [["from/to", *labels], *([label, *row] for label, row in zip(labels, rows, strict=True))]
 
 
 def _settings(instance: Instance) -> Rows:
     rule = instance.distance
-    texts_first = sorted(fields_of(Instance).values(), key=lambda field: field.unit != "text")
+    fields = (field for field in fields_of(Instance).values() if field.name != "travel_time")
+    texts_first = sorted(fields, key=lambda field: field.unit != "text")
     rows: list[list[Any]] = [
         ["setting", "value", "meaning"],
         ["format", WORKBOOK_FORMAT, "The version of this layout"],
-        *([field.name, _cell(instance, field), field.meaning] for field in texts_first),
+        *(
+            [field.name, _cell(getattr(instance, field.name), field, instance), field.meaning]
+            for field in texts_first
+        ),
     ]
+    if instance.travel_time and instance.travel_time.speed:
+        meaning = "The distance driven in one unit of time: 0.75 km a minute is 45 km/h"
+        rows.append(["distance_per_time", instance.travel_time.speed, meaning])
     if rule.matrix is None:
         rows += [
             ["metric", rule.metric, "haversine on lat and lon, in km; euclidean or manhattan on x and y"],

@@ -1,4 +1,4 @@
-"""The tables must agree on their units, as none is converted."""
+"""The tables must agree on their units, as only times are converted (`times.py`)."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -7,12 +7,12 @@ from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.tables.cells import BLANK
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.headers import column_flag, words_of
-from lrpmodels.instances.tables.numbers import Measure
-from lrpmodels.instances.tables.parts import BLANK, Part
+from lrpmodels.instances.tables.numbers import MINUTES, Measure
+from lrpmodels.instances.tables.parts import Part
 
-_PER_HOUR = {"h": 1, "min": 60, "sec": 3600}
 _TIMES = {"time", "duration"}
 
 
@@ -20,6 +20,7 @@ class _Claim(NamedTuple):
     """That the `subject`'s numbers are in a `unit`. Claims on the same `topic`, such as "load", must agree.
 
     `flag` is the way to insist on a column as it is, and `is_named` says that the user has done so.
+    `rule` is the part and the field of a column that can be left unread.
     """
 
     topic: str
@@ -27,20 +28,23 @@ class _Claim(NamedTuple):
     subject: str
     flag: str | None = None
     is_named: bool = False
+    rule: tuple[Part, str] | None = None
 
 
-def check_units(parts: Mapping[str, Part], distance: Distance, distance_unit: str | None) -> None:
+def check_units(
+    parts: Mapping[str, Part], distance: Distance, distance_unit: str | None, is_timed: bool
+) -> None:
     """Numbers in different units are an error, unless the user has named one of the columns."""
     claims = [claim for part in parts.values() for claim in _claims(part)]
     if distance_unit:
         claims.append(_Claim("length", distance_unit, "the distances"))
     _tell_of_rent(parts["customers"], parts["depots"])
     if any(limit not in (None, BLANK) for limit in parts["vehicles"].values.get("max_length", ())):
-        _check_times(parts, distance, distance_unit)
+        _check_times(parts, distance, distance_unit, is_timed)
     else:  # service counts for nothing
         claims = [claim for claim in claims if not claim.subject.startswith("service")]
     first: dict[str, _Claim] = {}
-    for claim in claims:
+    for claim in sorted(claims, key=lambda claim: claim.rule is not None):
         other = first.setdefault(claim.topic, claim)
         if other.unit == claim.unit:
             continue
@@ -49,47 +53,54 @@ def check_units(parts: Mapping[str, Part], distance: Distance, distance_unit: st
             way_out = (
                 f"convert one of them, or give {claim.flag or other.flag} to take the numbers as they are"
             )
-            raise InputError(f"{clash}; {way_out}")
-        notice(f"{clash}; the numbers are taken as they are")
+            if claim.rule is None:
+                raise InputError(f"{clash}; {way_out}")
+            part, name = claim.rule
+            if name in part.columns:
+                part.give_up(name, part.columns[name], InputError(f"{clash}; {way_out}"))
+        else:
+            notice(f"{clash}; the numbers are taken as they are")
 
 
 def _claims(part: Part) -> Iterator[_Claim]:
     for name, measure in part.measures.items():
-        if name in ("lat", "lon") or name not in part.values:
+        field = FIELDS[part.kind].get(name)  # further loads are compared where they are matched
+        if field is None or field.unit == "time" or name in ("lat", "lon") or name not in part.values:
             continue
-        header = part.columns[name].header
-        about = f"{name} ({part.sheet.name}, column {quoted(header)})", column_flag(part.kind, name, header)
-        for unit in filter(None, (measure.unit, measure.per)):
-            topic = "plane" if name in ("x", "y") else unit.dimension
-            yield _Claim(topic, unit.name, *about, name in part.named)
+        column = part.columns[name]
+        is_rule = name != "max_length" and any(column is other for other in part.others)
+        about = (
+            f"{name} ({part.sheet.name}, column {quoted(column.header)})",
+            column_flag(part.kind, name, column.header),
+            name in part.named,
+            (part, name) if is_rule and not field.is_required else None,
+        )
+        for unit in filter(None, (measure.unit, None if name == "cost_per_time" else measure.per)):
+            yield _Claim("plane" if name in ("x", "y") else unit.dimension, unit.name, *about)
         if measure.period:
             yield _Claim("period", f"per {measure.period}", *about)
-            if FIELDS[part.kind][name].unit == "load":
-                yield _Claim("period of loads", f"per {measure.period}", *about, name in part.named)
+            if field.unit == "load":
+                yield _Claim("period of loads", f"per {measure.period}", *about)
 
 
-def _check_times(parts: Mapping[str, Part], distance: Distance, unit: str | None) -> None:
-    """A route's length is its distance plus its service, so times need distances that are times too."""
+def _check_times(parts: Mapping[str, Part], distance: Distance, unit: str | None, is_timed: bool) -> None:
+    """`max_length` limits distance plus service, so times in it need distances that are times too."""
     is_road = distance.metric == "haversine" or unit is not None
     for part, name in ((parts["vehicles"], "max_length"), (parts["customers"], "service")):
-        if name not in part.measures or unit in _PER_HOUR:
+        if name not in part.measures or unit in MINUTES:
             continue
         header, own = part.columns[name].header, part.measures[name].unit
-        if not (own.name in _PER_HOUR if own else _TIMES & set(words_of(header))):
+        if not (own.name in MINUTES if own else _TIMES & set(words_of(header))):
             continue
-        time = own.name if own else "min"
         clash = (
             f"{own.name if own else 'time'} for {name} ({part.sheet.name}, column {quoted(header)}), but "
             f"{unit or ('scaled km' if is_road else 'no known unit')} for the distances"
         )
-        way = f"a speed is needed: give a --matrix of travel times in {time}"
-        if distance.metric == "haversine":
-            way += f", or the {time} per km as --scale ({_PER_HOUR[time] / 40:g} for 40 km/h)"
-        if is_road and own and name not in part.named:
-            insisting = f"with {column_flag(part.kind, name, header)} to confirm it"
-            raise InputError(
-                f"the units differ: {clash}; {way}, {insisting}; driving is then paid per {time}"
-            )
+        way = "max_length adds the two; limit max_duration or max_distance in its place"
+        if not is_timed:
+            way = f"a speed is needed: give --speed{' (km/h)' if is_road else ''} or --time-matrix"
+        if unit and own and name not in part.named:  # a scale may have turned km into minutes
+            raise InputError(f"the units differ: {clash}; {way}")
         notice(f"{clash}, so a distance of 1 counts as a time of 1; if that is wrong, {way}")
         return
 

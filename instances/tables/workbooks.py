@@ -18,7 +18,16 @@ from xml.parsers import expat
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.instances.limits import MOST_CELLS, MOST_NESTING, MOST_UNPACKED_BYTES, within
-from lrpmodels.instances.tables.sheets import Cell, Labelled, Line, Padded, Sheet, Unreadable, tidy
+from lrpmodels.instances.tables.sheets import (
+    Cell,
+    Labelled,
+    Line,
+    Padded,
+    Sheet,
+    Unreadable,
+    minutes_in,
+    tidy,
+)
 
 _NOT_COMPUTED = Unreadable("a formula that was never computed; open the workbook, recalculate and save it")
 MERGED = Unreadable("merged with another; unmerge the cells, and give each its own value")
@@ -89,9 +98,10 @@ class Workbook:
         if isinstance(value, str):
             return tidy(value.replace("_x000D_", ""))
         if isinstance(value, bool):
-            return Unreadable(f"the truth value {str(value).upper()}")
+            return Unreadable(f"the truth value {str(value).upper()}", truth=value)
         if not isinstance(value, int | float):
-            return Unreadable(f"the date or time {value}; format the column as text or number, and retype it")
+            what = f"the date or time {value}; format the column as text or number, and retype it"
+            return Unreadable(what, minutes_in(value))
         if abs(value) >= 1e15:  # a spreadsheet keeps 15 digits
             return float(value)
         if value == int(value) and re.fullmatch("00+", cell.number_format):

@@ -15,7 +15,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.instances import read_instance, read_tables
 from lrpmodels.instances.kept_depots import keep_depots
 
-_SOURCES = ("instance", "customers", "depots", "vehicles", "matrix")
+_SOURCES = ("instance", "customers", "depots", "vehicles", "matrix", "time_matrix")
 
 SolutionFile = Annotated[
     str | None, Argument(metavar="SOLUTION", help="A saved result, or a published solution.")
@@ -108,11 +108,15 @@ def instance_from_flags(
     keep_closed: Annotated[list[str] | None, _flag("ID", "Keep this depot closed. May be repeated.")] = None,
     max_depots: Annotated[float | None, _flag("N", "Open at most this many depots.")] = None,
     cost_per_distance: Annotated[float | None, _flag("COST", "The cost of one unit of distance.")] = None,
+    speed: Annotated[
+        float | None, _flag("V", "In km/h with latitudes and longitudes, where times are minutes.")
+    ] = None,
     name: Annotated[str | None, _flag("TEXT", "The instance's name, for reports and plots.")] = None,
     customers: Annotated[str | None, _flag("FILE", "In place of INSTANCE: a CSV, TSV or xlsx table.")] = None,
     depots: Annotated[str | None, _flag("FILE", "With --customers: the table of depot sites.")] = None,
     vehicles: Annotated[str | None, _flag("FILE", "For tables: the table of vehicle types.")] = None,
     matrix: Annotated[str | None, _flag("FILE", "For tables: distances, as a grid or a list.")] = None,
+    time_matrix: Annotated[str | None, _flag("FILE", "For tables: travel times, laid out likewise.")] = None,
     no_link: Annotated[
         float | None, _flag("NUMBER", "With --matrix: what stands for no road, such as 99999 or -1.")
     ] = None,

@@ -170,10 +170,11 @@ def test_a_header_in_thousands_multiplies(read, header, cost):
     assert read(depots=depots(header)).depots[0].opening_cost == cost
 
 
-def test_one_cost_per_distance_for_all_vehicles(read, refused):
+def test_a_cost_per_distance_for_each_vehicle_or_for_all(read):
     fleet = "type,capacity,cost per km\nvan,3,0.5\ntruck,9,0.75\n"
-    assert "line 3, column 'cost per km'" in refused(vehicles=fleet)
-    assert read(vehicles=fleet, cost_per_distance=2).cost_per_distance == 2
+    assert [vehicle.cost_per_distance for vehicle in read(vehicles=fleet).vehicles] == [0.5, 0.75]
+    instance = read(vehicles=fleet, cost_per_distance=2)
+    assert (instance.cost_per_distance, instance.vehicles[0].cost_per_distance) == (2, None)
 
 
 @pytest.mark.parametrize(

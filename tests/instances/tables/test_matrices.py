@@ -101,7 +101,7 @@ def test_a_one_way_ring_is_not_mirrored(lengths, capsys):
         (GRID.replace("from/to", "to/from"), "suggests that columns are origins"),
         (LIST.replace("b,N", ",N"), "line 6, column 'from': a distance needs both of its ends"),
         (LIST + "N,b,3\n", "line 8, column 'km': 'N' to 'b' has another distance above"),
-        ("from,to,km,minutes\nN,b,1,2\n", "distance may be any of the columns 'km', 'minutes'"),
+        ("from,to,km,miles\nN,b,1,2\n", "distance may be any of the columns 'km', 'miles'"),
         ("0,1\n1,0\n", "its 2 lines are neither a square"),
         ("1\n2 4\n5 6 7\n", "its 3 lines are neither a square"),
         ("0\n1 0\n", "its 2 lines are neither a square"),
@@ -157,7 +157,7 @@ def solved(matrix, **options):
         ("no-corner.tsv", 71, "matched by label"),
         ("bare-lower-row.txt", 72, "in a lower triangle"),
         ("od-name-destination.csv", 71, "from 'name' to 'DestinationName'"),
-        ("osrm-table.json", 71, "the 'durations' are not used"),
+        ("osrm-table.json", 71, "the 'durations' are read in sec"),
         ("matrix-intmax.csv", 2147483709, 'looks like "no road", but is taken as a length'),
     ],
 )

@@ -7,7 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lrpmodels import Customer, InputError, read_instance, read_tables, write_instance
+from lrpmodels import (
+    Customer,
+    Depot,
+    InputError,
+    Instance,
+    Vehicle,
+    read_instance,
+    read_tables,
+    write_instance,
+)
+from lrpmodels.core.features import WIDER
 from lrpmodels.instances import bundled_names, random_tiny_instance
 
 DATA = Path(__file__).parents[2] / "data"
@@ -184,6 +194,37 @@ def test_a_workbook_holds_any_instance_exactly(tmp_path_factory, seed, ids, name
         "s",
         "n",
     }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_workbook_holds_the_wider_problem(tmp_path, seed):
+    write_instance(instance := random_tiny_instance(seed, features=WIDER), tmp_path / "copy.xlsx")
+    copy = read_instance(tmp_path / "copy.xlsx")
+    assert (copy, copy._ignored) == (instance, ())
+
+
+@pytest.mark.parametrize(
+    "ids", [("all", "a", "A"), ("a, b", "a", "b"), ("[]", '["a"]', "a"), ("1", "01", "1 01")]
+)
+def test_a_workbook_holds_any_list_of_ids_and_any_load(tmp_path, ids):
+    lists = [None, (), ids[:1], ids[1:], ids]
+    instance = Instance(
+        [Depot(id, x=0, y=0, site=id, other_capacity={id: 0}) for id in ids],
+        [
+            Customer(str(at), x=at, y=0, demand=1, depots=own, other_demand={"kg (k€)": at, ids[at % 3]: 1})
+            for at, own in enumerate(lists)
+        ],
+        [Vehicle("van", capacity=1, cost_per_distance=2, max_distance=3)],
+        name="odd",
+    )
+    write_instance(instance, tmp_path / "copy.xlsx")
+    assert read_instance(tmp_path / "copy.xlsx") == instance
+
+
+def test_a_speed_replaces_a_workbooks_travel_times(tmp_path):
+    tiny = read_instance("tiny")
+    write_instance(replace(tiny, travel_time={"matrix": tiny.distance_matrix()}), tmp_path / "copy.xlsx")
+    assert read_instance(tmp_path / "copy.xlsx", speed=2) == replace(tiny, travel_time={"speed": 2})
 
 
 def test_text_that_no_cell_can_keep_is_changed_aloud_or_refused(tmp_path, capsys):
