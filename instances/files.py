@@ -1,5 +1,6 @@
 """Files to bytes and text, and back, with errors that name the file. The parsers never touch a file."""
 
+import math
 import os
 import re
 import secrets
@@ -81,14 +82,13 @@ def decode(content: bytes, file: str, code_page: str | None = None) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32, or else from `code_page` or Windows-1252."""
     from charset_normalizer import from_bytes
 
-    # Its measure of chaos is made for prose, and would refuse tables of numbers and signs. So it sees only
-    # short samples, and refuses only the chaos of a wrong width, where every other character is zero.
     others = [code_page] if code_page else ["cp1252", *_UNMARKED]
+    # Its measure of chaos is made for prose, and would refuse names of odd signs, so it has no threshold.
     readings = from_bytes(
-        content, cp_isolation=[*_UNICODE, *others], chunk_size=16, threshold=3, preemptive_behaviour=False
+        content, cp_isolation=[*_UNICODE, *others], threshold=math.inf, preemptive_behaviour=False
     )
     # Valid UTF-8 is hardly ever an accident, while almost any even number of bytes is valid UTF-16.
-    fitting = [name for reading in readings for name in reading.could_be_from_charset]
+    fitting = [name for it in readings if "\0" not in str(it)[:100] for name in it.could_be_from_charset]
     del readings  # each holds a decoded copy
     encoding = min(fitting, key=lambda name: (name != "utf_8", name in _UNMARKED), default=others[0])
     advice = "save the file as UTF-8, or name a table's code page, as in --encoding cp1251"

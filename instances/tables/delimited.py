@@ -91,7 +91,11 @@ def _holds_a_row(row: list[str], typed: list[str], above: list[str], separator: 
             return False
         pieces = row[0].split(separator)
         return len(pieces) == len(above) and bool(_numeric(pieces) & _numeric(above))
-    split = (line.replace('"', "").split(separator) for line in typed)
+    split: list[list[str]] = [[]]  # the lines, were the quotes round a line's end not there
+    for cell in row:
+        first, *rest = (line.split(separator) if "\n" in cell else [line] for line in cell.split("\n"))
+        split[-1] += first
+        split += rest
     full = [_numeric(pieces) for pieces in split if len(pieces) >= max(len(row), 2)]
     if len(full) < 2:
         return False

@@ -12,14 +12,12 @@ from lrpmodels.instances.tables.arc_lists import NAMING, is_list_header, label_c
 from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.delimited import lines_of, separator_of
 from lrpmodels.instances.tables.grids import is_numbers, read_bare, read_labelled, shape_of
-from lrpmodels.instances.tables.labels import Labels, qualified
+from lrpmodels.instances.tables.labels import Labels
 from lrpmodels.instances.tables.lengths import Lengths, Table
 from lrpmodels.instances.tables.links import finish
 from lrpmodels.instances.tables.osrm import read_reply
 from lrpmodels.instances.tables.sheets import HEADER_DEPTH, Cell, Score, Sheet, best_header, listed, shown
 from lrpmodels.instances.tables.sources import Source, Text, sheet_of
-
-__all__ = ["matrix_of", "qualified"]
 
 _HEAD = HEADER_DEPTH + 20  # the lines that show a table's form
 

@@ -12,7 +12,7 @@ from lrpmodels.core.records import PARTS
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
 from lrpmodels.instances.tables.fields import FIELDS, is_limit
-from lrpmodels.instances.tables.matrices import qualified
+from lrpmodels.instances.tables.labels import qualified
 from lrpmodels.instances.tables.saving import Rows, storable, workbook_bytes
 
 

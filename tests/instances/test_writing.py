@@ -2,7 +2,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from lrpmodels import Customer, Depot, Distance, InputError, Instance, Vehicle
@@ -34,6 +34,7 @@ def test_json_round_trips_every_field():
 
 
 @given(st.text().filter(str.strip), st.text(), numbers, amounts)
+@example("\x7f\x80\uffde\U0001165a\x1f\x7f\x80\uffd8\U0002ebe1", "", 0.0, 0.0)
 def test_json_round_trips_any_text_and_number(id, name, x, size):
     depot, customer = Depot(id, name=name, x=x, y=-x, capacity=size), Customer(id, x=size, y=x, demand=size)
     instance = Instance([depot], [customer], [Vehicle(id, capacity=size)], name=name)

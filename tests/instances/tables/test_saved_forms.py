@@ -4,7 +4,7 @@ import csv
 import io
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from lrpmodels import Customer, read_tables
@@ -163,6 +163,7 @@ NAMES = (
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.permutations(range(4)),
 )
+@example({"7\n,": (0, 10**8)}, ",", ",.", "utf-8", [3, 0, 2, 1])
 def test_any_dialect_gives_the_values_that_were_written(
     tmp_path_factory, rows, separator, marks, encoding, order
 ):
