@@ -13,7 +13,7 @@ from lrpmodels.instances.tables.arc_lists import NAMING, is_list_header, label_c
 from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.delimited import lines_of, separator_of
 from lrpmodels.instances.tables.grids import is_numbers, read_bare, read_labelled, shape_of
-from lrpmodels.instances.tables.labels import Labels, qualified
+from lrpmodels.instances.tables.labels import Labels
 from lrpmodels.instances.tables.lengths import Lengths, Table
 from lrpmodels.instances.tables.links import finish
 from lrpmodels.instances.tables.numbers import MINUTES
@@ -21,8 +21,6 @@ from lrpmodels.instances.tables.osrm import read_reply
 from lrpmodels.instances.tables.sheets import HEADER_DEPTH, Cell, Score, Sheet, best_header, listed, shown
 from lrpmodels.instances.tables.sources import Source, Text, sheet_of, time_sheet
 from lrpmodels.instances.tables.workbooks import Workbook
-
-__all__ = ["has_durations", "matrix_of", "qualified", "times_of"]
 
 _HEAD = HEADER_DEPTH + 20  # the lines that show a table's form
 

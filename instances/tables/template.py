@@ -18,7 +18,7 @@ from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
 from lrpmodels.instances.tables.fields import FIELDS, is_limit, load_header
 from lrpmodels.instances.tables.id_lists import list_text
-from lrpmodels.instances.tables.matrices import qualified
+from lrpmodels.instances.tables.labels import qualified
 from lrpmodels.instances.tables.saving import Rows, storable, workbook_bytes
 from lrpmodels.instances.tables.sources import TIME_SHEET
 
