@@ -144,7 +144,9 @@ class _Draw:
     def _travel_time(self) -> TravelTime:
         if self.rng.random() < 0.5:
             return TravelTime(speed=self.rng.choice([0.5, 0.75, 2, 3]))
-        pairs = np.reshape(self.rng.choices([0.25, 0.5, 1, 1, 2, 3], k=self.lengths.size), self.lengths.shape)
+        pairs = np.reshape(
+            self.rng.choices([0.25, 0.5, 1.0, 1.0, 2.0, 3.0], k=self.lengths.size), self.lengths.shape
+        )
         if "missing links" in self.used:
             pairs.flat[self.rng.randrange(pairs.size)] = math.inf
         pairs = pairs if "asymmetric matrix" in self.used else np.maximum(pairs, pairs.T)

@@ -65,9 +65,7 @@ FORMULATION = Prover(MODEL, ("pyomo.environ",), _run_model, _model_bound)
 def is_tiny(instance: Instance) -> bool:
     """Whether brute force takes it, and is done before a solver would have been loaded."""
     customers = len(instance.customers)
-    is_small = (
-        customers <= brute_force.MAX_CUSTOMERS and 3**customers * len(instance.depots) <= MOST_SUBSET_PAIRS
-    )
+    is_small = customers <= brute_force.MAX_CUSTOMERS and brute_force.work(instance) <= MOST_SUBSET_PAIRS
     return is_small and brute_force.SUPPORT.takes(instance)
 
 
@@ -86,6 +84,6 @@ def prover_for(instance: Instance, solver: str = "highs") -> Prover | None:
 
 def _stops_on_a_route(instance: Instance) -> float:
     routes = counts.Counts(instance).least_routes if counts.SUPPORT.takes(instance) else math.inf
-    stops = len(instance.customers) / routes
+    stops = len(instance.customers) / max(routes, 1)
     has_length_limits = all(vehicle.max_length is not None for vehicle in instance.vehicles)
     return min(stops, STOPS_UNDER_A_LIMIT if has_length_limits else math.inf)
