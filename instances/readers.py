@@ -15,6 +15,7 @@ from lrpmodels.core.solution import Solution
 from lrpmodels.instances.files import ZIP_START, PathLike, bytes_of, decode, naming, stem_of, text_of
 from lrpmodels.instances.idle_loads import with_idle_loads_noted
 from lrpmodels.instances.layouts import detection, two_files
+from lrpmodels.instances.tables.speeds import with_speed
 
 EXAMPLES = {
     "tiny": "Small enough to check by hand",
@@ -36,8 +37,8 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
     The layout is told from the content: our JSON, a workbook, Schneider's JSON, or the layout of Prodhon,
     Akca, Cordeau, Solomon, SMIO or VRPLIB. An instance that has no name takes the file's.
 
-    The options `name`, `max_depots`, `cost_per_distance` and `travel_time` replace what the file says.
-    A workbook also takes every other argument of `read_tables`, in place of its own sheet or setting.
+    The options `name`, `max_depots`, `cost_per_distance`, `travel_time` and `speed` replace what the file
+    says. A workbook also takes every other argument of `read_tables`, in place of its own sheet or setting.
 
     Raises `InputError`, with the file, the place and the cause, if the file cannot be read.
     """
@@ -51,10 +52,12 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
 
         return with_idle_loads_noted(instance_from_workbook(Workbook(content, path), **options))
     settings = {option: value for option, value in options.items() if value is not None}
+    speed = settings.pop("speed", None)
     _refuse_table_options(settings, source)
     with naming(path):
         instance = detection.parse_instance(decode(content, path), stem_of(source))
-    return with_idle_loads_noted(replace(instance, **settings) if settings else instance)
+    instance = replace(instance, **settings) if settings else instance
+    return with_idle_loads_noted(instance if speed is None else with_speed(instance, speed))
 
 
 def read_tables(
@@ -72,6 +75,9 @@ def read_tables(
       one value for every row, in place of a column. Without `vehicles`, the first is required.
     - `name`, `max_depots` and `cost_per_distance`: as in `Instance`.
     - `metric`, `scale`, `rounding` and `decimals`: as in `Distance`.
+    - `speed`: in km/h with latitudes and longitudes, where times are minutes; else the distance for a unit of
+      time.
+    - `time_matrix`: travel times, in any form that `matrix` may have.
     - `columns`: the header of a field, such as `{"demand": "kg 2026", "depots.capacity": "Room"}`. A header
       of None leaves the field unread.
     - `decimal_mark`: "point" or "comma", for numbers such as 1,250 that can be read both ways.

@@ -103,7 +103,8 @@ def _vehicle(cursor: Cursor, depots: int, limit: str) -> Vehicle:
     kinds = []
     for row in cursor.rows(depots, "the limits of depot"):
         limits = row.numbers("a depot's line of limits", f"{limit} capacity", amount)
-        kinds.append(Vehicle("V1", **{name: value or None for name, value in limits.items()}))
+        limits = {name: value or None for name, value in limits.items()}
+        kinds.append(Vehicle("V1", **limits))
         if kinds[-1] != kinds[0]:
             raise row.error(
                 "these limits differ from the first depot's, but vehicles are shared by all depots"

@@ -225,7 +225,8 @@ def _customer(id: str, data: dict[str, Any], node: int) -> Customer:
     names = {"demand": "demand", "service": "service_time", "pickup": "backhaul", "skip_cost": "prize"}
     given = {ours: data[theirs] for ours, theirs in names.items() if theirs in data}
     fields = {name: value[node] if np.ndim(value) else value for name, value in given.items()}
-    return Customer(id, **fields | {"skip_cost": fields.get("skip_cost") or None}, **_place(data, node))
+    fields["skip_cost"] = fields.get("skip_cost") or None
+    return Customer(id, **fields, **_place(data, node))
 
 
 def _shared_limits(data: dict[str, Any]) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def test_tiny_instances_and_their_json_stay_as_they_are():
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Wider(Customer):
     prize: float | None = declare(limit(amount), None, unit="cost", meaning="")
-    pickup: float = declare(amount, 0.0, unit="load", meaning="")
+    empties: float = declare(amount, 0.0, unit="load", meaning="")
     visits: int = declare(between(1, 2, count), 1, unit="count", meaning="")
     colour: str = declare(text, "", unit="text", meaning="")
 
@@ -44,11 +44,11 @@ def completed(feature):
     return plain, [_Draw(seed, 6, frozenset({feature}))._completed(plain) for seed in range(30)]
 
 
-@pytest.mark.parametrize("name", ["prize", "pickup", "visits"])
+@pytest.mark.parametrize("name", ["prize", "empties", "visits"])
 def test_a_new_field_is_drawn_from_its_declaration_where_its_feature_is_allowed(name):
     plain, records = completed(name)
     assert 10 < sum(getattr(record, name) != getattr(plain, name) for record in records) < 30
-    for other in {"prize", "pickup", "visits"} - {name}:
+    for other in {"prize", "empties", "visits"} - {name}:
         assert {getattr(record, other) for record in records} == {getattr(plain, other)}
 
 

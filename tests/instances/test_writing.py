@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from lrpmodels import Customer, Depot, Distance, InputError, Instance, Vehicle
-from lrpmodels.core.features import ALL_FEATURES, CLASSIC, features_of
+from lrpmodels.core.features import ALL_FEATURES, CLASSIC, EXTENDED, WIDER, features_of
 from lrpmodels.instances import (
     generate,
     instance_to_dict,
@@ -28,11 +28,12 @@ def read_back(instance, layout="json"):
 
 def test_json_round_trips_every_field():
     for seed in range(200):
-        instance = random_tiny_instance(seed)
+        instance = random_tiny_instance(seed, features=WIDER if seed % 2 else EXTENDED)
         assert read_back(instance) == instance
         assert json.loads(instance_to_text(instance)) == instance_to_dict(instance)
 
 
+@example("000\x80\U0001166d\U00018d09\U00010000\U0001e2fa\U0002ebe1\U0002fa1e", "", 0, 0)  # also valid UTF-16
 @given(st.text().filter(str.strip), st.text(), numbers, amounts)
 @example("\x7f\x80\uffde\U0001165a\x1f\x7f\x80\uffd8\U0002ebe1", "", 0.0, 0.0)
 def test_json_round_trips_any_text_and_number(id, name, x, size):

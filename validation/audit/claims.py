@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from lrpmodels.core.budget import Progress
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.result import optimality_tolerance
 from lrpmodels.core.solution import Solution
 
 Failure = Literal["crashed", "hung", "refused"]
@@ -51,3 +52,26 @@ def is_reported_as(cost: float, reported: float) -> bool:
     """Programs often print two or more decimals, or six digits."""
     printed = (cost, float(f"{cost:.6g}"), *(round(cost, decimals) for decimals in range(2, 6)))
     return any(same_cost(value, reported) for value in printed)
+
+
+def refutes_optimal(cost: float, claimed: float) -> bool:
+    """Whether a plan of this cost shows that one of the `claimed` cost is not optimal."""
+    return is_below(cost, claimed, 1e-12)
+
+
+def refutes_bound(cost: float, bound: float) -> bool:
+    return is_below(cost, bound, 1e-6) and not _is_printed_as(cost, bound)
+
+
+def is_below(low: float, high: float, least: float = 1e-4) -> bool:
+    """By more than `optimal` allows, and by more than `least`, which is a solver's tolerance unless given."""
+    size = min(abs(low), abs(high))
+    return low < high and high - low > max(
+        least, optimality_tolerance(size), 4 * math.ulp(size) if size < math.inf else 0
+    )
+
+
+def _is_printed_as(cost: float, printed: float) -> bool:
+    """Whether it is the cost, rounded to two or more decimals, or to six or more digits."""
+    digits = (float(f"{cost:.{count}g}") for count in range(6, 16))
+    return printed in (*digits, *(round(cost, decimals) for decimals in range(2, 7)))

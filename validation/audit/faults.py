@@ -7,10 +7,9 @@ from functools import cached_property
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
-from lrpmodels.core.result import optimality_tolerance
 from lrpmodels.core.solution import Solution
 from lrpmodels.validation import brute_force
-from lrpmodels.validation.audit.claims import Claim, is_reported_as
+from lrpmodels.validation.audit.claims import Claim, is_below, is_reported_as, refutes_bound, refutes_optimal
 from lrpmodels.validation.checker import Check, check
 
 
@@ -67,7 +66,7 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
         return Fault(
             "infeasible-plan", "it returns an infeasible plan", trial, convincing=optimum is not None
         )
-    if cost is not None and (optimum is None or _is_below(cost, optimum)):
+    if cost is not None and (optimum is None or is_below(cost, optimum)):
         raise RuntimeError(f"a plan beats brute force on {trial.instance.name}, which is a bug in lrpmodels")
     if cost is not None and claim.cost is not None and not is_reported_as(cost, claim.cost):
         return Fault(
@@ -82,12 +81,12 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
     if optimum is None:
         return None
     truth = f"but the optimum is {_shown(optimum)}"
-    if claim.status == "optimal" and cost is not None and _is_below(optimum, cost, 1e-12):
+    if claim.status == "optimal" and cost is not None and refutes_optimal(optimum, cost):
         return Fault("false-optimal", f"it says optimal at {_shown(cost)}, {truth}", trial)
     if claim.status == "infeasible":
         return Fault("false-infeasible", f"it says infeasible, {truth}", trial)
     bound = claim.lower_bound
-    if bound is not None and _is_below(optimum, bound, 1e-6) and not _is_printed_as(optimum, bound):
+    if bound is not None and refutes_bound(optimum, bound):
         return Fault("invalid-bound", f"it gives the lower bound {_shown(bound)}, {truth}", trial)
     return None
 
@@ -102,11 +101,11 @@ def fault_of_model(trial: Trial) -> Fault | None:
     bound = math.inf if claim.status == "infeasible" else claim.lower_bound
     truth = "the instance has no plan" if trial.optimum is None else f"the optimum is {_shown(optimum)}"
     why = _mispricing(trial)
-    if value is not None and _is_below(value, optimum):
+    if value is not None and is_below(value, optimum):
         said = "it is unbounded" if value == -math.inf else f"it has a solution of value {_shown(value)}"
         message = f"the model admits what is infeasible: {said}, but {truth}{why}"
         return Fault("admits-infeasible", message, trial, convincing=trial.optimum is not None)
-    if bound is not None and _is_below(optimum, bound):
+    if bound is not None and is_below(optimum, bound):
         said = "it has no solution" if bound == math.inf else f"it has no solution below {_shown(bound)}"
         return Fault("cuts-off-optimum", f"the model cuts off the optimum: {said}, but {truth}{why}", trial)
     if claim.status == "optimal" and (trial.violations or _mispricing(trial)):
@@ -117,7 +116,7 @@ def fault_of_model(trial: Trial) -> Fault | None:
 
 def _mispricing(trial: Trial) -> str:
     value, cost = trial.claim.cost, trial.cost
-    if trial.violations or value is None or cost is None or not _is_below(min(value, cost), max(value, cost)):
+    if trial.violations or value is None or cost is None or not is_below(min(value, cost), max(value, cost)):
         return ""
     error = "leaves out a cost" if value < cost else "charges too much"
     return f". Its plan is feasible, and costs {_shown(cost)}: the objective {error}"
@@ -130,20 +129,6 @@ def _failure(trial: Trial) -> Fault | None:
     if claim.failure == "hung":
         return Fault("hang", claim.message, trial)
     return Fault("crash", f"it crashes: {claim.message}", trial)
-
-
-def _is_below(low: float, high: float, least: float = 1e-4) -> bool:
-    """By more than `optimal` allows, and by more than `least`, which is a solver's tolerance unless given."""
-    size = min(abs(low), abs(high))
-    return low < high and high - low > max(
-        least, optimality_tolerance(size), 4 * math.ulp(size) if size < math.inf else 0
-    )
-
-
-def _is_printed_as(cost: float, printed: float) -> bool:
-    """Whether it is the cost, rounded to two or more decimals, or to six or more digits."""
-    digits = (float(f"{cost:.{count}g}") for count in range(6, 16))
-    return printed in (*digits, *(round(cost, decimals) for decimals in range(2, 7)))
 
 
 def _shown(cost: float) -> str:

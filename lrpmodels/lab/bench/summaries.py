@@ -11,7 +11,7 @@ from lrpmodels.lab.bench.runs import FAILURES, Run
 from lrpmodels.lab.bench.statistics import CONFIDENCE, margin, mean, paired_tests
 from lrpmodels.output.tables import Cell, Column, Table
 from lrpmodels.solver.methods import METHODS
-from lrpmodels.validation.audit.claims import is_reported_as, same_cost
+from lrpmodels.validation.audit.claims import refutes_bound, refutes_optimal
 
 _GAP = "z.2f"
 _INTERVAL = Column(f"± {CONFIDENCE:.0%}", _GAP)
@@ -195,10 +195,13 @@ def _refuted(run: Run, known: References) -> Iterator[str]:
         yield f"the cost {run.cost:.10g} is below the best known, {run.best_known:.10g}"
     if (best := known.best_found) is None:
         return
-    status, bound = run.details.get("claimed_status", run.status), run.details.get("claimed_bound")
-    if status in ("optimal", "infeasible") and (run.cost is None or not same_cost(run.cost, best)):
+    status, bound = (
+        run.details.get("claimed_status", run.status),
+        run.details.get("claimed_bound", run.lower_bound),
+    )
+    if status in ("optimal", "infeasible") and (run.cost is None or refutes_optimal(best, run.cost)):
         yield f"it says {status}, but another run has a plan of cost {best:.10g}"
-    if bound is not None and bound > best and not is_reported_as(best, bound):
+    if bound is not None and refutes_bound(best, bound):
         yield f"it gives the lower bound {bound:.10g}, but a run has a plan of cost {best:.10g}"
 
 

@@ -118,3 +118,16 @@ def test_a_published_file_is_measured_in_its_own_units(benchmarks):
     entry = benchmark("hfvrp", "X110-HD")
     in_set, as_file = cases_of([benchmarks / entry.file], ["hfvrp:X110-HD"])
     assert (in_set.best_known, as_file.best_known) == pytest.approx((15859.34, 1585934))
+
+
+def test_bench_refutes_a_claim_that_is_off_by_little_of_a_large_cost():
+    instance = replace(
+        OPTIONAL, customers=[replace(OPTIONAL.customers[0], stop_cost=1e9, skip_cost=1e9 + 13)]
+    )
+    methods = {
+        "serves": lambda instance: [("D1", ["C1"])],
+        "skips": lambda instance: {"routes": [], "status": "optimal", "lower_bound": 1e9 + 13},
+    }
+    text = str(bench(instance, methods))
+    assert "it says optimal, but another run" in text
+    assert "it gives the lower bound 1000000013" in text
