@@ -6,7 +6,7 @@ import pytest
 
 from lrpmodels import InputError, Route, Solution, check, generate, read_instance, write_instance
 from lrpmodels.core.features import EXTENDED, WIDER, features_of
-from lrpmodels.instances import benchmark_set, instance_to_dict, read_solution
+from lrpmodels.instances import benchmark, benchmark_set, instance_to_dict, read_solution
 from lrpmodels.instances.designs.wider import VARIANTS, _planted, vary
 
 
@@ -66,6 +66,11 @@ def test_each_variant_of_prins_forbids_a_route_of_the_classic_optimum(benchmarks
         assert any(is_broken(it, it.customers) and is_broken(it, it.customers[::-1]) for it in routes), (
             entry.name
         )
+
+
+def test_each_variant_of_prins_costs_more_than_its_original():
+    for entry in benchmark_set("prins_wider", present_only=False):
+        assert entry.best_known > benchmark("prins", entry.name[:6]).best_known
 
 
 def test_an_idle_load_gets_one_notice(tmp_path, capsys):
