@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.records import Customer
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
@@ -16,8 +17,8 @@ from lrpmodels.instances.kept_depots import depot_ids, with_only
 from lrpmodels.studies.runner import OnScenario, Runner, improved, released, running
 from lrpmodels.studies.study import Scenario, Study, conclusion, regret
 
-# It scales `demand` alone, and takes a depot to be chosen if it sends a route or is kept open.
-SUPPORT = Support(EXTENDED)
+# It scales every load of a customer, and takes a depot to be chosen if it sends a route or is kept open.
+SUPPORT = Support(WIDER)
 LEVELS = (0.8, 1.0, 1.2)
 
 
@@ -40,7 +41,7 @@ def what_if_demand(
 
     - `depots`, `plan`: the depots to test, by id or name, or a plan that opens them. With neither, they are
       the best for today's demand.
-    - `levels`: the factors by which all demand is multiplied.
+    - `levels`: the factors by which all demand is multiplied, and with it pickups and further loads.
     - `spread`: each customer's demand is also multiplied by a uniform draw from 1 ± `spread`.
     - `samples`: how many such draws are made at each level.
 
@@ -58,7 +59,8 @@ def what_if_demand(
     with running(method, time_limit, iterations, seed, workers, on_scenario) as runner:
         if chosen is None:
             today = Scenario("Today's demand", instance, runner.solve(instance, runner.share(5)))
-            if not (chosen := today.depots):
+            chosen = today.depots
+            if today.result.solution is None:
                 lack = "There is no plan" if today.result.status == "infeasible" else "No plan was found"
                 finding = f"{lack} for today's demand, so there are no depots to test."
                 answer = conclusion(finding, instance, [today])
@@ -88,7 +90,8 @@ def _chosen(instance: Instance, depots: Iterable[str] | None, plan: GivenSolutio
         depots = [route.depot for route in solution_of(plan, instance).routes]
     if depots is None:
         return None
-    if not (ids := depot_ids(instance, depots)):
+    ids = depot_ids(instance, depots)
+    if not ids and any(customer.skip_cost is None for customer in instance.customers):
         raise InputError("there are no depots to test")
     return [depot.id for depot in instance.depots if depot.id in ids or depot.status == "open"]
 
@@ -102,11 +105,18 @@ def _variations(
             draws = np.random.default_rng([seed, sample])
             factors = level * draws.uniform(1 - spread, 1 + spread, len(instance.customers))
             customers = [
-                replace(it, demand=it.demand * factor)
-                for it, factor in zip(instance.customers, factors.tolist(), strict=True)
+                _scaled(it, factor) for it, factor in zip(instance.customers, factors.tolist(), strict=True)
             ]
             label = f"Demand × {figure(level)}" + (f", draw {sample + 1}" if samples > 1 else "")
             yield label, level, replace(instance, customers=customers)
+
+
+def _scaled(customer: Customer, factor: float) -> Customer:
+    """A larger order is larger in every load."""
+    others = {name: amount * factor for name, amount in customer.other_demand.items()}
+    return replace(
+        customer, demand=customer.demand * factor, pickup=customer.pickup * factor, other_demand=others
+    )
 
 
 def _scenario(
@@ -122,7 +132,8 @@ def _scenario(
 def _answer(chosen: list[str], scenarios: list[Scenario]) -> str:
     statuses = [scenario.result.status for scenario in scenarios]
     served = len(scenarios) - statuses.count("infeasible") - statuses.count("unknown")
-    answer = f"With {', '.join(chosen)} open, {served} of {counted(len(scenarios), 'scenario')} had a plan."
+    opened = ", ".join(chosen) or "no depot"
+    answer = f"With {opened} open, {served} of {counted(len(scenarios), 'scenario')} had a plan."
     for status, words in (("infeasible", "there is none"), ("unknown", "none was found in the time")):
         failed = [it for it in scenarios if it.result.status == status]
         if failed:

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from itertools import chain
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import depot_ids, keep_depots
 from lrpmodels.studies.runner import OnScenario, improved, released, running
 from lrpmodels.studies.study import Scenario, Study, comparison, conclusion, decided
 
-# It takes the free choice to allow every plan of the restricted one, at no higher cost.
-SUPPORT = Support(EXTENDED)
+# It changes only `status`, and the checker costs each plan anew on the other side.
+SUPPORT = Support(WIDER)
 
 
 def what_if_keep(

@@ -102,6 +102,17 @@ def improved(result: Result, instance: Instance, plan: Solution | None) -> Resul
     ):
         return result
     bound = None if result.lower_bound is None else min(result.lower_bound, verdict.cost)
+    return replace(with_plan(result, instance, plan), status="feasible", lower_bound=bound, reason=None)
+
+
+def with_plan(result: Result, instance: Instance, plan: Solution | None) -> Result:
+    """The result with this feasible plan or with none, and with all that the checker says of it."""
+    verdict = check(instance, plan) if plan else None
     return replace(
-        result, status="feasible", solution=plan, cost=verdict.cost, lower_bound=bound, reason=None
+        result,
+        solution=plan,
+        cost=verdict.cost if verdict else None,
+        skipped=verdict.skipped if verdict else (),
+        schedules=verdict.to_dict().get("schedules") if verdict else None,
+        _instance=instance,
     )

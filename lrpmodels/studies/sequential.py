@@ -1,6 +1,6 @@
 """What locating first and routing afterwards would have cost."""
 
-from lrpmodels.core.features import EXTENDED, Support
+from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.instances.arguments import GivenInstance, instance_of
@@ -9,7 +9,7 @@ from lrpmodels.studies.runner import OnScenario, Runner, improved, running
 from lrpmodels.studies.study import Scenario, Study, comparison, conclusion
 
 # The location model must know every rule that decides which depots can serve the customers.
-SUPPORT = Support(EXTENDED)
+SUPPORT = Support(WIDER)
 
 # The label of each way to locate, and whether a customer pays only for its share of a vehicle.
 _ESTIMATES = {"Locating by direct trips": False, "Locating by load and distance": True}

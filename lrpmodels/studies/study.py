@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 STUDY_FORMAT = "lrpmodels-what-if/1"
 
-_COLOURS = dict(zip(COST_TERMS, cycle(("#1f4e79", "#e9a23b", "#8c6bb1", "#c0504d", "#6fb1d9", "#7f7f7f"))))
+_PALETTE = ("#1f4e79", "#e9a23b", "#8c6bb1", "#c0504d", "#6fb1d9", "#7f7f7f", "#5b9a68", "#e7a6c4", "#6b4226")
+_COLOURS = dict(zip(COST_TERMS, cycle(_PALETTE)))
 _NO_PLAN = {"infeasible": "no plan\nexists", "unknown": "no plan\nfound"}
 
 
@@ -91,7 +92,13 @@ class Study(Showable):
 def regret(scenario: Scenario) -> float | None:
     """What the fixed depots cost beyond depots chosen anew, as a share of the latter."""
     stay, move = scenario.result.cost, scenario.relocated and scenario.relocated.result.cost
-    return None if stay is None or move is None else stay / move - 1 if move else 0.0
+    if stay is None or move is None:
+        return None
+    return stay / move - 1 if move else math.inf if stay else 0.0
+
+
+def depots_in(scenario: Scenario) -> str:
+    return ", ".join(scenario.depots) or ("none" if scenario.result.solution else "")
 
 
 def comparison(subject: str, result: Result, baseline: Result, than: str) -> str:
@@ -123,10 +130,25 @@ def conclusion(finding: str, instance: Instance, scenarios: Sequence[Scenario]) 
     sentences = [finding]
     if kept := decided(instance):
         sentences.append(f"Every plan keeps {kept}, as the input demands.")
+    if idle := _cheaper_idle(instance, scenarios):
+        sentences.append(
+            f"Keeping {', '.join(idle)} open with no route costs less than closing, "
+            "but a free choice closes every depot that sends none."
+        )
     sentences.append(_proof(scenarios))
     if ignored := ignored_rules(instance):
         sentences.append(f"But {'; '.join(ignored)}.")
     return " ".join(sentences)
+
+
+def _cheaper_idle(instance: Instance, scenarios: Sequence[Scenario]) -> list[str]:
+    """The depots through which a restricted scenario can cost less than the widest."""
+    idle = {id for it in scenarios for id in set(it.depots) - {route.depot for route in it.result.routes}}
+    return [
+        it.id
+        for it in instance.depots
+        if it.id in idle and it.status == "candidate" and it.closing_cost > it.opening_cost
+    ]
 
 
 def _proof(scenarios: Sequence[Scenario]) -> str:
