@@ -23,6 +23,7 @@ from lrpmodels.cli.pictures import check_pictures, save_pictures
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.output.result_files import result_format
+from lrpmodels.output.times import Times
 from lrpmodels.output.usage import heading_of
 from lrpmodels.solver.methods import DEFAULT_SECONDS
 
@@ -60,7 +61,7 @@ def check(
             say(f"The plan is feasible, and costs {figure(verdict.cost)}.")
         else:
             say(f"The plan is infeasible, with {counted(len(verdict.violations), 'violation')}:")
-            say("\n".join(f"- {violation}" for violation in verdict.violations))
+            say("\n".join(f"- {violation}" for violation in Times.of(instance).violations(verdict)))
         print_facts(ignored_facts(instance))
     save_pictures(instance, plan, plot, report, tiles, serve)
     raise Exit(0 if verdict.feasible else 1)

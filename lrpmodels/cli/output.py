@@ -9,8 +9,16 @@ from typing import Any
 from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import figure, label
-from lrpmodels.output.tables import aligned
-from lrpmodels.output.usage import cost_rows, depot_uses
+from lrpmodels.output.columns import (
+    Columns,
+    load_columns,
+    route_columns,
+    skipped_table,
+    stop_table,
+    transposed,
+)
+from lrpmodels.output.tables import Cell, aligned
+from lrpmodels.output.usage import cost_rows, depot_uses, is_wider
 from lrpmodels.validation.checker import Check
 
 # A name in a file must not be able to steer the terminal.
@@ -82,32 +90,53 @@ def _cell(value: object) -> str:
 
 def print_plan(instance: Instance, routes: Sequence[Route], verdict: Check) -> None:
     """Each table ends in an empty line."""
-    if not routes:
+    if not routes and not verdict.skipped:
         return
-    uses = depot_uses(instance, Solution(routes), verdict)
-    depots = [(label(it), use.routes, use.load, it.capacity, it.opening_cost) for it, use in uses]
-    print_table(["Open depot", "Routes", "Load", "Capacity", "Opening cost"], depots)
-    say()
-    _print_routes(instance, routes, verdict)
-    say()
+    plan = Solution(routes)
+    tables = [
+        _depot_table(instance, plan, verdict),
+        _route_table(instance, plan, verdict),
+        stop_table(instance, verdict),
+        skipped_table(instance, verdict),
+    ]
+    for headers, rows in map(transposed, tables):
+        if rows or (headers and routes):
+            print_table(headers, rows)
+            say()
+    if not routes:
+        say("The plan has no routes.\n")
     if costs := cost_rows(verdict):
         print_table(["Cost of", "Amount"], costs)
         say()
 
 
-def _print_routes(instance: Instance, routes: Sequence[Route], verdict: Check) -> None:
-    names = {customer.id: label(customer) for customer in instance.customers}
-    columns: dict[str, Sequence[object]] = {
+def _depot_table(instance: Instance, plan: Solution, verdict: Check) -> Columns:
+    uses = depot_uses(instance, plan, verdict)
+    return [
+        ("Open depot", [label(depot) for depot, _ in uses]),
+        ("Routes", [use.routes for _, use in uses]),
+        ("Load", [use.load for _, use in uses]),
+        ("Capacity", [depot.capacity for depot, _ in uses]),
+        *load_columns([use for _, use in uses]),
+        ("Opening cost", [depot.opening_cost for depot, _ in uses]),
+    ]
+
+
+def _route_table(instance: Instance, plan: Solution, verdict: Check) -> Columns:
+    names, routes = {customer.id: label(customer) for customer in instance.customers}, plan.routes
+    columns: dict[str, Sequence[Cell]] = {
         "Route": range(1, len(routes) + 1),
         "Depot": [route.depot for route in routes],
         "Vehicle": [route.vehicle for route in routes],
         "Load": [figures.load for figures in verdict.routes],
         "Distance": [figures.distance for figures in verdict.routes],
         "Length": [figures.length for figures in verdict.routes],
-        "Customers": [", ".join(names.get(stop, stop) for stop in route.customers) for route in routes],
     }
     if len(instance.vehicles) == 1:
         del columns["Vehicle"]
-    if columns["Distance"] == columns["Length"]:
+    if is_wider(instance) and all(vehicle.max_length is None for vehicle in instance.vehicles):
+        del columns["Length"]  # it would add minutes to kilometres, and nothing limits it
+    elif columns["Distance"] == columns["Length"]:
         del columns["Distance"]
-    print_table(list(columns), zip(*columns.values(), strict=True))
+    stops = [", ".join(names.get(stop, stop) for stop in route.customers) for route in routes]
+    return [*columns.items(), *route_columns(instance, plan, verdict), ("Customers", stops)]

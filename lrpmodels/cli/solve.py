@@ -22,6 +22,8 @@ from lrpmodels.cli.output import (
 )
 from lrpmodels.cli.pictures import check_pictures, save_pictures
 from lrpmodels.cli.progress import progress_bar
+from lrpmodels.core.features import ALL_FEATURES
+from lrpmodels.core.instance import declared_fields
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
 from lrpmodels.output.result_files import result_format
@@ -126,8 +128,27 @@ def methods(as_json: options.Json = False) -> None:
     print_table(["Method", "Kind", "What it is"], [(it["name"], it["kind"], it["summary"]) for it in rows])
     alike = defaultdict(list)
     for row in rows:
-        honours = ", ".join(row["honours"]) if row["refuses"] else "all"
-        alike[", ".join(row["options"]), honours, ", ".join(row["refuses"])].append(row["name"])
+        alike[", ".join(row["options"]), *_support(row["honours"], row["refuses"])].append(row["name"])
     for facts, names in alike.items():
         say("\n" + ", ".join(names))
         print_facts(zip(("  options", "  honours", "  refuses"), (it or "none" for it in facts), strict=True))
+    say("\nThe features, by where they are set")
+    for part, features in _features_by_part().items():
+        lines = [", ".join(features[at : at + 6]) for at in range(0, len(features), 6)]
+        print_facts(zip([f"  {part}", *[""] * len(lines)], lines, strict=False))
+
+
+def _support(honours: list[str], refuses: list[str]) -> tuple[str, str]:
+    """Only the shorter list is spelt out."""
+    if len(honours) <= len(refuses):
+        return ", ".join(honours), "all others"
+    return "all others" if refuses else "all", ", ".join(refuses)
+
+
+def _features_by_part() -> dict[str, list[str]]:
+    parts = defaultdict(list)
+    for part, field in declared_fields():
+        if field.feature:
+            parts[part].append(field.feature)
+    parts["instance"] += sorted(ALL_FEATURES.difference(*parts.values()))
+    return parts

@@ -17,6 +17,7 @@ from lrpmodels.cli.progress import counting_bar
 from lrpmodels.output.plots import picture_format
 from lrpmodels.output.usage import heading_of
 from lrpmodels.studies.demand import LEVELS
+from lrpmodels.studies.study import depots_in
 
 what_if = Typer(
     name="what-if",
@@ -59,12 +60,15 @@ def _print_study(instance: Instance, study: Study) -> None:
     headers = ["Scenario", "Status", "Cost", "Routes", "Open depots"]
     rows: list[list[object]] = []
     for it in study.scenarios:
-        rows.append(
-            [it.label, it.result.status, it.result.cost, len(it.result.routes) or None, ", ".join(it.depots)]
-        )
+        routes = len(it.result.routes) if it.result.solution else None
+        rows.append([it.label, it.result.status, it.result.cost, routes, depots_in(it)])
         if it.relocated:
-            rows[-1][4:] = [it.relocated.result.cost, ", ".join(it.relocated.depots)]
+            rows[-1][4:] = [it.relocated.result.cost, depots_in(it.relocated)]
             headers[4:] = ["Cost if chosen anew", "Depots chosen anew"]
+    if any(it.result.skipped for it in study.scenarios):
+        headers.insert(4, "Skipped")
+        for row, it in zip(rows, study.scenarios, strict=True):
+            row.insert(4, len(it.result.skipped) if it.result.solution else None)
     say(heading_of(instance) + "\n")
     print_table(headers, rows)
     say("\n" + study.answer)

@@ -1,6 +1,6 @@
 """An instance, a plan, and the checker's verdict on it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrpmodels.core.fields import fields_of
@@ -9,10 +9,19 @@ from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import counted, figure, label
 from lrpmodels.notebook.markup import beside, bullets, heading, ignoring, image, listing, sentence
+from lrpmodels.output.columns import (
+    Columns,
+    load_columns,
+    route_columns,
+    skipped_table,
+    stop_table,
+    transposed,
+)
 from lrpmodels.output.plots import map_of
 from lrpmodels.output.tables import Cell
+from lrpmodels.output.times import Times
 from lrpmodels.output.usage import cost_rows, depot_uses, heading_of
-from lrpmodels.validation.checker import Check, check
+from lrpmodels.validation.checker import Check, WiderCostSplit, check
 
 _MOST_STOPS = 10
 # Laying out more places than this from a matrix with missing links takes seconds.
@@ -26,14 +35,15 @@ _STATUSES = {
 
 
 def instance_html(instance: Instance) -> str:
+    times = Times.of(instance)
     return (
         heading(heading_of(instance))
         + sentence(_rules(instance))
         + ignoring(ignored_rules(instance))
         + beside(
             _map(instance),
-            _records("Depot", instance.depots) + _records("Vehicle", instance.vehicles),
-            _records("Customer", instance.customers),
+            _records("Depot", instance.depots, times) + _records("Vehicle", instance.vehicles, times),
+            _records("Customer", instance.customers, times),
         )
     )
 
@@ -52,10 +62,14 @@ def result_html(result: Result) -> str:
     if plan is None:
         return head + bullets(result.details.get("violations", ()))
     if instance is None:
-        return head + _routes(plan.routes)
+        return head + _routes(plan.routes) + _skipped(result.skipped)
     verdict = check(instance, plan)
     tables = _open_depots(instance, plan, verdict) + _costs(verdict)
-    return head + beside(_map(instance, plan), tables) + _routes(plan.routes, verdict)
+    routes = _routes(plan.routes, verdict, route_columns(instance, plan, verdict))
+    stops = (
+        listing(*transposed(it)) for it in (stop_table(instance, verdict), skipped_table(instance, verdict))
+    )
+    return head + beside(_map(instance, plan), tables) + routes + "".join(stops)
 
 
 def check_html(verdict: Check) -> str:
@@ -70,7 +84,24 @@ def check_html(verdict: Check) -> str:
             listing(["Open depot", "Load"], verdict.depot_loads.items()),
             listing(["Route", "Load", "Length"], routes),
         )
+        + _schedules(verdict)
+        + _skipped(verdict.skipped)
     )
+
+
+def _schedules(verdict: Check) -> str:
+    """A verdict does not know its instance, so its times are numbers."""
+    rows = [
+        (number, stop.customer, stop.arrival, stop.wait, stop.start, stop.load)
+        for number, route in enumerate(verdict.routes, 1)
+        if route.schedule and isinstance(verdict.cost_split, WiderCostSplit)
+        for stop in route.schedule.stops
+    ]
+    return listing(["Route", "Customer", "Arrival", "Wait", "Start", "Load after"], rows)
+
+
+def _skipped(customers: Sequence[str]) -> str:
+    return listing(["Skipped customer"], ([id] for id in customers))
 
 
 def _map(instance: Instance, plan: Solution | None = None) -> str:
@@ -89,14 +120,18 @@ def _rules(instance: Instance) -> str:
         rounding = "" if distance.rounding == "none" else f", rounded ({distance.rounding})"
         rules.append(f"{distance.metric} distances{scale}{rounding}")
     for name in _used_fields([instance]):
-        if name != "name":  # it is in the heading
+        if name not in ("name", "travel_time"):  # the name is in the heading
             rules.append(f"{name} {getattr(instance, name)}".removesuffix(".0"))
+    if travel := instance.travel_time:
+        rules.append(
+            "travel times from a matrix" if travel.speed is None else f"speed {figure(travel.speed)}"
+        )
     return "; ".join(rules) + "."
 
 
-def _records(noun: str, records: Sequence[Any]) -> str:
+def _records(noun: str, records: Sequence[Any], times: Times) -> str:
     used = _used_fields(records)
-    rows = ([_cell(getattr(record, name)) for name in used] for record in records)
+    rows = ([_cell(name, getattr(record, name), times) for name in used] for record in records)
     return listing([noun, *used[1:]], rows, rounded=False)
 
 
@@ -106,7 +141,15 @@ def _used_fields(records: Sequence[Any]) -> list[str]:
     return [it.name for it in declared if any(getattr(record, it.name) != it.default for record in records)]
 
 
-def _cell(value: object) -> Cell:
+def _cell(name: str, value: Any, times: Times) -> Cell:
+    if name in ("earliest", "latest"):
+        return times.cell(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{load} {amount:.10g}" for load, amount in value.items())
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
@@ -120,15 +163,17 @@ def _run(result: Result) -> str:
 
 
 def _open_depots(instance: Instance, plan: Solution, verdict: Check) -> str:
-    rows = ((label(it), use.routes, use.load, it.capacity) for it, use in depot_uses(instance, plan, verdict))
-    return listing(["Open depot", "Routes", "Load", "Capacity"], rows)
+    uses = depot_uses(instance, plan, verdict)
+    loads = [header for header, _ in load_columns([use for _, use in uses])]
+    rows = ((label(it), use.routes, use.load, it.capacity, *map(str, use.loads)) for it, use in uses)
+    return listing(["Open depot", "Routes", "Load", "Capacity", *loads], rows)
 
 
 def _costs(verdict: Check) -> str:
     return listing(["Cost of", "Amount"], cost_rows(verdict))
 
 
-def _routes(routes: Sequence[Route], verdict: Check | None = None) -> str:
+def _routes(routes: Sequence[Route], verdict: Check | None = None, wider: Columns | None = None) -> str:
     columns: dict[str, Sequence[Cell]] = {
         "Route": range(1, len(routes) + 1),
         "Depot": [route.depot for route in routes],
@@ -138,8 +183,8 @@ def _routes(routes: Sequence[Route], verdict: Check | None = None) -> str:
     if verdict:
         columns["Load"] = [figures.load for figures in verdict.routes]
         columns["Length"] = [figures.length for figures in verdict.routes]
-    columns["Customers"] = [_stops(route.customers) for route in routes]
-    return listing(columns, zip(*columns.values(), strict=True))
+    stops = [_stops(route.customers) for route in routes]
+    return listing(*transposed([*columns.items(), *(wider or ()), ("Customers", stops)]))
 
 
 def _stops(customers: Sequence[str]) -> str:

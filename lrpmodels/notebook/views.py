@@ -28,7 +28,7 @@ from lrpmodels.output.tables import Table
 from lrpmodels.solver.certify import Certificate
 from lrpmodels.solver.lower_bound import PART_HEADERS, Bound, part_rows
 from lrpmodels.studies import Study
-from lrpmodels.studies.study import ignored_in
+from lrpmodels.studies.study import depots_in, ignored_in
 from lrpmodels.validation.checker import Check
 
 _VERDICTS = {
@@ -64,7 +64,7 @@ def certificate_html(certificate: Certificate) -> str:
 
 
 def study_html(study: Study) -> str:
-    rows = ((it.label, it.result.status, it.result.cost, ", ".join(it.depots)) for it in study.scenarios)
+    rows = ((it.label, it.result.status, it.result.cost, depots_in(it)) for it in study.scenarios)
     picture = image(study.plot(), study.answer) if study.scenarios else sentence(study.answer)
     remarks = ignoring(ignored_in(study.scenarios)) + _stopped(study.interrupted)
     return picture + remarks + listing(["Scenario", "Status", "Cost", "Open depots"], rows)

@@ -9,6 +9,8 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Place
 from lrpmodels.core.result import Result
 from lrpmodels.output.positions import has_axes
+from lrpmodels.output.usage import returns, visits_of
+from lrpmodels.output.wider_facts import WiderFacts
 from lrpmodels.validation.checker import Check
 
 Point = list[float]
@@ -27,28 +29,46 @@ def feature_collection(instance: Instance, result: Result, verdict: Check) -> di
         return _feature("Point", point(place), kind=kind, id=place.id, name=place.name, **properties)
 
     depots, customers = ({it.id: it for it in part} for part in (instance.depots, instance.customers))
-    features, visits = [], {}
+    features, wider = [], WiderFacts(instance)
+    visits: dict[str, dict[str, Any]] = {id: {"skipped": True} for id in result.skipped}
     for number, (route, figures) in enumerate(zip(result.routes, verdict.routes, strict=True), 1):
-        tour = [depots[route.depot], *(customers[stop] for stop in route.customers), depots[route.depot]]
+        tour = [depots[route.depot], *(customers[stop] for stop in route.customers)]
+        tour += tour[:1] if returns(instance, route) else []
         lines = _cut_at_date_line([*map(point, tour)]) if on_globe else [[*map(point, tour)]]
         shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         facts = {**route.to_dict(), "load": figures.load, "distance": figures.distance}
-        features.append(_feature(*shape, kind="route", route=number, **facts))
+        features.append(
+            _feature(*shape, kind="route", route=number, **facts, **wider.of_route(route, figures))
+        )
         for stop, id in enumerate(route.customers, 1):
             visits[id] = {"depot": route.depot, "route": number, "stop": stop}
-    loads = verdict.depot_loads
+    loads, stops = verdict.depot_loads, {it.customer.id: it.figures for it in visits_of(instance, verdict)}
     features += [
-        marker("customer", it, demand=it.demand, **visits.get(it.id, {})) for it in instance.customers
+        marker(
+            "customer",
+            it,
+            demand=it.demand,
+            **visits.get(it.id, {}),
+            **wider.of_customer(it, stops.get(it.id)),
+        )
+        for it in instance.customers
     ]
     features += [
-        marker("depot", it, open=it.id in loads, load=loads.get(it.id, 0), capacity=it.capacity)
+        marker(
+            "depot",
+            it,
+            open=it.id in loads,
+            load=loads.get(it.id, 0),
+            capacity=it.capacity,
+            **wider.of_depot(it, result.routes, verdict),
+        )
         for it in instance.depots
     ]
     facts = {key: value for key, value in result.to_dict().items() if key != "routes"}
     return {**facts, "type": "FeatureCollection", "features": features}
 
 
-def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+def _feature(shape: str, coordinates: Any, /, **properties: Any) -> dict[str, Any]:
     return {
         "type": "Feature",
         "geometry": {"type": shape, "coordinates": coordinates},

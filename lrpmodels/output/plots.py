@@ -21,6 +21,7 @@ from lrpmodels.instances import write_atomically
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.output.positions import Positions, positions_of
+from lrpmodels.output.usage import returns
 from lrpmodels.validation.checker import Check, check
 
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ def plot(
     Places without coordinates are laid out from their distances.
     """
     instance = instance_of(instance)
-    plan = None if solution is None else solution_of(solution, instance)
+    given = solution.solution if isinstance(solution, Result) else solution
+    plan = None if given is None else solution_of(given, instance)
     picture = map_of(instance, plan, solution.status if isinstance(solution, Result) else None)
     if path is not None:
         save_picture(picture, path)
@@ -55,7 +57,7 @@ def map_of(
 ) -> "Figure":
     picture = new_picture(inches, inches)
     draw(picture.add_subplot(), instance, plan, status)
-    picture.legend(loc="outside lower center", ncols=3, frameon=False)
+    picture.legend(loc="outside lower center", ncols=4, frameon=False)
     return picture
 
 
@@ -77,7 +79,8 @@ def draw(
     order: Iterable[str] = (),
 ) -> None:
     """Depots take their colours in this `order`, so that several maps can agree."""
-    verdict = check(instance, plan) if plan and plan.routes else None
+    may_skip = any(customer.skip_cost is not None for customer in instance.customers)
+    verdict = check(instance, plan) if plan and (plan.routes or may_skip) else None
     positions = positions_of(instance)
     kept_open = [depot.id for depot in instance.depots if depot.status == "open"]
     opened = verdict.depot_loads if verdict else kept_open
@@ -85,7 +88,7 @@ def draw(
     drawing = _Map(axes, instance, positions.points, {id: colour for id, colour in colours if id in opened})
     for route in plan.routes if plan else ():
         drawing.draw_route(route)
-    drawing.draw_customers()
+    drawing.draw_customers(set(verdict.skipped if verdict else ()))
     drawing.draw_depots("depot not opened" if verdict else "depot site")
     _frame(axes, positions)
     axes.set_title(_title(instance, verdict, status), **AS_TYPED)
@@ -130,16 +133,20 @@ class _Map:
         """Unknown ids are left out, so that a wrong plan can be looked at too."""
         home = [self.depot_at[route.depot]] if route.depot in self.depot_at else []
         stops = [self.customer_at[stop] for stop in route.customers if stop in self.customer_at]
-        tour, colour = self.points[home + stops + home], self.colour.get(route.depot, _GREY)
+        back = home if returns(self.instance, route) else []
+        tour, colour = self.points[home + stops + back], self.colour.get(route.depot, _GREY)
         self.axes.plot(*tour.T, color=colour, linewidth=1.3 * self.scale, zorder=1)
-        if self.is_small and len(stops) > 1:
+        if self.is_small and len(tour) > 1 and (len(stops) > 1 or home != back):
             start, end = max(pairwise(tour), key=lambda leg: math.dist(*leg))
             head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 18}
             self.axes.annotate("", tuple(start + 0.6 * (end - start)), tuple(start), arrowprops=head)
 
-    def draw_customers(self) -> None:
+    def draw_customers(self, skipped: set[str]) -> None:
         nodes = list(self.customer_at.values())
-        self.mark(nodes, "customer", s=16 * self.scale**2, color="0.15", linewidths=0)
+        served = [node for id, node in self.customer_at.items() if id not in skipped]
+        left_out = [node for id, node in self.customer_at.items() if id in skipped]
+        self.mark(served, "customer", s=16 * self.scale**2, color="0.15", linewidths=0)
+        self.mark(left_out, "skipped customer", s=36 * self.scale**2, color=_GREY, marker="x")
         for customer, node in zip(self.instance.customers, nodes, strict=True) if self.is_small else ():
             self.name(customer, node, -6, fontsize=8, color="0.3", va="top")
 
@@ -189,7 +196,8 @@ def _title(instance: Instance, verdict: Check | None, status: str | None) -> str
             counted(len(verdict.depot_loads), "open depot"),
             counted(len(verdict.routes), "route"),
         )
-        parts = [depots, routes, f"cost {figure(verdict.cost)}"]
+        skipped = [f"{len(verdict.skipped)} skipped"] if verdict.skipped else []
+        parts = [depots, routes, *skipped, f"cost {figure(verdict.cost)}"]
         status = status if verdict.feasible else "infeasible plan"
     summary = ", ".join(parts) + (f" ({status})" if status else "")
     return f"{shortened(instance.name, 70)}\n{summary}".strip()

@@ -9,6 +9,7 @@ from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.records import Customer
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution, to_indices
 from lrpmodels.core.wording import COST_TERMS
@@ -19,7 +20,8 @@ from lrpmodels.instances.layouts.native import plain
 from lrpmodels.instances.tables.saving import Rows, csv_bytes, workbook_bytes
 from lrpmodels.output.geojson import feature_collection
 from lrpmodels.output.positions import has_axes
-from lrpmodels.output.usage import ignored_in_plan
+from lrpmodels.output.usage import ignored_in_plan, skipped_customers, visits_of
+from lrpmodels.output.wider_facts import WiderFacts
 from lrpmodels.validation.checker import Check, check
 
 # JSON under one of these names would pass for something that it is not.
@@ -37,18 +39,18 @@ def write_result(instance: GivenInstance, result: Result, path: str | PathLike[s
     if not isinstance(result, Result):
         raise InputError(f"a result must be a Result, not {type(result).__name__}")
     verdict = check(instance, Solution(result.routes))
-    if result.routes and not verdict.feasible:
+    if result.solution and not verdict.feasible:
         raise InputError(f"the result is no plan for this instance: {verdict.violations[0]}")
     content: str | bytes
     if ending in (".csv", ".tsv"):
-        content = csv_bytes(_stops(instance, result), "," if ending == ".csv" else "\t")
+        content = csv_bytes(_stops(instance, result, verdict), "," if ending == ".csv" else "\t")
     elif ending == ".xlsx":
         content = workbook_bytes(
             {
                 "summary": _summary(instance, result, verdict),
                 "depots": _depots(instance, result, verdict),
-                "routes": _routes(result, verdict),
-                "stops": _stops(instance, result),
+                "routes": _routes(instance, result, verdict),
+                "stops": _stops(instance, result, verdict),
             }
         )
     else:
@@ -70,42 +72,55 @@ def result_format(instance: Instance, path: str | PathLike[str]) -> str:
     return ending
 
 
-def _stops(instance: Instance, result: Result) -> Rows:
-    """`leg` is the distance to a stop. The last stop of a route also has that back to the depot."""
+def _stops(instance: Instance, result: Result, verdict: Check) -> Rows:
+    """`leg` is the distance to a stop. The last stop of a route that returns also has that to the depot."""
     axes = [axis for pair in (("lat", "lon"), ("x", "y")) if has_axes(instance, pair) for axis in pair]
-    rows: list[list[Any]] = [
-        ["route", "depot", "vehicle", "stop", "customer", "name", *axes, "demand", "leg", "leg_home"]
-    ]
+    wider, stops = WiderFacts(instance), {it.customer.id: it.figures for it in visits_of(instance, verdict)}
+
+    def cells(customer: Customer, *legs: float | None) -> list[Any]:
+        facts = wider.of_customer(customer, stops.get(customer.id)).values()
+        figures = [*(getattr(customer, axis) for axis in axes), customer.demand, *legs, *facts]
+        return [customer.id, customer.name, *map(plain, figures)]
+
+    header = ["route", "depot", "vehicle", "stop", "customer", "name", *axes, "demand", "leg", "leg_home"]
+    rows: list[list[Any]] = [[*header, *wider.of_customer(instance.customers[0], None)]]
     tours = to_indices(instance, Solution(result.routes))
     for number, (depot, customers, vehicle) in enumerate(tours, 1):
         nodes = [depot, *(len(instance.depots) + customer for customer in customers), depot]
         legs = instance.arc_lengths(nodes[:-1], nodes[1:]).tolist()
         for stop, customer in enumerate((instance.customers[index] for index in customers), 1):
             route = [number, instance.depots[depot].id, instance.vehicles[vehicle].id, stop]
-            figures = [*(getattr(customer, axis) for axis in axes), customer.demand, legs[stop - 1]]
-            home = legs[-1] if stop == len(customers) else None
-            rows.append([*route, customer.id, customer.name, *map(plain, [*figures, home])])
+            home = legs[-1] if stop == len(customers) and instance.vehicles[vehicle].returns else None
+            rows.append([*route, *cells(customer, legs[stop - 1], home)])
+    for customer in skipped_customers(instance, verdict) if result.solution else ():
+        rows.append(["skipped", None, None, None, *cells(customer, None, None)])
     return rows
 
 
-def _routes(result: Result, verdict: Check) -> Rows:
+def _routes(instance: Instance, result: Result, verdict: Check) -> Rows:
+    wider = WiderFacts(instance)
+    facts = [wider.of_route(*pair) for pair in zip(result.routes, verdict.routes, strict=True)]
     rows = (
         [
             number,
             route.depot,
             route.vehicle,
             len(route.customers),
-            figures.load,
-            figures.distance,
-            figures.length,
+            it.load,
+            it.distance,
+            it.length,
+            *more.values(),
         ]
-        for number, (route, figures) in enumerate(zip(result.routes, verdict.routes, strict=True), 1)
+        for number, (route, it, more) in enumerate(zip(result.routes, verdict.routes, facts, strict=True), 1)
     )
-    return [["route", "depot", "vehicle", "stops", "load", "distance", "length"], *rows]
+    header = ["route", "depot", "vehicle", "stops", "load", "distance", "length"]
+    return [[*header, *(facts[0] if facts else ())], *rows]
 
 
 def _depots(instance: Instance, result: Result, verdict: Check) -> Rows:
     sent, loads = Counter(route.depot for route in result.routes), verdict.depot_loads
+    wider = WiderFacts(instance)
+    facts = [wider.of_depot(depot, result.routes, verdict) for depot in instance.depots]
     rows = (
         [
             it.id,
@@ -115,16 +130,19 @@ def _depots(instance: Instance, result: Result, verdict: Check) -> Rows:
             loads.get(it.id, 0),
             it.capacity,
             it.opening_cost,
+            *more.values(),
         ]
-        for it in instance.depots
+        for it, more in zip(instance.depots, facts, strict=True)
     )
-    return [["depot", "name", "open", "routes", "load", "capacity", "opening_cost"], *rows]
+    return [["depot", "name", "open", "routes", "load", "capacity", "opening_cost", *facts[0]], *rows]
 
 
 def _summary(instance: Instance, result: Result, verdict: Check) -> Rows:
     facts = {"instance": instance.name, **result.to_dict()}
-    if result.routes and verdict.cost_split:
+    if result.solution and verdict.cost_split:
         facts |= {f"cost of {COST_TERMS[term]}": cost for term, cost in asdict(verdict.cost_split).items()}
+    if result.skipped:
+        facts["skipped customers"] = len(result.skipped)
     rows: list[list[Any]] = [["fact", "value"]]
     for key, it in facts.items():
         if it is not False and not isinstance(it, list | tuple | dict):

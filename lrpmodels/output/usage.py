@@ -2,15 +2,20 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import NamedTuple
 
+from lrpmodels.core.features import EXTENDED, features_of
 from lrpmodels.core.instance import Instance, ignored_rules
-from lrpmodels.core.records import Depot, Vehicle
+from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
-from lrpmodels.core.wording import COST_TERMS, counted
+from lrpmodels.core.wording import COST_TERMS, counted, figure
 from lrpmodels.validation.checker import Check, RouteFigures
+from lrpmodels.validation.schedule import StopFigures
+
+_Trips = list[tuple[Route, RouteFigures]]
 
 
 class Term(NamedTuple):
@@ -19,14 +24,29 @@ class Term(NamedTuple):
     share: float
 
 
+class Load(NamedTuple):
+    """The pickup or a further load, against its capacity."""
+
+    name: str
+    amount: float
+    capacity: float | None
+
+    def __str__(self) -> str:
+        return figure(self.amount) + ("" if self.capacity is None else f" of {figure(self.capacity)}")
+
+
 class Use(NamedTuple):
-    """What some routes add up to. `fill` is their load as a share of the capacity, if there is one."""
+    """What some routes add up to. `fill` is their load as a share of the capacity, if there is one.
+
+    With pickups, a vehicle's `fill` is that of its fullest moment.
+    """
 
     routes: int
     stops: int
     load: float
     distance: float | None
     fill: float | None
+    loads: list[Load]
 
 
 class RouteUse(NamedTuple):
@@ -36,6 +56,16 @@ class RouteUse(NamedTuple):
     use: Use
     depot: str
     stops: list[str]
+    returns: bool
+
+
+class Visit(NamedTuple):
+    """`route` and `stop` count from 1."""
+
+    route: int
+    stop: int
+    customer: Customer
+    figures: StopFigures
 
 
 def heading_of(instance: Instance) -> str:
@@ -57,30 +87,64 @@ def cost_terms(verdict: Check) -> list[Term]:
 
 
 def depot_uses(instance: Instance, plan: Solution, verdict: Check) -> list[tuple[Depot, Use]]:
-    trips = _grouped(plan, verdict, [route.depot for route in plan.routes])
-    return [(it, _use(trips[it.id], it.capacity)) for it in instance.depots if it.id in verdict.depot_loads]
+    trips, meter = _grouped(plan, verdict, [route.depot for route in plan.routes]), _Meter(instance)
+    return [(it, meter.of_depot(it, trips[it.id])) for it in instance.depots if it.id in verdict.depot_loads]
 
 
 def vehicle_uses(instance: Instance, plan: Solution, verdict: Check) -> list[tuple[Vehicle, Use]]:
     trips = _grouped(plan, verdict, [_vehicle_of(instance, route) for route in plan.routes])
-    return [
-        (it, _use(trips[it.id], it.capacity and it.capacity * len(trips[it.id]))) for it in instance.vehicles
-    ]
+    meter = _Meter(instance)
+    return [(it, meter.of_vehicles(it, trips[it.id])) for it in instance.vehicles]
 
 
 def route_uses(instance: Instance, plan: Solution, verdict: Check) -> list[RouteUse]:
-    capacities = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
+    vehicles, meter = {vehicle.id: vehicle for vehicle in instance.vehicles}, _Meter(instance)
     names = {customer.id: customer.name for customer in instance.customers}
     sites = {depot.id: depot.name for depot in instance.depots}
     return [
         RouteUse(
             route,
-            _use([(route, figures)], capacities.get(_vehicle_of(instance, route))),
+            meter.of_vehicles(vehicles.get(_vehicle_of(instance, route)), [(route, figures)]),
             sites.get(route.depot) or route.depot,
             [names.get(stop) or stop for stop in route.customers],
+            returns(instance, route),
         )
         for route, figures in zip(plan.routes, verdict.routes, strict=True)
     ]
+
+
+def visits_of(instance: Instance, verdict: Check) -> list[Visit]:
+    """The stops of the routes that have a schedule, which are all routes of a feasible plan."""
+    customers = {customer.id: customer for customer in instance.customers}
+    return [
+        Visit(route, stop, customers[figures.customer], figures)
+        for route, it in enumerate(verdict.routes, 1)
+        for stop, figures in enumerate(it.schedule.stops if it.schedule else (), 1)
+    ]
+
+
+def skipped_customers(instance: Instance, verdict: Check) -> list[Customer]:
+    skipped = set(verdict.skipped)
+    return [customer for customer in instance.customers if customer.id in skipped]
+
+
+def load_names(instance: Instance) -> list[str]:
+    """The further loads that customers name, whether or not anything limits them."""
+    return list(dict.fromkeys(name for customer in instance.customers for name in customer.other_demand))
+
+
+def returns(instance: Instance, route: Route) -> bool:
+    driven_by = _vehicle_of(instance, route)
+    return all(vehicle.returns for vehicle in instance.vehicles if vehicle.id == driven_by)
+
+
+def peak_load(figures: RouteFigures) -> float:
+    stops = figures.schedule.stops if figures.schedule and figures.pickup else ()
+    return max(figures.load, figures.pickup, *(stop.load for stop in stops))
+
+
+def is_wider(instance: Instance) -> bool:
+    return not features_of(instance) <= EXTENDED
 
 
 def ignored_in_plan(instance: Instance, result: Result | None) -> list[str]:
@@ -94,16 +158,45 @@ def _vehicle_of(instance: Instance, route: Route) -> str:
     return route.vehicle or (instance.vehicles[0].id if len(instance.vehicles) == 1 else "")
 
 
-def _grouped(plan: Solution, verdict: Check, keys: list[str]) -> dict[str, list[tuple[Route, RouteFigures]]]:
+def _grouped(plan: Solution, verdict: Check, keys: list[str]) -> dict[str, _Trips]:
     trips = defaultdict(list)
     for key, route, figures in zip(keys, plan.routes, verdict.routes, strict=True):
         trips[key].append((route, figures))
     return trips
 
 
-def _use(trips: list[tuple[Route, RouteFigures]], capacity: float | None) -> Use:
-    load = math.fsum(figures.load for _, figures in trips)
-    distances = [figures.distance for _, figures in trips if figures.distance is not None]
-    distance = math.fsum(distances) if len(distances) == len(trips) else None
-    stops = sum(len(route.customers) for route, _ in trips)
-    return Use(len(trips), stops, load, distance, load / capacity if capacity else None)
+class _Meter:
+    """It adds up routes, with the same `loads` for all of an instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.names = load_names(instance)
+        self.has_pickups = any(customer.pickup for customer in instance.customers)
+
+    def of_depot(self, depot: Depot, trips: _Trips) -> Use:
+        use = self._use(trips, depot.capacity, depot.other_capacity)
+        pickup = Load("Pickup", math.fsum(figures.pickup for _, figures in trips), depot.capacity)
+        return use._replace(loads=[pickup, *use.loads]) if self.has_pickups else use
+
+    def of_vehicles(self, vehicle: Vehicle | None, trips: _Trips) -> Use:
+        """One vehicle for each trip."""
+        capacity = vehicle.capacity and vehicle.capacity * len(trips) if vehicle else None
+        others = {name: it * len(trips) for name, it in vehicle.other_capacity.items()} if vehicle else {}
+        use = self._use(trips, capacity, others)
+        if not self.has_pickups:
+            return use
+        pickup = Load("Pickup", math.fsum(figures.pickup for _, figures in trips), None)
+        peak = Load("Peak load", math.fsum(peak_load(figures) for _, figures in trips), capacity)
+        return use._replace(
+            fill=peak.amount / capacity if capacity else None, loads=[pickup, peak, *use.loads]
+        )
+
+    def _use(self, trips: _Trips, capacity: float | None, others: Mapping[str, float]) -> Use:
+        load = math.fsum(figures.load for _, figures in trips)
+        distances = [figures.distance for _, figures in trips if figures.distance is not None]
+        distance = math.fsum(distances) if len(distances) == len(trips) else None
+        stops = sum(len(route.customers) for route, _ in trips)
+        loads = [
+            Load(name, math.fsum(it.other_loads.get(name, 0.0) for _, it in trips), others.get(name))
+            for name in self.names
+        ]
+        return Use(len(trips), stops, load, distance, load / capacity if capacity else None, loads)

@@ -32,11 +32,15 @@ def test_methods_says_what_each_refuses(cli):
     assert rows["brute-force"]["refuses"] == [] and "max_depots" in rows["tabu"]["refuses"]
     table = cli("methods").out
     assert all(row["summary"] in table for row in rows.values())
-    for block in table.split("\n\n")[1:]:
-        names, options, _, refuses = block.splitlines()
+    _, *blocks, legend = table.split("\n\n")
+    features = {name for line in legend.splitlines()[1:] for name in line[14:].split(", ")}
+    assert features == set(rows["brute-force"]["honours"])
+    for block in blocks:
+        names, options, *lines = block.splitlines()
+        honours, refuses = (set(line[14:].split(", ")) - {"none"} for line in lines)
         for row in map(rows.pop, names.split(", ")):
             assert options.split(maxsplit=1) == ["options", ", ".join(row["options"])]
-            assert refuses.split(maxsplit=1) == ["refuses", ", ".join(row["refuses"]) or "none"]
+            assert (features - honours if refuses == {"all others"} else refuses) == set(row["refuses"])
     assert not rows
 
 

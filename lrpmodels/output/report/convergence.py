@@ -50,7 +50,8 @@ def chart_of(result: Result) -> Chart | None:
     def y(value: float) -> float:
         return round(HEIGHT * (high - value) / (high - low), 1)
 
-    times, values = [(x(it), it) for it in _ticks(0, end)], [(y(it), it) for it in _ticks(low, high)]
+    times = [(x(it), it) for it in round_values(0, end)]
+    values = [(y(it), it) for it in round_values(low, high)]
     return Chart(_stairs(costs, x, y), _stairs(bounds, x, y), times, values, found_at)
 
 
@@ -64,7 +65,7 @@ def _stairs(
     return start + "".join(f"H{across}V{down}" for across, down in corners.items()) + f"H{WIDTH}"
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def round_values(low: float, high: float) -> list[float]:
     """At most six round values."""
     power = 10.0 ** math.floor(math.log10((high - low) / 5))
     step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) < 6)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.features import TIME, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution
@@ -19,7 +20,18 @@ from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.output.report import convergence
 from lrpmodels.output.report.map import drawing_of
-from lrpmodels.output.usage import cost_terms, depot_uses, ignored_in_plan, route_uses, vehicle_uses
+from lrpmodels.output.report.timeline import timeline_of
+from lrpmodels.output.times import Times
+from lrpmodels.output.usage import (
+    cost_terms,
+    depot_uses,
+    ignored_in_plan,
+    is_wider,
+    route_uses,
+    skipped_customers,
+    vehicle_uses,
+    visits_of,
+)
 from lrpmodels.validation.checker import Check, check
 
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -65,17 +77,23 @@ def report(
     drawing = drawing_of(instance, plan if verdict else Solution([]), verdict)
     server = _TILE_ADDRESS.fullmatch(tiles or _OPEN_STREET_MAP)
     ignored = ignored_in_plan(instance, result)
-    script = _asset("map.js")
+    script, times = _asset("map.js"), Times.of(instance)
+    is_timed = bool(TIME & features_of(instance))
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {"grouped": grouped, "counted": counted, "label": label, "percent": _percent}
-    page = environment.from_string(_asset("report.html")).render(
+    page = environment.get_template("report.html").render(
         instance=instance,
         result=result,
         verdict=verdict,
         headline=_headline(instance, verdict),
         quality=_quality(result, verdict, bool(ignored)),
+        violations=times.violations(verdict) if verdict else [],
         ignored=ignored,
         distances=_distances(instance),
         unit="km" if instance.distance.metric == "haversine" and instance.distance.scale == 1 else "",
@@ -84,10 +102,17 @@ def report(
         depots=depot_uses(instance, plan, verdict) if verdict else [],
         vehicles=vehicle_uses(instance, plan, verdict) if verdict else [],
         routes=route_uses(instance, plan, verdict) if verdict else [],
+        skipped=skipped_customers(instance, verdict) if verdict else [],
+        starts={it.customer.id: it.figures.start for it in visits_of(instance, verdict)}
+        if verdict and is_timed
+        else {},
+        timeline=timeline_of(instance, plan, verdict) if verdict else None,
+        times=times,
+        travel_times=_travel_times(instance, times),
         chart=convergence.chart_of(result) if result else None,
         tiles=server if drawing.world else None,
         is_open_street_map=bool(server and _NEEDS_REFERER.fullmatch(server[2])),
-        style=_asset("report.css"),
+        style=_asset("report.css") + (_asset("wider.css") if is_wider(instance) else ""),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         version=__version__,
@@ -132,6 +157,10 @@ def _headline(instance: Instance, verdict: Check | None) -> str:
     routes = counted(len(verdict.routes), "route")
     if not verdict.feasible:
         return f"This plan for {served} opens {opened} and has {routes}."
+    if verdict.skipped and not verdict.routes:
+        return f"Open {opened}, and drive no route: every customer is skipped."
+    if verdict.skipped:
+        served = f"{len(instance.customers) - len(verdict.skipped):,} of {served}"
     return f"Open {opened}, and serve {served} on {routes}."
 
 
@@ -170,4 +199,21 @@ def _distances(instance: Instance) -> str:
         measure = f"Distances are {kind.get(rule.metric, 'along the axes')}"
         measure += f", times {figure(rule.scale)}" if rule.scale != 1 else ""
         measure += ", rounded" if rule.rounding != "none" else ""
-    return f"{measure}, at a cost of {grouped(instance.cost_per_distance)} each."
+    rates = {
+        it.id: instance.cost_per_distance if it.cost_per_distance is None else it.cost_per_distance
+        for it in instance.vehicles
+    }
+    if len(set(rates.values())) == 1:
+        return f"{measure}, at a cost of {grouped(max(rates.values()))} each."
+    return f"{measure}. Each costs {', '.join(f'{grouped(rate)} by {id}' for id, rate in rates.items())}."
+
+
+def _travel_times(instance: Instance, times: Times) -> str:
+    if instance.travel_time is None:
+        return "A unit of distance takes a unit of time."
+    speed = instance.travel_time.speed
+    if speed is None:
+        return "Travel times come from the given matrix."
+    if times.on_clock and instance.distance.metric == "haversine" and instance.distance.matrix is None:
+        return f"Vehicles drive at {figure(60 * speed)} km/h."
+    return f"Vehicles drive {figure(speed)} in {'a minute' if times.on_clock else 'a unit of time'}."

@@ -1,0 +1,81 @@
+"""What the wider problem adds to a stop, a route and a depot in result files, by column or property.
+
+A further load's name follows a word of ours, so that it cannot pass for another column.
+"""
+
+import math
+from collections.abc import Sequence
+
+from lrpmodels.core.features import features_of
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.records import Customer, Depot
+from lrpmodels.core.solution import Route
+from lrpmodels.output.times import Times
+from lrpmodels.output.usage import is_wider, load_names, peak_load, returns
+from lrpmodels.validation.checker import Check, RouteFigures
+from lrpmodels.validation.schedule import StopFigures
+
+Facts = dict[str, str | float | None]
+
+
+class WiderFacts:
+    """All are empty for an instance without a field of the wider problem. The plan is feasible."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.times, self.names = instance, Times.of(instance), load_names(instance)
+        self.features, self.is_wider = features_of(instance), is_wider(instance)
+        self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+
+    def of_customer(self, customer: Customer, stop: StopFigures | None) -> Facts:
+        """Its own fields, and the figures of its stop if it has one."""
+        if not self.is_wider:
+            return {}
+        facts: Facts = {
+            name: getattr(customer, name) for name in ("pickup", "skip_cost") if name in self.features
+        }
+        facts |= {f"demand_{name}": customer.other_demand.get(name, 0.0) for name in self.names}
+        if self.features & {"earliest", "latest"}:
+            facts |= {
+                "earliest": self.times.cell(customer.earliest),
+                "latest": self.times.cell(customer.latest),
+            }
+        return facts | {
+            "arrival": self.times.cell(stop.arrival) if stop else None,
+            "wait": stop.wait if stop else None,
+            "start": self.times.cell(stop.start) if stop else None,
+            "load": stop.load if stop else None,
+            **{f"load_{name}": stop.other_loads.get(name, 0.0) if stop else None for name in self.names},
+        }
+
+    def of_route(self, route: Route, figures: RouteFigures) -> Facts:
+        if not self.is_wider:
+            return {}
+        vehicle, schedule = (
+            self.vehicles.get(route.vehicle or "", self.instance.vehicles[0]),
+            figures.schedule,
+        )
+        facts: Facts = {"capacity": vehicle.capacity}
+        if "pickup" in self.features:
+            facts |= {"pickup": figures.pickup, "peak_load": peak_load(figures)}
+        for name in self.names:
+            facts[f"load_{name}"] = figures.other_loads.get(name, 0.0)
+            facts[f"capacity_{name}"] = vehicle.other_capacity.get(name)
+        return facts | {
+            "departure": self.times.cell(schedule.departure) if schedule else None,
+            "end": self.times.cell(schedule.end) if schedule else None,
+            "duration": schedule.duration if schedule else None,
+            **(
+                {"returns": "yes" if returns(self.instance, route) else "no"}
+                if "returns" in self.features
+                else {}
+            ),
+        }
+
+    def of_depot(self, depot: Depot, routes: Sequence[Route], verdict: Check) -> Facts:
+        sent = [it for route, it in zip(routes, verdict.routes, strict=True) if route.depot == depot.id]
+        facts: Facts = {"pickup": math.fsum(it.pickup for it in sent)} if "pickup" in self.features else {}
+        for name in self.names:
+            facts[f"load_{name}"] = math.fsum(it.other_loads.get(name, 0.0) for it in sent)
+            facts[f"capacity_{name}"] = depot.other_capacity.get(name)
+        own = ("site", "min_load", "closing_cost")
+        return facts | {name: getattr(depot, name) for name in own if name in self.features}
