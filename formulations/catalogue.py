@@ -4,7 +4,9 @@ import importlib
 import math
 from typing import Any
 
+from lrpmodels.core.arrays import limited_loads
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.features import features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import between, checked, count
 from lrpmodels.formulations import extensions
@@ -60,6 +62,13 @@ SECONDS_PER_COEFFICIENT = 4e-6
 MOST_COEFFICIENTS = 3_000_000
 # A model that is built this fast is never refused, however short the time limit.
 MOMENT = 1.0
+# The coefficients that an extension adds for each arc and vehicle. One deadline brings the whole clock.
+_FURTHER = (
+    ({"latest", "depot latest"}, 7),
+    ({"max_duration"}, 5),
+    ({"max_distance"}, 5),
+    ({"pickup"}, 6),
+)
 
 
 def paper_of(name: str) -> Paper:
@@ -78,7 +87,7 @@ def prepared(
     """The arguments of a module's `formulate`, once those of its `build` are checked."""
     if not isinstance(instance, Instance):
         raise InputError(f"a model is built from an Instance, not from {instance!r}; see read_instance")
-    paper.refuse_unless_it_takes(instance, variant)
+    paper.refuse_unless_it_takes(instance, variant, _ROWS)
     if vehicles is not None:
         vehicles = checked("vehicles", between(1, math.inf, count), vehicles)
     refuse_if_too_large(paper.method, instance, vehicles or len(instance.customers))
@@ -120,7 +129,9 @@ def _coefficients(name: str, instance: Instance, routes: int) -> int:
     """An estimate from above: each arc and vehicle is in a dozen rows, and in two more for each depot."""
     depots, types = len(instance.depots), instance.vehicles
     arcs = (depots + len(instance.customers)) ** 2
+    features = features_of(instance)
+    further = sum(size for any_of, size in _FURTHER if any_of & features) + 4 * len(limited_loads(instance))
     if not PAPERS[name].has_vehicle_index:
-        return arcs * len(types) * (16 + 4 * depots)
+        return arcs * len(types) * (16 + further + 4 * depots)
     vehicles = sum(routes if type_.count is None else min(routes, type_.count) for type_ in types)
-    return arcs * (vehicles * (12 + 2 * depots) + 16 + 4 * depots)
+    return arcs * (vehicles * (12 + further + 2 * depots) + 16 + 4 * depots)

@@ -7,39 +7,71 @@ from functools import cached_property
 
 import numpy as np
 
-from lrpmodels.core.arrays import arrays_of
+from lrpmodels.core.arrays import Arrays, Mask, arrays_of
 from lrpmodels.core.distance import Floats
-from lrpmodels.core.features import features_of
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.features import WIDER, WINDOWS, features_of
+from lrpmodels.core.instance import Instance, matrices_of
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.resources import INSTANT, Clock, Load, RouteLimit, clock_of, rounded_up, step_for
 
 Arc = tuple[int, int]
 
-# On the grid, the largest limit has five digits: ten times coarser than a solver's tolerance, or more.
-GRID_DIGITS = 5
+# With these, and symmetric matrices, a route may be driven backwards at the same cost.
+EITHER_WAY = WIDER - WINDOWS - {"pickup", "returns"}
+# A plan waits for only a share of the horizon, so the price of all of it may be this far above a ceiling.
+WAITING_ABOVE_CEILING = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """What a builder reads. Costs and capacities are finite, and only `max_length` may be infinite.
+    """What a builder reads. Costs and capacities are finite.
 
-    No capacity is above the total demand, as one infinite coefficient makes HiGHS drop the model.
+    A vehicle that does not return has an arc home like any other, but with no cost, length or time.
     """
 
     instance: Instance
-    missing: list[Arc]  # their cost and distance are 0 here, so a model must bar them
-    arc_cost: Floats  # node by node
+    missing: list[Arc]  # their cost, distance and time are 0 here, so a model must bar them
+    returns: Mask  # by type
+    is_optional: Mask  # by node
+
+    arc_cost: Floats  # node by node, for the type that drives it most cheaply
+    surcharge: Floats  # by type and arc: what that type pays beyond `arc_cost`
+    time_cost: Floats  # by type and arc: for the drive and the service at its end
+    waiting_cost: Floats  # by type, for the clock's whole horizon
     opening_cost: Floats  # by depot
+    closing_cost: Floats  # by depot
     route_cost: Floats  # by depot
     shipping_cost: Floats  # depot by node: the unit cost times the demand
     vehicle_cost: Floats  # by type
-    stop_cost: float  # of all customers, which every plan pays
-    demand: Floats  # by node, 0 at depots
-    depot_capacity: Floats  # by depot
-    vehicle_capacity: Floats  # by type
-    length: Floats  # node by node: the distance plus the service at the arc's end
-    max_length: Floats  # by type
+    stop_cost: float  # of the customers that must be served, which every plan pays
+    optional_stop_cost: Floats  # by node, 0 at all others
+    skip_cost: Floats  # by node, 0 unless it is optional
+
+    delivery: Load
+    pickup: Load
+    other_loads: list[Load]  # in the order of `limited_loads`
+    min_load_share: Floats  # depot by node: the share of its `min_load` that the demand makes up
+    length: RouteLimit  # the distance plus the service at an arc's end
+    distance: RouteLimit
+    duration: RouteLimit  # without waiting
+    clock: Clock | None
     is_relaxed: bool = False  # see `relaxed`
+
+    @property
+    def demand(self) -> Floats:
+        return self.delivery.amount
+
+    @property
+    def vehicle_capacity(self) -> Floats:
+        return self.delivery.vehicle_limit
+
+    @property
+    def depot_capacity(self) -> Floats:
+        return self.delivery.depot_limit
+
+    @property
+    def loads(self) -> list[Load]:
+        return [self.delivery, self.pickup, *self.other_loads]
 
     @cached_property
     def features(self) -> frozenset[str]:
@@ -54,6 +86,16 @@ class Data:
         return range(len(self.depots), len(self.demand))
 
     @cached_property
+    def optional(self) -> list[int]:
+        """The customers that may be skipped."""
+        return [j for j in self.customers if self.is_optional[j]]
+
+    @cached_property
+    def is_required(self) -> Mask:
+        """By node: whether it is a customer that every plan serves."""
+        return ~self.is_optional & (np.arange(len(self.demand)) >= len(self.depots))
+
+    @cached_property
     def nodes(self) -> range:
         return range(len(self.demand))
 
@@ -62,30 +104,46 @@ class Data:
         return [(i, j) for i in self.nodes for j in self.nodes if i != j]
 
     @cached_property
-    def total_demand(self) -> float:
-        return math.fsum(self.demand)
+    def route_arcs(self) -> list[Arc]:
+        """All but those from depot to depot."""
+        return [(i, j) for i, j in self.arcs if i in self.customers or j in self.customers]
 
     @cached_property
-    def largest_load(self) -> float:
-        return float(self.vehicle_capacity.max())
+    def required_demand(self) -> float:
+        return math.fsum(self.demand[self.is_required])
 
     @cached_property
     def load_unit(self) -> float:
         """Loads in this unit are near 1, whatever the instance counts in."""
-        return self.largest_load or 1.0
+        return float(self.vehicle_capacity.max()) or 1.0
+
+    @property
+    def flow_unit(self) -> float:
+        """Of `flow`'s loads. Only a solver sees a relaxed model, and vehicle loads suit its tolerances."""
+        return self.load_unit if self.is_relaxed else 1.0
+
+    @property
+    def may_wait(self) -> bool:
+        return self.clock is not None and "earliest" in self.features
 
     @cached_property
-    def symmetric(self) -> bool:
+    def is_reversible(self) -> bool:
         """Whether every route may be driven backwards at the same cost."""
-        distances = self.instance.distance_matrix()
-        return np.array_equal(distances, distances.T)
+        matrices = [self.instance.distance_matrix(), *matrices_of(self.instance).values()]
+        return self.features <= EITHER_WAY and all(np.array_equal(it, it.T) for it in matrices)
+
+    @cached_property
+    def least_length(self) -> Floats:
+        """Of each arc, for any type."""
+        return self.length.use.min(axis=0)
 
     @cached_property
     def shortest(self) -> Floats:
-        """The least `length` from node to node, by way of customers only."""
-        shortest = self.length.copy()
-        for arc in self.missing:
-            shortest[arc] = math.inf
+        """The least length from node to node, by way of customers only."""
+        shortest = self.least_length.copy()
+        for i, j in self.missing:
+            if j in self.customers or self.returns.all():
+                shortest[i, j] = math.inf
         for j in self.customers:
             shortest = np.minimum(shortest, shortest[:, [j]] + shortest[j])
         return shortest
@@ -96,14 +154,15 @@ class Data:
     def with_status(self, status: str) -> list[int]:
         return [i for i in self.depots if self.instance.depots[i].status == status]
 
-    def routes_for(self, load: float | Floats) -> Floats:
-        """The fewest routes that carry a load. Rounding errors only ever lower it."""
-        routes = np.ceil(load / (self.largest_load + TOLERANCE) - TOLERANCE)
-        return np.clip(routes, 0, len(self.customers) + 1)
+    def routes_for(self, sets: Floats) -> Floats:
+        """The fewest routes that serve each set of customers, which is a row of 0 and 1 by node."""
+        required = sets * self.is_required
+        routes = [load.routes_for(required @ load.amount) for load in self.loads]
+        return np.minimum(np.max([*routes, required.any(axis=-1)], axis=0), len(self.customers) + 1)
 
     @cached_property
     def least_routes(self) -> int:
-        return max(1, int(self.routes_for(self.total_demand)))
+        return int(self.routes_for(np.ones(len(self.nodes))))
 
     @cached_property
     def most_routes(self) -> int:
@@ -115,75 +174,103 @@ class Data:
     def relaxed(self, ceiling: float) -> "Data":
         """Numbers that a solver with tolerances gets right. No plan becomes infeasible or dearer.
 
-        Loads and lengths are rounded down to a grid, so that a limit is either kept or clearly broken.
+        Loads, lengths and times are rounded to a grid, so that a limit is either kept or clearly broken.
         Costs end at `ceiling`, so that one huge cost does not drown the others.
         """
-        load_step = _step(self.largest_load)
-        length_step = _step(_largest_finite(self.max_length))
+        clock, duration = self.clock, self.duration
+        if clock is None:
+            duration = duration.relaxed()
+        elif not self.waiting_cost.any():  # a shorter drive would be paid for as a longer wait
+            step = step_for(max(clock.horizon, duration.largest))
+            clock, duration = clock.relaxed(step), duration.relaxed(step)
         return replace(
             self,
             is_relaxed=True,
             arc_cost=np.minimum(self.arc_cost, ceiling),
+            surcharge=np.minimum(self.surcharge, ceiling),
+            time_cost=np.minimum(self.time_cost, ceiling),
+            waiting_cost=np.minimum(self.waiting_cost, WAITING_ABOVE_CEILING * ceiling),
             opening_cost=np.minimum(self.opening_cost, ceiling),
+            closing_cost=np.minimum(self.closing_cost, ceiling),
             route_cost=np.minimum(self.route_cost, ceiling),
             shipping_cost=np.minimum(self.shipping_cost, ceiling),
             vehicle_cost=np.minimum(self.vehicle_cost, ceiling),
-            demand=_rounded_down(self.demand, load_step),
-            depot_capacity=_rounded_down(self.depot_capacity + TOLERANCE, load_step, slack=1e-4),
-            vehicle_capacity=_rounded_down(self.vehicle_capacity + TOLERANCE, load_step, slack=1e-4),
-            length=_rounded_down(self.length, length_step),
-            max_length=_rounded_down(self.max_length + TOLERANCE, length_step, slack=1e-4),
+            optional_stop_cost=np.minimum(self.optional_stop_cost, ceiling),
+            skip_cost=np.minimum(self.skip_cost, ceiling),
+            delivery=self.delivery.relaxed(),
+            pickup=self.pickup.relaxed(),
+            other_loads=[load.relaxed() for load in self.other_loads],
+            min_load_share=rounded_up(self.min_load_share, step_for(1)),
+            length=self.length.relaxed(),
+            distance=self.distance.relaxed(),
+            duration=duration,
+            clock=clock,
         )
 
 
 def data_of(instance: Instance) -> Data:
-    given = arrays_of(instance)
-    at_depots = np.zeros(len(instance.depots))
-    demand = np.concatenate([at_depots, given.demand])
-    total_demand = math.fsum(demand)
-    vehicle_capacity = np.minimum(given.vehicle_capacity, total_demand)
+    given, depots = arrays_of(instance), len(instance.depots)
 
-    distance = instance.distance_matrix()
-    np.fill_diagonal(distance, 0.0)
-    missing = np.isinf(distance)
-    distance[missing] = 0.0
-    length = distance + np.concatenate([at_depots, given.service])
-    longest_route = 2 * length.max(axis=1).sum() + 1
-    max_length = np.where(given.max_length < longest_route, given.max_length, math.inf)
+    def by_node(values: Floats) -> Floats:
+        return np.concatenate([np.zeros(depots), values])
+
+    demand, pickup, service = by_node(given.demand), by_node(given.pickup), by_node(given.service)
+    is_optional = np.isfinite(given.skip_cost)
+    lengths = instance.distance_matrix()
+    np.fill_diagonal(lengths, 0.0)
+    nodes = np.arange(len(lengths))
+    distance = _by_type(lengths, given)
+    arc_cost = given.vehicle_cost_per_distance[:, None, None] * distance
+
+    time = _by_type(instance.arc_times(nodes[:, None], nodes), given) + service
+    ready = np.concatenate([given.depot_earliest, given.earliest]) + service
+    clock = clock_of(time, ready, np.concatenate([given.depot_latest, given.latest]) + service, depots)
+    longest_wait = 0.0
+    if clock is not None and given.earliest.any():
+        # What a solver would lose on the clock, it would count a second time as waiting.
+        longest_wait = clock.horizon
+        time[time < INSTANT * longest_wait] = 0.0
+        clock = clock._replace(time=np.minimum(clock.time, time))
+
+    least_load = np.maximum(given.min_load - TOLERANCE, 0)[:, None]
+    other_loads = zip(
+        given.other_demand.T, given.vehicle_other_capacity.T, given.depot_other_capacity.T, strict=True
+    )
     return Data(
         instance=instance,
-        missing=[(i, j) for i, j in np.argwhere(missing).tolist()],
-        arc_cost=given.cost_per_distance * distance,
+        missing=[(i, j) for i, j in np.argwhere(np.isinf(lengths)).tolist()],
+        returns=given.returns,
+        is_optional=by_node(is_optional) > 0,
+        arc_cost=arc_cost.min(axis=0),
+        surcharge=arc_cost - arc_cost.min(axis=0),
+        time_cost=given.cost_per_time[:, None, None] * time,
+        waiting_cost=given.cost_per_time * longest_wait,
         opening_cost=given.opening_cost,
+        closing_cost=given.closing_cost,
         route_cost=given.route_cost,
         shipping_cost=np.outer(given.unit_cost, demand),
         vehicle_cost=given.vehicle_cost,
-        stop_cost=math.fsum(given.stop_cost),
-        # What breaks every limit on its own need not be larger than it takes to break them.
-        demand=np.minimum(demand, 2 * (vehicle_capacity.max() + TOLERANCE)),
-        depot_capacity=np.minimum(given.depot_capacity, total_demand),
-        vehicle_capacity=vehicle_capacity,
-        length=np.minimum(length, 2 * (_largest_finite(max_length) + TOLERANCE)),
-        max_length=max_length,
+        stop_cost=math.fsum(given.stop_cost[~is_optional]),
+        optional_stop_cost=by_node(given.stop_cost * is_optional),
+        skip_cost=by_node(np.where(is_optional, given.skip_cost, 0.0)),
+        delivery=Load.of(demand, given.vehicle_capacity, given.depot_capacity, beside=math.fsum(pickup)),
+        pickup=Load.of(pickup, given.vehicle_capacity, given.depot_capacity, beside=math.fsum(demand)),
+        other_loads=[Load.of(by_node(amount), *limits) for amount, *limits in other_loads],
+        min_load_share=np.minimum(demand, least_load) / np.where(least_load > 0, least_load, 1),
+        length=RouteLimit.of(distance + service, given.max_length),
+        distance=RouteLimit.of(distance, given.max_distance),
+        duration=RouteLimit.of(time, given.max_duration, beside=longest_wait),
+        clock=clock,
     )
+
+
+def _by_type(matrix: Floats, given: Arrays) -> Floats:
+    """A copy for each type, with 0 for what it never drives: loops, missing links, perhaps the way home."""
+    driven = np.isfinite(matrix) & ~np.eye(len(matrix), dtype=bool)
+    copies = np.repeat(np.where(driven, matrix, 0.0)[None], len(given.returns), axis=0)
+    copies[~given.returns, :, : len(given.opening_cost)] = 0.0
+    return copies
 
 
 def _total(limits: Iterable[int | None]) -> float:
     return sum(math.inf if limit is None else limit for limit in limits)
-
-
-def _largest_finite(limits: Floats) -> float:
-    return float(limits.max(initial=0.0, where=np.isfinite(limits)))
-
-
-def _step(largest_limit: float) -> float:
-    return 10.0 ** (math.floor(math.log10(largest_limit + TOLERANCE)) + 1 - GRID_DIGITS)
-
-
-def _rounded_down(values: Floats, step: float, slack: float = 1e-9) -> Floats:
-    """To a multiple of `step`. `slack`, in steps, keeps 0.3 / 0.1 from rounding down to 2.
-
-    A limit needs more slack than all the values that add up to it.
-    """
-    steps = np.floor(values / step + slack)
-    return steps * step if step >= 1 else steps / round(1 / step)

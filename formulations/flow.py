@@ -7,7 +7,7 @@ g_ij is the load on an arc.
 
 import pyomo.environ as pyo
 
-from lrpmodels.core.features import EXTENDED
+from lrpmodels.core.features import WIDER
 from lrpmodels.core.instance import Instance
 from lrpmodels.formulations.catalogue import PAPERS, prepared
 from lrpmodels.formulations.data import Data
@@ -36,10 +36,8 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
     I, J, V, K = data.depots, data.customers, data.nodes, range(len(fleet))
     c, O, W = data.arc_cost, data.opening_cost, data.depot_capacity
     F = data.route_cost[:, None] + data.vehicle_cost
-    # A model that only a solver sees counts in vehicle loads, which suit the tolerances of any solver.
-    unit = data.load_unit if data.is_relaxed else 1.0
-    d, Q = data.demand / unit, data.vehicle_capacity / unit
-    arcs = [(i, j) for i, j in data.arcs if i in J or j in J]
+    d, Q = data.demand / data.flow_unit, data.vehicle_capacity / data.flow_unit
+    arcs = data.route_arcs
     loaded = [(i, j) for i, j in arcs if j in J]
 
     model = pyo.ConcreteModel(PAPER.method)
@@ -48,7 +46,7 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
     z = model.z = pyo.Var(I, J, domain=pyo.Binary, doc=r"(13) z_{ij} \in \{0, 1\}")
     g = model.g = pyo.Var(loaded, domain=pyo.NonNegativeReals, doc=r"(14) g_{ij} \ge 0")
     model.parts = Parts(PAPER, variant, data, fleet, x, y, z, load=None if data.is_relaxed else g)
-    strong = model.parts.may_strengthen(valid_for=EXTENDED)
+    strong = model.parts.may_strengthen(valid_for=WIDER)
 
     @model.Objective(
         doc=r"(1) \min \sum_{i \in I} O_i y_i + \sum_{i \in V} \sum_{j \in V} \sum_{k \in K} c_{ij} x_{ijk}"

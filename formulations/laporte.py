@@ -24,14 +24,14 @@ def build(instance: Instance, variant: str = "strong", *, vehicles: int | None =
     """Build the Pyomo model of Laporte (1989) for an instance, without solving it.
 
     `variant` is "printed" (as in the paper, mistakes included), "textbook" (repaired, and extended to every
-    field of an instance) or "strong" (also with valid inequalities). The rows against subtours are too many
+    field but `skip_cost`) or "strong" (also with valid inequalities). The rows against subtours are too many
     to write down, so `lrpmodels.solve_model` adds those that it needs.
 
     `vehicles` is the number of vehicles of each type; unless it is given, there are enough for every plan.
     The variables are `x[i, j, k]` for vehicle k on an arc, `y[i]` for an open depot, and `z[i, j]` for the
     depot of a customer. Nodes count from 0, depots first.
 
-    Raises `InputError` if the model is too large, or if the printed one lacks a field of the instance.
+    Raises `InputError` if the model is too large, or if the variant lacks a field of the instance.
     """
     return handed_out(formulate, *prepared(PAPER, instance, variant, vehicles))
 
@@ -40,7 +40,7 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
     I, J, nodes, K = data.depots, data.customers, data.nodes, range(len(fleet))
     d, f, q = data.arc_cost, data.opening_cost, data.demand
     # Extension: Q and D depend on the vehicle where there are several types.
-    Q, D = data.vehicle_capacity[fleet], data.max_length[fleet]
+    Q, D, length = data.vehicle_capacity[fleet], data.length.most[fleet], data.length.use[fleet]
 
     model = pyo.ConcreteModel(PAPER.method)
     x = model.x = pyo.Var(data.arcs, K, domain=pyo.Binary, doc=r"(8) x_{ijk} \in \{0, 1\}")
@@ -71,7 +71,7 @@ def formulate(data: Data, variant: str, fleet: list[int]) -> Model:
     def route_length(model: Model, k: int) -> Row:
         if math.isinf(D[k]):
             return pyo.Constraint.Skip
-        return sum(data.length[i, j] * x[i, j, k] for i, j in data.arcs) <= D[k]
+        return sum(length[k, i, j] * x[i, j, k] for i, j in data.arcs) <= D[k]
 
     @model.Constraint(J, doc=r"(3) \sum_{k \in K} \sum_{i \in I \cup J} x_{ijk} = 1 \quad \forall j \in J")
     def one_visit(model: Model, j: int) -> Row:

@@ -14,7 +14,7 @@ from lrpmodels.formulations.plans import cost_of, routes_of
 def refuse_what_cannot_run(name: str, instance: Instance, options: Options, seconds: float) -> None:
     """Raise the `InputError` that `run` would, before any time goes into a start."""
     refuse_if_too_large(name, instance, seconds=seconds)
-    PAPERS[name].refuse_unless_it_takes(instance, options.variant)
+    PAPERS[name].refuse_unless_it_takes(instance, options.variant, PAPERS.values())
     if options.solver != "highs":
         from lrpmodels.formulations.mip.other_solvers import installed_solver
 

@@ -49,20 +49,25 @@ class Paper:
         """An equation that is written with $I, $x and so on, in this paper's letters."""
         return Template(equation).substitute({letter: letter for letter in "IJKxyz"} | dict(self.symbols))
 
-    def refuse_unless_it_takes(self, instance: Instance, variant: str) -> None:
+    def refuse_unless_it_takes(
+        self, instance: Instance, variant: str, papers: Iterable["Paper"] = ()
+    ) -> None:
+        """The message names those of the other `papers` that take the instance."""
         if variant not in self.variants:
             advice = suggestion(variant, self.variants)
             raise InputError(f"{self.method} has no variant {variant!r}; {advice}")
-        self.support.require(instance, self.method)
+        able = (it.method for it in papers if it.method != self.method and it.support.takes(instance))
+        self.support.require(instance, self.method, able)
         if variant != "printed":
             return
         lacking = set(features_of(instance) - self.fields)
         if len({customer.service for customer in instance.customers}) > 1:
             lacking = lacking - {"service"} | {"service that differs between customers"}
         if lacking:
+            others = ", ".join(able)
             raise InputError(
                 f"{self.method} as printed cannot honour this instance's {', '.join(sorted(lacking))}; "
-                "its textbook and strong variants can, as can auto, search and flow"
+                f"its textbook and strong variants can{others and ', as can '}{others}"
             )
 
     def fleet(self, data: Data, routes: int | None = None) -> list[int]:
@@ -144,7 +149,7 @@ class Parts:
     x, y and z are the arcs, the open depots and the assignment, whatever the paper calls them.
     A strong variant has r, the routes of a depot, and e, the link between two customers in either
     direction. If it has a vehicle index, it also has w, which is x summed over the vehicles.
-    `load` is a variable that counts in the instance's units of demand.
+    `load` is a variable that counts in the instance's units of demand. `skip` is for optional customers.
     """
 
     paper: Paper
@@ -158,6 +163,7 @@ class Parts:
     r: Variable = None
     e: Variable = None
     load: Variable = None
+    skip: Variable = None
     families: list[Family] = field(default_factory=list)
     as_built: AsBuilt | None = None
 
@@ -191,6 +197,10 @@ class Parts:
 
     def visit(self, j: int, k: int) -> Expression:
         return sum(self.x[i, j, k] for i in self.data.others(j))
+
+    def served(self, j: int) -> Expression:
+        """Whether any vehicle visits the customer."""
+        return 1 - self.skip[j] if self.data.is_optional[j] else 1
 
     def routes_from(self, i: int) -> Expression:
         return sum(self.arc(i, j) for j in self.data.customers)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.solution import Route, Solution, to_indices
+from lrpmodels.core.segments import duration_of
+from lrpmodels.core.solution import IndexRoute, Route, Solution, to_indices
 from lrpmodels.formulations.data import Arc, Data
 from lrpmodels.formulations.parts import Parts, Point, Row
 
@@ -23,6 +24,9 @@ class NodeRoute(NamedTuple):
     @property
     def arcs(self) -> list[Arc]:
         return list(pairwise([self.depot, *self.stops, self.depot]))
+
+    def indexed(self, instance: Instance) -> IndexRoute:
+        return IndexRoute(self.depot, [stop - len(instance.depots) for stop in self.stops], self.vehicle_type)
 
 
 def decode(parts: Parts, point: Point) -> list[NodeRoute]:
@@ -46,15 +50,16 @@ def decode(parts: Parts, point: Point) -> list[NodeRoute]:
 
 def row_against_plan(parts: Parts, point: Point) -> Row:
     """Only this plan breaks it, with any vehicles of the same types, and backwards if that costs the same."""
-    data, driven, total = parts.data, [], 0
-    for route in decode(parts, point):
+    data, routes, driven, total = parts.data, decode(parts, point), [], 0
+    for route in routes:
         for i, j in route.arcs:
             # A link weighs more than what its two ends could gain by each driving out and back.
             weight = 3 if i in data.customers and j in data.customers else 1
-            arcs = [(i, j), (j, i)] if data.symmetric and len(route.stops) > 1 else [(i, j)]
+            arcs = [(i, j), (j, i)] if data.is_reversible and len(route.stops) > 1 else [(i, j)]
             driven += [weight * parts.x[(*arc, k)] for arc in arcs for k in parts.of_type(route.vehicle_type)]
             total += weight
-    return sum(driven) <= total - 1
+    skipped = _skipped(data, routes)  # a plan with one more route is another plan
+    return sum(driven) + sum(parts.skip[j] for j in skipped) <= total + len(skipped) - 1
 
 
 def routes_of(instance: Instance, solution: Solution) -> list[NodeRoute]:
@@ -73,9 +78,17 @@ def named(instance: Instance, routes: Iterable[NodeRoute]) -> Solution:
 
 def cost_of(data: Data, routes: list[NodeRoute]) -> float:
     opened = {route.depot for route in routes} | set(data.with_status("open"))
-    costs = [data.stop_cost, *(data.opening_cost[depot] for depot in opened)]
+    costs = [data.stop_cost, *data.skip_cost[_skipped(data, routes)]]
+    costs += [data.opening_cost[i] if i in opened else data.closing_cost[i] for i in data.depots]
     for route in routes:
-        costs += [data.vehicle_cost[route.vehicle_type], data.route_cost[route.depot]]
-        costs += [data.arc_cost[arc] for arc in route.arcs]
-        costs += [data.shipping_cost[route.depot, stop] for stop in route.stops]
+        kind = route.vehicle_type
+        costs += [data.vehicle_cost[kind], data.route_cost[route.depot]]
+        costs += [cost[arc] for arc in route.arcs for cost in (data.arc_cost, data.surcharge[kind])]
+        costs += [*data.shipping_cost[route.depot, route.stops], *data.optional_stop_cost[route.stops]]
+        if rate := data.instance.vehicles[kind].cost_per_time:
+            costs.append(rate * duration_of(data.instance, route.indexed(data.instance)).duration)
     return math.fsum(costs)
+
+
+def _skipped(data: Data, routes: list[NodeRoute]) -> list[int]:
+    return sorted(set(data.optional).difference(*(route.stops for route in routes)))

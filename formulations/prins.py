@@ -23,14 +23,14 @@ def build(instance: Instance, variant: str = "strong", *, vehicles: int | None =
     """Build the Pyomo model of Prins et al. (2007) for an instance, without solving it.
 
     `variant` is "printed" (as in the paper, mistakes included), "textbook" (repaired, and extended to every
-    field of an instance) or "strong" (also with valid inequalities). The rows against subtours are too many
+    field but `skip_cost`) or "strong" (also with valid inequalities). The rows against subtours are too many
     to write down, so `lrpmodels.solve_model` adds those that it needs.
 
     `vehicles` is the number of vehicles of each type; unless it is given, there are enough for every plan.
     The variables are `x[i, j, k]` for vehicle k on an arc, `y[i]` for an open depot, and `f[i, j]` for the
     depot of a customer. Nodes count from 0, depots first.
 
-    Raises `InputError` if the model is too large, or if the printed one lacks a field of the instance.
+    Raises `InputError` if the model is too large, or if the variant lacks a field of the instance.
     """
     return handed_out(formulate, *prepared(PAPER, instance, variant, vehicles))
 

@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 import pyomo.environ as pyo
 
-from lrpmodels.core.features import EXTENDED
+from lrpmodels.core.features import WIDER
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.data import EITHER_WAY
 from lrpmodels.formulations.extensions.depots import add_assignment
 from lrpmodels.formulations.mip import cuts
 from lrpmodels.formulations.mip.subtours import order_light_customers
@@ -18,6 +19,7 @@ from lrpmodels.formulations.parts import Family, Model, Row
 
 # In place of the features for which rows are valid: they only define a variable, so they bar no plan.
 DEFINITION = None
+ALL_SERVED = WIDER - {"skip_cost"}
 _EACH_DEPOT = r" \quad \forall i \in $I"
 
 
@@ -26,24 +28,24 @@ def strengthen(model: Model) -> None:
     parts = model.parts
     steps: list[tuple[Callable[[Model], None], frozenset[str] | None]] = [
         (_count_routes, DEFINITION),
-        (_bound_routes_and_depots, EXTENDED),
+        (_bound_routes_and_depots, WIDER),
         (_join_both_directions, DEFINITION),
-        (_tell_lone_customers_apart, EXTENDED),
-        (_keep_within_range, EXTENDED),
-        (_choose_a_direction, EXTENDED),
+        (_tell_lone_customers_apart, WIDER),
+        (_keep_within_range, WIDER),
+        (_choose_a_direction, EITHER_WAY),
         *((partial(_add_cuts, name), valid_for) for name, (_, valid_for, _) in cuts.FAMILIES.items()),
     ]
     if parts.paper.has_vehicle_index:
         add_assignment(model, "(S)")
         steps = [
             (_sum_over_vehicles, DEFINITION),
-            (_tie_arcs_to_depots, EXTENDED),
-            (_accumulate_loads, EXTENDED),
+            (_tie_arcs_to_depots, ALL_SERVED),
+            (_accumulate_loads, ALL_SERVED),
             (_tell_vehicles_apart, DEFINITION),
-            (_use_only_vehicles_sent, EXTENDED),
-            (_number_vehicles, EXTENDED),
+            (_use_only_vehicles_sent, WIDER),
+            (_number_vehicles, WIDER),
             *steps,
-            (_keep_neighbours_at_one_depot, EXTENDED),
+            (_keep_neighbours_at_one_depot, WIDER),
         ]
     for add, valid_for in steps:
         if valid_for is DEFINITION or parts.may_strengthen(valid_for):
@@ -80,9 +82,7 @@ def _bound_routes_and_depots(model: Model) -> None:
     def no_idle_depot(model: Model, i: int) -> Row:
         return pyo.Constraint.Skip if i in data.with_status("open") else r[i] >= y[i]
 
-    @model.Constraint(
-        doc=latex(r"(S) \sum_{i \in $I} r_i \ge \lceil \sum_{j \in $J} \mathrm{share}_j \rceil")
-    )
+    @model.Constraint(doc=latex(r"(S) \sum_{i \in $I} r_i \ge \mathrm{routes}($J)"))
     def least_routes(model: Model) -> Row:
         return sum(r[i] for i in I) >= data.least_routes
 
@@ -90,7 +90,7 @@ def _bound_routes_and_depots(model: Model) -> None:
 
     @model.Constraint(doc=latex(r"(S) \sum_{i \in $I} ${y}_i \ge \text{the fewest that hold the demand}"))
     def depot_cover(model: Model) -> Row:
-        return sum(y[i] for i in I) >= 1 + int((room < data.total_demand).sum())
+        return sum(y[i] for i in I) >= int(data.is_required.any()) + int((room < data.required_demand).sum())
 
 
 def _join_both_directions(model: Model) -> None:
@@ -129,10 +129,10 @@ def _tell_lone_customers_apart(model: Model) -> None:
 def _keep_within_range(model: Model) -> None:
     """Under a length limit, a depot can only have the customers and arcs that lie on a short round trip."""
     parts, data, latex = model.parts, model.parts.data, model.parts.paper.latex
-    if not np.isfinite(data.max_length).all():
+    if not np.isfinite(data.length.most).all():
         return
     I, J, z, shortest = data.depots, data.customers, parts.z, data.shortest
-    limit = (data.max_length.max() + TOLERANCE) * (1 + TOLERANCE)
+    limit = (data.length.most.max() + TOLERANCE) * (1 + TOLERANCE)
 
     @model.Constraint(
         [(i, j) for i in I for j in J if shortest[i, j] + shortest[j, i] > limit],
@@ -145,7 +145,7 @@ def _keep_within_range(model: Model) -> None:
 
     @model.Constraint(J, J, doc=latex(equation + r" \quad \forall j, l \in $J"))
     def arc_in_range(model: Model, j: int, l: int) -> Row:
-        near = [i for i in I if shortest[i, j] + data.length[j, l] + shortest[l, i] <= limit]
+        near = [i for i in I if shortest[i, j] + data.least_length[j, l] + shortest[l, i] <= limit]
         if j == l or len(near) == len(I):
             return pyo.Constraint.Skip
         return parts.arc(j, l) <= sum(z[i, j] for i in near)
@@ -154,7 +154,7 @@ def _keep_within_range(model: Model) -> None:
 def _choose_a_direction(model: Model) -> None:
     """Of a route and its reverse, keep the one whose first customer has the lower number."""
     parts, J = model.parts, model.parts.data.customers
-    if not parts.data.symmetric:
+    if not parts.data.is_reversible:
         return
     equation = r"(S) \sum_{l \in $J, l \le j} \sum_{k \in $K} (${x}_{ilk} - ${x}_{lik}) \ge 0"
 
@@ -170,8 +170,7 @@ def _choose_a_direction(model: Model) -> None:
 
 def _sum_over_vehicles(model: Model) -> None:
     """One branch on w does the work of a branch for each vehicle, and cuts on w are short."""
-    parts, J, latex = model.parts, model.parts.data.customers, model.parts.paper.latex
-    arcs = [(i, j) for i, j in parts.data.arcs if i in J or j in J]
+    parts, arcs, latex = model.parts, model.parts.data.route_arcs, model.parts.paper.latex
     w = model.w = pyo.Var(arcs, domain=pyo.Binary, doc=r"(S) w_{ij} \in \{0, 1\}")
 
     @model.Constraint(arcs, doc=latex(r"(S) w_{ij} = \sum_{k \in $K} ${x}_{ijk} \quad \forall i, j"))
@@ -241,14 +240,14 @@ def _use_only_vehicles_sent(model: Model) -> None:
         capacity = data.vehicle_capacity[parts.fleet[k]]
         return sum(data.demand[j] * a[j, k] for j in J) <= capacity * parts.departures(k)
 
-    limits = data.max_length[parts.fleet]
+    limits = data.length.most[parts.fleet]
     length = r"\sum_{i} \sum_{j} \mathrm{length}_{ij} ${x}_{ijk} \le \mathrm{max\_length}_k"
 
     if limited := [k for k in K if np.isfinite(limits[k])]:
 
         @model.Constraint(limited, doc=latex(rf"(S) {length} {departs} \quad \forall k \in $K"))
         def drives_if_sent(model: Model, k: int) -> Row:
-            driven = sum(data.length[i, j] * parts.x[i, j, k] for i, j in data.arcs)
+            driven = sum(data.length.use[parts.fleet[k], i, j] * parts.x[i, j, k] for i, j in data.arcs)
             return driven <= limits[k] * parts.departures(k)
 
 

@@ -46,7 +46,9 @@ def partitioning() -> str:
 
 @cache
 def _equations(method: str, variant: str, every_field: bool = False) -> list[Equation]:
-    built = module_of(method).build(_with_every_field(_PLAIN) if every_field else _PLAIN, variant)
+    may_skip = "skip_cost" in PAPERS[method].support.honours
+    instance = _widened(_with_every_field(_PLAIN), may_skip) if every_field else _PLAIN
+    built = module_of(method).build(instance, variant)
     return [replace(equation, count=0) for equation in equations_of(built)]
 
 
@@ -64,6 +66,23 @@ def _with_every_field(instance: Instance) -> Instance:
         [limited, replace(limited, id="smaller", capacity=30)],
         distance=Distance(matrix=matrix),
         max_depots=1,
+    )
+
+
+def _widened(instance: Instance, may_skip: bool) -> Instance:
+    (depot, *depots), (customer, *customers), (large, small) = (
+        instance.depots,
+        instance.customers,
+        instance.vehicles,
+    )
+    pallets, reach = {"pallets": 1}, large.max_length
+    depot = replace(depot, other_capacity=pallets, site="A", min_load=1, closing_cost=1)
+    customer = replace(customer, earliest=1, latest=reach, pickup=1, other_demand=pallets)
+    customer = replace(customer, depots=[depot.id], vehicles=[large.id], skip_cost=1 if may_skip else None)
+    large = replace(large, max_duration=reach, max_distance=reach, cost_per_time=1, other_capacity=pallets)
+    small = replace(small, cost_per_distance=2, depots=[depot.id])
+    return replace(
+        instance, depots=[depot, *depots], customers=[customer, *customers], vehicles=[large, small]
     )
 
 

@@ -1,5 +1,8 @@
-"""Limits on depots: their loads, their routes, their number and their status."""
+"""Limits on depots: their loads, their routes, their number, their sites and their status."""
 
+from collections import defaultdict
+
+from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.parts import Model, Row, Variable
 
 
@@ -62,3 +65,49 @@ def keep_status(model: Model) -> None:
     @model.Constraint(kept_open + kept_closed, doc=parts.paper.latex(equation))
     def status(model: Model, i: int) -> Row:
         return parts.y[i] == int(i in kept_open)
+
+
+def keep_idle_depots_closed(model: Model) -> None:
+    """Otherwise a depot would open, and send nothing, to save its closing cost."""
+    parts, data = model.parts, model.parts.data
+    equation = r"(E) ${y}_i \le \sum_{j \in $J} \sum_{k \in $K} ${x}_{ijk}"
+    equation += r" \quad \forall i \in $I \text{ not kept open}"
+
+    @model.Constraint(
+        [i for i in data.depots if i not in data.with_status("open")], doc=parts.paper.latex(equation)
+    )
+    def open_only_if_used(model: Model, i: int) -> Row:
+        return parts.y[i] <= parts.routes_from(i)
+
+
+def share_sites(model: Model) -> None:
+    parts, sites = model.parts, defaultdict(list)
+    for i, depot in enumerate(parts.data.instance.depots):
+        if depot.site is not None:
+            sites[depot.site].append(i)
+    depots_at = list(sites.values())
+    equation = r"(E) \sum_{i \text{ at } s} ${y}_i \le 1 \quad \text{for each site } s"
+
+    @model.Constraint(range(len(depots_at)), doc=parts.paper.latex(equation))
+    def one_at_a_site(model: Model, site: int) -> Row:
+        return sum(parts.y[i] for i in depots_at[site]) <= 1
+
+
+def require_least_loads(model: Model) -> None:
+    parts, data, z = model.parts, model.parts.data, add_assignment(model, "(E)")
+    I, J, latex = data.depots, data.customers, parts.paper.latex
+    equation = r"(E) \sum_{j \in $J} \mathrm{demand}_j ${z}_{ij} \ge \mathrm{min\_load}_i ${y}_i"
+
+    @model.Constraint(
+        [i for i in I if data.instance.depots[i].min_load > TOLERANCE],
+        doc=latex(equation + r" \quad \forall i \in $I"),
+    )
+    def min_load(model: Model, i: int) -> Row:
+        return sum(data.min_load_share[i, j] * z[i, j] for j in J) >= parts.y[i]
+
+    # In the papers, a route forces its z to 1, but another depot may count the customer too.
+    if parts.paper.has_vehicle_index:
+
+        @model.Constraint(J, doc=latex(r"(E) \sum_{i \in $I} ${z}_{ij} \le 1 \quad \forall j \in $J"))
+        def counted_once(model: Model, j: int) -> Row:
+            return sum(z[i, j] for i in I) <= 1

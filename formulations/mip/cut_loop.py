@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
-from lrpmodels.core.result import proves_optimal
+from lrpmodels.core.result import proves_optimal, rounding_tolerance
 from lrpmodels.formulations.mip.accuracy import broken_row
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.other_solvers import OtherSolver
@@ -171,6 +171,11 @@ class CutLoop:
             return False
         return self._current < self.cost - self._accuracy.error(self.cost)
 
+    def _is_all_but_closed(self) -> bool:
+        """A window's tolerance saves a model a moment of waiting. That is worth no further MIP."""
+        cost = self._incumbent.cost
+        return self._accuracy.true_bound(self._current) >= cost - rounding_tolerance(cost)
+
     def _may_bar_a_plan(self) -> bool:
         return self._priced is not None and len(self._priced) < MOST_TIES
 
@@ -199,7 +204,7 @@ class CutLoop:
             elif answer.status != "finished" or not self._is_open():
                 return answer.status
             elif self._rows_added == rows_before:
-                if self._last_plan is None or not self._may_bar_a_plan():
+                if self._last_plan is None or not self._may_bar_a_plan() or self._is_all_but_closed():
                     return answer.status
                 self._parts.add_cut(self._priced, row_against_plan(self._parts, self._last_plan))
 
@@ -231,8 +236,8 @@ def solver_for(model: Model, options: Options, budget: Budget, ceiling: float = 
 
 
 def undecided_depot(model: Model, bound: float) -> Variable | None:
-    y, opening_cost = model.parts.y, model.parts.data.opening_cost
-    at_stake = {i: opening_cost[i] * off for i in y if (off := _fractionality(y[i])) > AT_ALL}
+    y, difference = model.parts.y, abs(model.parts.data.opening_cost - model.parts.data.closing_cost)
+    at_stake = {i: difference[i] * off for i in y if (off := _fractionality(y[i])) > AT_ALL}
     depot = max(at_stake, key=at_stake.__getitem__, default=None)
     if depot is None:
         return None
@@ -255,6 +260,7 @@ def undecided_routing(model: Model) -> Variable | None:
             for variable in (
                 _most_fractional(parts.y, CLEARLY),
                 _most_fractional(parts.r, CLEARLY),
+                _most_fractional(parts.skip if parts.data.optional else {}, CLEARLY),
                 _most_fractional(parts.z, SPLIT, lambda pair: parts.data.arc_cost[pair]),
                 _most_fractional(parts.e, AT_ALL, lambda link: parts.data.arc_cost[link] ** 0.5),
                 _most_fractional(parts.z, AT_ALL),

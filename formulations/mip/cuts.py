@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpmodels.core.distance import Floats
-from lrpmodels.core.features import EXTENDED
+from lrpmodels.core.features import WIDER
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.parts import Expression, Parts, Point, Row
 
@@ -19,9 +19,9 @@ LARGEST_SET = 60
 
 
 def rounded_capacity(parts: Parts, point: Point) -> Iterator[Row]:
-    """As many vehicles enter S as its demand needs."""
+    """As many vehicles enter S as the loads of its required customers need."""
     sets = _Sets(parts, point)
-    needed = np.maximum(parts.data.routes_for(sets.demand), 1)
+    needed = parts.data.routes_for(sets.inside)
     for index in _worst(needed - sets.entering):
         yield _entering(parts, sets.members(index)) >= needed[index]
 
@@ -29,8 +29,9 @@ def rounded_capacity(parts: Parts, point: Point) -> Iterator[Row]:
 def depot_supply(parts: Parts, point: Point) -> Iterator[Row]:
     """What depot i cannot supply to S, which is everything if it is closed, comes on other arcs."""
     sets, data = _Sets(parts, point), parts.data
-    if_closed = np.maximum(data.routes_for(sets.demand), 1)
-    if_open = data.routes_for(sets.demand[:, None] - (data.depot_capacity + TOLERANCE) * (1 + TOLERANCE))
+    if_closed = data.routes_for(sets.inside)
+    beyond = sets.required_demand[:, None] - (data.depot_capacity + TOLERANCE) * (1 + TOLERANCE)
+    if_open = np.clip(data.delivery.routes_for(beyond), 0, if_closed[:, None])
     needed = if_closed[:, None] - (if_closed[:, None] - if_open) * point.y
     shortfall = needed - (sets.entering[:, None] - sets.from_depot)
     for index in _worst(shortfall.max(axis=1)):
@@ -42,24 +43,26 @@ def depot_supply(parts: Parts, point: Point) -> Iterator[Row]:
 def path_elimination(parts: Parts, point: Point) -> Iterator[Row]:
     """The route of a customer j in S enters S from another customer, or from the depot that serves j."""
     sets, data = _Sets(parts, point), parts.data
+    skipped = np.where(data.is_optional, 1 - point.z.sum(axis=0), 0)
     for direct, arc in ((sets.from_depot, parts.arc), (sets.to_depot, lambda i, j: parts.arc(j, i))):
         # How much more of a depot's arcs the set has than the depot has of the customer.
-        surplus = sets.inside * sum(np.maximum(direct[:, [i]] - point.z[i], 0) for i in data.depots)
+        surplus = sum(np.maximum(direct[:, [i]] - point.z[i], 0) for i in data.depots)
+        surplus = np.where(sets.inside, surplus - skipped, -np.inf)
         for index in _worst(1 - sets.entering + surplus.max(axis=1)):
-            S, j = sets.members(index), int(np.where(sets.inside[index], surplus[index], -1).argmax())
+            S, j = sets.members(index), int(surplus[index].argmax())
             depots = [i for i in data.depots if direct[index, i] > point.z[i, j]]
             swapped = sum(parts.z[i, j] - sum(arc(i, l) for l in S) for i in depots)
-            yield _entering(parts, S) + swapped >= 1
+            yield _entering(parts, S) + swapped >= parts.served(j)
 
 
 _INTO_S = r"\sum_{k \in $K} \sum_{j \in S} \sum_{l \notin S%s} ${x}_{ljk}"
 _EACH_S = r" \quad \forall S \subseteq $J"
 # By name: what separates the cuts, the features for which they are valid, and their equation.
 FAMILIES = {
-    "rounded_capacity": (rounded_capacity, EXTENDED, _INTO_S % "" + r" \ge \mathrm{routes}(S)" + _EACH_S),
+    "rounded_capacity": (rounded_capacity, WIDER, _INTO_S % "" + r" \ge \mathrm{routes}(S)" + _EACH_S),
     "depot_supply": (
         depot_supply,
-        EXTENDED,
+        WIDER,
         _INTO_S % r" \cup \{i\}"
         + r" \ge (1 - ${y}_i) \mathrm{routes}(S)"
         + r" + ${y}_i \mathrm{routes}(S \text{ less what } i \text{ holds})"
@@ -68,9 +71,9 @@ FAMILIES = {
     ),
     "path_elimination": (
         path_elimination,
-        EXTENDED,
+        WIDER,
         _INTO_S % r" \cup T"
-        + r" + \sum_{i \in T} ${z}_{ih} \ge 1\text{, and likewise out of } S"
+        + r" + \sum_{i \in T} ${z}_{ih} \ge 1 \text{ if } h \text{ is served, and likewise out of } S"
         + _EACH_S
         + r", h \in S, T \subseteq $I",
     ),
@@ -83,7 +86,7 @@ class _Sets:
     def __init__(self, parts: Parts, point: Point) -> None:
         arcs, depots = point.x.sum(axis=0), len(parts.data.depots)
         self.inside = _grown(arcs, depots, parts.data.demand / parts.data.load_unit)
-        self.demand = self.inside @ parts.data.demand
+        self.required_demand = self.inside @ (parts.data.demand * parts.data.is_required)
         self.entering = (((1 - self.inside) @ arcs) * self.inside).sum(axis=1)
         self.from_depot = self.inside @ arcs[:depots].T
         self.to_depot = self.inside @ arcs[:, :depots]
@@ -114,8 +117,8 @@ def _worst(shortfall: Floats) -> list[int]:
 
 
 def _entering(parts: Parts, S: list[int]) -> Expression:
-    """The arcs into S. As each customer is entered once, they are |S| less the arcs inside, if fewer."""
+    """The arcs into S. They are also its visits less the arcs inside, which may take fewer terms."""
     outside = sorted(set(parts.data.nodes) - set(S))
     if 1 < len(S) <= len(outside):
-        return len(S) - sum(parts.arc(j, l) for j in S for l in S if j != l)
+        return sum(map(parts.served, S)) - sum(parts.arc(j, l) for j in S for l in S if j != l)
     return sum(parts.arc(i, j) for i in outside for j in S)

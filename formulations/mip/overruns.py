@@ -1,7 +1,7 @@
 """Rows against plans that a solver accepts although they break a limit.
 
 A solver allows 1e-6 and the problem only 1e-9. So each plan is measured again with the instance's own
-numbers, and what is too heavy or too long is cut off by a row of ones, which no tolerance blurs.
+numbers, and what is too heavy, too long or too late is cut off by a row of ones, which no tolerance blurs.
 """
 
 import math
@@ -9,9 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lrpmodels.core.segments import excess, limits_of, segment_of
-from lrpmodels.core.solution import IndexRoute
+from lrpmodels.core.arrays import limited_loads
+from lrpmodels.core.records import Depot, Vehicle
+from lrpmodels.core.segments import distance_of, duration_of, loads_of, segment_of
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.parts import Parts, Point, Row
 from lrpmodels.formulations.plans import NodeRoute, decode
 
@@ -22,44 +24,87 @@ NEAR_MISS = 1e-4
 def rows_against_overruns(parts: Parts, point: Point) -> Iterator[Row]:
     if np.abs(point.x - point.x.round()).max() > 1e-6:
         return
-    routes = decode(parts, point)
-    if any(stop in parts.data.depots for route in routes for stop in route.stops):
+    data, routes = parts.data, decode(parts, point)
+    if any(stop in data.depots for route in routes for stop in route.stops):
         return
     for route in routes:
-        yield from _against_overlong_or_overloaded(parts, route)
-    for depot in parts.data.depots:
+        yield from _against_overloaded(parts, route)
+        yield from _against_overlong_or_late(parts, route)
+    for depot in data.depots:
         served = [stop for route in routes if route.depot == depot for stop in route.stops]
-        yield from _against_overfull_depot(parts, depot, served)
-    left_out = set(parts.data.customers).difference(*(route.stops for route in routes))
-    if left_out and parts.data.is_relaxed:
-        yield sum(parts.arc(i, j) for i in parts.data.nodes if i not in left_out for j in left_out) >= 1
+        yield from _against_overfull_depot(parts, point, depot, served)
+        yield from _against_underused_depot(parts, point, depot, served)
+    visited = {j for j in data.customers if point.x[:, :, j].sum() > 0.5}
+    on_subtours = visited.difference(*(route.stops for route in routes))
+    if on_subtours and data.is_relaxed:
+        entering = sum(parts.arc(i, j) for i in data.nodes if i not in on_subtours for j in on_subtours)
+        yield entering >= parts.served(min(on_subtours))
 
 
-def _against_overlong_or_overloaded(parts: Parts, route: NodeRoute) -> Iterator[Row]:
-    instance, S, K = parts.data.instance, route.stops, parts.of_type(route.vehicle_type)
-    stops = [stop - len(instance.depots) for stop in S]
-    limits = limits_of(instance.vehicles[route.vehicle_type])
-    over = excess(segment_of(instance, IndexRoute(route.depot, stops, route.vehicle_type)), limits)
-    if _is_cut_off(parts, over.load, limits.load):
-        # No vehicle of this type serves these customers one after the other, in whatever order.
-        if len(S) == 1:
-            yield sum(parts.visit(S[0], k) for k in K) <= 0
-        else:
-            yield sum(parts.x[i, j, k] for i in S for j in S if i != j for k in K) <= len(S) - 2
-    if _is_cut_off(parts, over.length, limits.length):
+def _against_overloaded(parts: Parts, route: NodeRoute) -> Iterator[Row]:
+    """No vehicle of this type serves these customers one after the other, in whatever order."""
+    data, S, K = parts.data, route.stops, parts.of_type(route.vehicle_type)
+    loads = _loads(data, data.instance.vehicles[route.vehicle_type], S)
+    if not any(_is_cut_off(data, math.fsum(amounts), limit, unit) for amounts, limit, unit in loads):
+        return
+    if len(S) == 1:
+        yield sum(parts.visit(S[0], k) for k in K) <= 0
+    else:
+        yield sum(parts.x[i, j, k] for i in S for j in S if i != j for k in K) <= len(S) - 2
+
+
+def _against_overlong_or_late(parts: Parts, route: NodeRoute) -> Iterator[Row]:
+    """No vehicle of this type drives this very route. In another order, or from elsewhere, it may."""
+    data, instance = parts.data, parts.data.instance
+    vehicle, indexed = instance.vehicles[route.vehicle_type], route.indexed(instance)
+    distance = distance_of(instance, indexed)
+    uses = [
+        (segment_of(instance, indexed).length, vehicle.max_length, data.length.unit),
+        (distance, vehicle.max_distance, data.distance.unit),
+    ]
+    if "pickup" in data.features:
+        uses.append((loads_of(instance, indexed).peak, vehicle.capacity, data.pickup.unit))
+    if distance < math.inf:
+        time, horizon = duration_of(instance, indexed), data.clock.horizon if data.clock else 0.0
+        uses.append((time.time_warp, 0.0, horizon))
+        uses.append((time.duration, vehicle.max_duration, max(horizon, data.duration.unit)))
+    if any(_is_cut_off(data, *use) for use in uses):
+        K = parts.of_type(route.vehicle_type)
         yield sum(parts.x[i, j, k] for i, j in route.arcs for k in K) <= len(route.arcs) - 1
 
 
-def _against_overfull_depot(parts: Parts, depot: int, served: list[int]) -> Iterator[Row]:
-    instance = parts.data.instance
-    demands = [instance.customers[stop - len(instance.depots)].demand for stop in served]
-    capacity = instance.depots[depot].capacity
-    if capacity is not None and _is_cut_off(parts, math.fsum(demands) - (capacity + TOLERANCE), capacity):
-        S = [j for j, demand in zip(served, demands, strict=True) if demand > 0]
-        # A model that does not tie z to the routes would come back with the same plan for ever.
-        if all((parts.z[depot, j].value or 0) > 0.5 for j in S):
-            yield sum(parts.z[depot, j] for j in S) <= len(S) - 1
+def _against_overfull_depot(parts: Parts, point: Point, depot: int, served: list[int]) -> Iterator[Row]:
+    for amounts, limit, _ in _loads(parts.data, parts.data.instance.depots[depot], served):
+        if _is_cut_off(parts.data, math.fsum(amounts), limit):
+            S = [j for j, amount in zip(served, amounts, strict=True) if amount > 0]
+            # A model that does not tie z to the routes would come back with the same plan for ever.
+            if (point.z[depot, S] > 0.5).all():
+                yield sum(parts.z[depot, j] for j in S) <= len(S) - 1
 
 
-def _is_cut_off(parts: Parts, over: float, limit: float) -> bool:
-    return over > 0 and (parts.data.is_relaxed or over <= NEAR_MISS * max(limit, 0.1))
+def _against_underused_depot(parts: Parts, point: Point, depot: int, served: list[int]) -> Iterator[Row]:
+    """If it is open, it serves someone else."""
+    data, instance = parts.data, parts.data.instance
+    load = math.fsum(instance.customers[j - len(data.depots)].demand for j in served)
+    if _is_cut_off(data, instance.depots[depot].min_load, load):
+        others = [j for j in data.customers if j not in served]
+        if point.y[depot] > 0.5 > point.z[depot, others].sum():
+            yield parts.y[depot] <= sum(parts.z[depot, j] for j in others)
+
+
+def _loads(
+    data: Data, holder: Depot | Vehicle, stops: list[int]
+) -> Iterator[tuple[list[float], float | None, float]]:
+    """For each kind of load: its amounts at the stops, the holder's limit, and its unit in the model."""
+    customers = [data.instance.customers[stop - len(data.depots)] for stop in stops]
+    yield [it.demand for it in customers], holder.capacity, data.delivery.unit
+    yield [it.pickup for it in customers], holder.capacity, data.pickup.unit
+    for name, load in zip(limited_loads(data.instance), data.other_loads, strict=True):
+        yield [it.other_demand.get(name, 0.0) for it in customers], holder.other_capacity.get(name), load.unit
+
+
+def _is_cut_off(data: Data, used: float, limit: float | None, unit: float = 0.0) -> bool:
+    """The solver's tolerance is a share of the `unit` in which the model counts."""
+    if limit is None or used <= limit + TOLERANCE:
+        return False
+    return data.is_relaxed or used - limit <= NEAR_MISS * max(limit, unit, 0.1)

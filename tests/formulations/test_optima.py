@@ -8,7 +8,7 @@ import pytest
 
 from lrpmodels import Instance, Route, Solution, generate, read_two_files, solve
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.features import ALL_FEATURES, features_of
+from lrpmodels.core.features import EXTENDED, features_of
 from lrpmodels.core.options import Options
 from lrpmodels.formulations.method import run
 from lrpmodels.instances import random_tiny_instance
@@ -42,8 +42,8 @@ def test_known_optima(case, name, method, variant):
         assert (result.status, result.cost) == ("optimal", pytest.approx(float(EXPECTED[name]), rel=1e-11))
 
 
-def test_the_sample_has_every_field():
-    assert frozenset().union(*map(features_of, SAMPLE)) == ALL_FEATURES
+def test_the_sample_has_every_field_short_of_the_wider_problem():
+    assert frozenset().union(*map(features_of, SAMPLE)) == EXTENDED
 
 
 @pytest.mark.parametrize("instance", SAMPLE, ids=lambda instance: instance.name)
