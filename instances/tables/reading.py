@@ -139,10 +139,7 @@ def _assemble(
         distance, unit = _distance(sources, parts, choices)
         times = _times(sources, parts, choices, is_given=bool(timings))
         travel_time = settle_times(parts, choices.settings, times, distance, unit)
-        own = {"name": name} | {
-            key: choices.settings[key] for key in choices.settings.keys() & fields_of(Instance)
-        }
-        own |= {"travel_time": travel_time, **_rate_of(parts["vehicles"], choices)}
+        rate = _rate_of(parts["vehicles"], choices)
         check_units(parts, distance, unit, travel_time is not None)
     finally:  # it helps with an error too
         for part in parts.values():
@@ -153,6 +150,8 @@ def _assemble(
     ignored = (*_ignored_columns(parts, is_shared), *_ignored_sheets(sources, parts, books, settings_of))
     for sentence in ignored:
         notice(sentence)
+    given = {key: value for key, value in choices.settings.items() if key in fields_of(Instance)}
+    own: dict[str, Any] = {"name": name, **given, **rate, "travel_time": travel_time}
     return Instance(sites, homes, fleet, distance=distance, _ignored=ignored, **own)
 
 

@@ -166,26 +166,24 @@ def _doubt(part: Part, name: str, readings: str) -> None:
 
 
 def _to_minutes(part: Part) -> None:
-    converted, bare = {}, {}
+    converted, bare = [], []
     for name in _times_of(part):
-        unit, measure, column = _unit(part, name), part.measures[name], part.columns[name]
-        if unit is None:
-            if _numbers(part, name):
-                bare[column.header] = None
+        unit, column, values = _unit(part, name), part.columns[name], part.values[name]
+        if unit is None and _numbers(part, name):
+            bare.append(column.header)
+        if unit is None or unit.name == "min":
             continue
-        if unit.name != "min":
-            converted[column.header] = None
-            for row, value in enumerate(values := part.values[name]):
-                if value not in (None, BLANK):
-                    is_rate = name == "cost_per_time"
-                    values[row] = value / MINUTES[unit.name] if is_rate else _rounded(value, unit.name)
-                    if values[row] > LARGEST:
-                        raise column.error(row, f"{name} is too large")
-        part.measures[name] = measure._replace(**{"per" if name == "cost_per_time" else "unit": UNITS["min"]})
+        converted.append(column.header)
+        for row, value in enumerate(values):
+            if value not in (None, BLANK):
+                is_rate = name == "cost_per_time"
+                values[row] = value / MINUTES[unit.name] if is_rate else _rounded(value, unit.name)
+                if values[row] > LARGEST:
+                    raise column.error(row, f"{name} is too large")
     if converted:
-        part.sheet.note(f"converted to minutes: {listed(converted)}")
+        part.sheet.note(f"converted to minutes: {listed(dict.fromkeys(converted))}")
     if bare:
-        part.sheet.note(f"no unit of time is named, so minutes are taken for {listed(bare)}")
+        part.sheet.note(f"no unit of time is named, so minutes are taken for {listed(dict.fromkeys(bare))}")
 
 
 def _rounded(value: float, unit: str) -> float:

@@ -40,6 +40,20 @@ def test_each_form_has_the_same_optimum(cli, tables, depot, said):
     assert any("007" in route["customers"] for route in answer.json["routes"])
 
 
+def test_a_speed_on_any_instance(cli):
+    for source, speed in (("bakeries", 0.75), ("tiny", 45), (f"{FIRST_PAIR} --vehicle-capacity 1400", 0.75)):
+        assert cli(f"convert {source} timed.json --speed 45").status == 0
+        assert json.loads(Path("timed.json").read_text())["travel_time"] == {"speed": speed}
+    assert "speed must be above 0" in cli("solve tiny --speed 0").err
+
+
+def test_a_time_matrix_is_for_tables(cli):
+    Path("times.csv").write_text(Path("road-km.csv").read_text().replace("km", "min"))
+    assert cli(f"convert {FIRST_PAIR} --vehicle-capacity 1400 timed.json --time-matrix times.csv").status == 0
+    assert "matrix" in json.loads(Path("timed.json").read_text())["travel_time"]
+    assert "--time-matrix is for tables" in cli("solve tiny --time-matrix times.csv").err
+
+
 @pytest.mark.parametrize("matrix", ["road-km.csv", "road-list.csv"])
 def test_a_matrix_is_matched_by_label(cli, matrix):
     answer = cli(f"{SOLVE} {FIRST_PAIR} --matrix {matrix}")
