@@ -41,8 +41,13 @@ def settle_times(
         if unit not in MINUTES:
             _drop_without_speed(parts, is_road, but_limit=True)
         _limit_as_length(parts, is_road, "max_length" in settings)
-        if unit not in MINUTES:
+        if is_road:
             _drop_without_speed(parts, is_road, but_limit=False)
+        elif unit not in MINUTES:
+            if "max_duration" in parts["vehicles"].measures and _unit(parts["vehicles"], "max_duration"):
+                notice(
+                    "a distance of 1 counts as a time of 1 in max_duration; if that is wrong, give --speed"
+                )
         elif any(name != "service" for _, name in _timed(parts)):
             travel, is_in_minutes = None if unit == "min" else TravelTime(speed=1 / MINUTES[unit]), True
     if travel and not is_in_minutes and any(_unit(part, name) for part, name in _timed(parts)):

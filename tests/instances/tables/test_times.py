@@ -113,6 +113,11 @@ def test_bare_numbers_in_a_plane_are_taken_as_they_are(read):
     assert (window(fast := read(shops, PLANE["depots"], speed=2)), fast.travel_time.speed) == ((2, 9), 2)
 
 
+def test_a_limit_in_a_plane_holds_beside_windows(read, capsys):
+    instance = read("x,y,demand,Due date\n3,4,1,9\n", PLANE["depots"], "capacity,Max time (min)\n5,80\n")
+    assert instance.vehicles[0].max_duration == 80 and "give --speed" in capsys.readouterr().err
+
+
 def test_a_shift_that_all_vehicles_share_is_the_depots_window(read):
     depots = "lat,lon,Opening hours\n40,-3,07:00-20:00\n"
     fleet = "type,capacity,Shift\nvan,9,06:00-16:00\ntruck,20,{}\n"
