@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -16,11 +16,14 @@ from lrpmodels.core.solution import IndexRoute
 from lrpmodels.heuristics.common.randomness import random_state
 from lrpmodels.heuristics.search.kernels.annealing import anneal, snapshot, start_from, value_of
 from lrpmodels.heuristics.search.kernels.plan import Plan, Problem, empty_plan, problem_of
-from lrpmodels.heuristics.search.kernels.state import COUNTS, FIRST_DEPOT, LENGTH, LOAD, PENALTY, RunState
+from lrpmodels.heuristics.search.kernels.resources import Wider
+from lrpmodels.heuristics.search.kernels.state import COUNTS, FIRST_DEPOT, RunState
 from lrpmodels.heuristics.search.parameters import Parameters, Tuning
-from lrpmodels.heuristics.search.pool import Pool, arcs, route_cost
+from lrpmodels.heuristics.search.penalties import first_penalties, weigh_accounts
+from lrpmodels.heuristics.search.pool import Pool, arcs
 from lrpmodels.heuristics.search.routes import Attempt, Route, opening_cost, packed, to_index_routes, unpacked
-from lrpmodels.heuristics.search.scale import HUGE, mean_up_to, ordinary_limit
+from lrpmodels.heuristics.search.rules import Rules, closing_costs, wider_problem, with_books
+from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
 from lrpmodels.heuristics.search.schedule import Effort, Schedule
 
 LONGEST_BATCH = 2000  # steps; a few milliseconds
@@ -31,6 +34,8 @@ Done = TypeVar("Done")
 
 # Takes routes, their costs, and how many at their head are a plan; returns the positions of a cheaper plan.
 Partition = Callable[[Arrays, Sequence[IndexRoute], Floats, int, Budget], list[int]]
+
+Watch = Callable[[Plan, RunState, Wider | None], None]
 
 
 class Job(NamedTuple):
@@ -55,15 +60,19 @@ class Router:
     """Makes annealing runs on one problem. `watch` is called after each batch of steps."""
 
     problem: Problem
+    wider: Wider | None
     arrays: Arrays
     tuning: Tuning
     budget: Budget
     typical_arc: float
-    watch: Callable[[Plan, RunState], None] = field(default=lambda plan, state: None)
+    local_arc: float
+    pace: float
+    watch: Watch
 
     def run(self, job: Job) -> Run:
         plan, trial, state = empty_plan(self.problem), empty_plan(self.problem), self._state(job)
-        if not start_from(self.problem, plan, trial, state, packed(job.start.routes)):
+        wider = self._books(job, plan)
+        if not start_from(self.problem, wider, plan, trial, state, packed(job.start.routes)):
             return Run(Attempt(job.start.depots), 1, {})
         first, last = job.temperatures
         opening = opening_cost(self.arrays, job.start.depots)
@@ -71,32 +80,44 @@ class Router:
         for steps, progress in self._batches(job.effort):
             temperature = self.typical_arc * first * (last / first) ** progress
             leniency = 1 - 0.9 * progress**6  # towards the end, limits should hardly ever be broken
-            anneal(self.problem, plan, trial, state, steps, temperature, leniency)
+            anneal(self.problem, wider, plan, trial, state, steps, temperature, leniency)
             if progress >= job.pool_from:
-                score = value_of(self.problem, plan, state) + opening
+                score = value_of(self.problem, wider, plan, state) + opening
                 met.update((route, score) for route in routes_of(plan) if score < met.get(route, math.inf))
-            self.watch(plan, state)
+            self.watch(plan, state, wider)
         weights = state.penalties["weight"][FIRST_DEPOT:].copy()
-        if value_of(self.problem, plan, state) < WORTH_REPAIRING * state.counts[0]["best_cost"]:
-            self._repair(plan, trial, state, self.typical_arc * last)
-        attempt = self._attempt(job.start, plan, state, weights)
+        if value_of(self.problem, wider, plan, state) < WORTH_REPAIRING * state.counts[0]["best_cost"]:
+            self._repair(wider, plan, trial, state, self.typical_arc * last)
+        attempt = self._attempt(job.start, wider, plan, state, weights)
         met.update((route, min(attempt.score, met.get(route, math.inf))) for route in attempt.routes)
         return Run(attempt, max(int(state.counts[0]["steps"]), 1), met)
 
-    def _repair(self, plan: Plan, trial: Plan, state: RunState, temperature: float) -> None:
+    def _repair(
+        self, wider: Wider | None, plan: Plan, trial: Plan, state: RunState, temperature: float
+    ) -> None:
         """Double the penalties until the plan in hand keeps every limit. This is what packs full depots."""
         steps = 20 + len(self.arrays.demand)
         for _ in range(REPAIR_ROUNDS):
-            state.penalties["weight"] *= 2
-            anneal(self.problem, plan, trial, state, steps, temperature, 0.0)
-            self.watch(plan, state)
-            if value_of(self.problem, plan, state) <= plan.totals[0]["cost"] < self.problem.missing_link:
+            for penalties in (
+                state.penalties,
+                *((wider.route_accounts, wider.depot_accounts) if wider else ()),
+            ):
+                penalties["weight"] *= 2
+            anneal(self.problem, wider, plan, trial, state, steps, temperature, 0.0)
+            self.watch(plan, state, wider)
+            if (
+                value_of(self.problem, wider, plan, state)
+                <= plan.totals[0]["cost"]
+                < self.problem.missing_link
+            ):
                 return
 
-    def _attempt(self, start: Attempt, plan: Plan, state: RunState, weights: Floats) -> Attempt:
+    def _attempt(
+        self, start: Attempt, wider: Wider | None, plan: Plan, state: RunState, weights: Floats
+    ) -> Attempt:
         counts = state.counts[0]
         if counts["best_cost"] == math.inf:
-            score = value_of(self.problem, plan, state) + opening_cost(self.arrays, start.depots)
+            score = value_of(self.problem, wider, plan, state) + opening_cost(self.arrays, start.depots)
             return Attempt(start.depots, routes_of(plan), False, score, weights, start.most_routes)
         routes = unpacked(state.best[: counts["best_size"]])
         score = float(counts["best_cost"]) + opening_cost(self.arrays, (route.depot for route in routes))
@@ -121,7 +142,9 @@ class Router:
         return RunState(
             depots=depots,
             remoteness=(self.problem.cost[depots] + self.problem.cost_into[depots]).min(axis=0),
-            penalties=self._penalties(job),
+            penalties=first_penalties(
+                self.arrays, self.problem, self.typical_arc, job.firmness, job.start.weights
+            ),
             removed=np.empty(customers, np.int32),
             keys=np.empty(customers),
             best=np.empty(4 * customers, np.int32),
@@ -132,22 +155,12 @@ class Router:
             ),
         )
 
-    def _penalties(self, job: Job) -> np.ndarray:
-        penalties = np.zeros(FIRST_DEPOT + len(self.problem.depots), PENALTY)
-        weights, per_unit = penalties["weight"], self.typical_arc / (self.arrays.demand.mean() or 1.0)
-        weights[LOAD] = per_unit
-        per_length = self.arrays.cost_per_distance
-        weights[LENGTH] = per_length or self.typical_arc / (self.problem.length.mean() or 1.0)
-        weights[FIRST_DEPOT:] = 0.3 * per_unit
-        penalties["least"], penalties["most"] = 0.1 * weights, 1e12 * weights
-        weights[LOAD] *= 3
-        if job.start.weights is not None:
-            weights[FIRST_DEPOT:] += np.minimum(job.start.weights, 100 * per_unit)
-        # Breaking a limit may save a route. Weights on the scale of arcs never catch up with a huge one.
-        route = self.arrays.route_cost.max() + self.arrays.vehicle_cost.max()
-        weights *= max(job.firmness, route / self.typical_arc if route > HUGE * self.typical_arc else 1.0)
-        penalties["most"] = np.maximum(penalties["most"], HUGE * weights)
-        return penalties
+    def _books(self, job: Job, plan: Plan) -> Wider | None:
+        if self.wider is None:
+            return None
+        wider = with_books(self.wider, plan)._replace(typical_arc=float(self.typical_arc))
+        weigh_accounts(self.arrays, wider, self.local_arc, self.pace, job.firmness)
+        return wider
 
 
 def routes_of(plan: Plan) -> list[Route]:
@@ -165,7 +178,7 @@ class Tools:
 
     accepts: Callable[[Sequence[Route]], bool]
     partition: Partition | None = None
-    watch: Callable[[Plan, RunState], None] = lambda plan, state: None
+    watch: Watch = lambda plan, state, wider: None
     workers: int = 1
 
 
@@ -176,15 +189,21 @@ class Annealer:
         self,
         arrays: Arrays,
         distance: Floats,
+        rules: Rules | None,
         schedule: Schedule,
         seed: int,
         parameters: Parameters,
         tools: Tools,
     ) -> None:
         self.arrays, self.schedule, self.parameters, self.tools = arrays, schedule, parameters, tools
-        self.problem, limit = problem_of(arrays, distance), ordinary_limit(distance)
-        if distance.max(where=np.isfinite(distance), initial=0.0) > limit:
-            self.problem = self.problem._replace(lacks_links=True)  # bridging a huge arc saves, too
+        self.distance, self.rules, limit = distance, rules, ordinary_limit(distance)
+        self.problem, wider = (
+            wider_problem(arrays, distance, rules) if rules else (problem_of(arrays, distance), None)
+        )
+        has_huge_arcs = distance.max(where=np.isfinite(distance), initial=0.0) > limit
+        # As where it bridges a missing link, an insertion can then save more than it costs.
+        if has_huge_arcs or arrays.min_load.any() or closing_costs(arrays).any():
+            self.problem = self.problem._replace(lacks_links=True)
         self._dearest_ordinary = min(limit * arrays.cost_per_distance, self.problem.missing_link / 2)
         self.best = Attempt(frozenset())
         customers = np.arange(len(arrays.opening_cost), len(distance))
@@ -192,8 +211,18 @@ class Annealer:
             limit, distance[customers[:, np.newaxis], self.problem.neighbours[customers, 1:4]]
         )
         scale = self.local_arc * arrays.cost_per_distance or 1.0
-        self._router = Router(self.problem, arrays, parameters.tuning, schedule.budget, scale, tools.watch)
-        self._pool = Pool(self.problem)
+        self._router = Router(
+            self.problem,
+            wider,
+            arrays,
+            parameters.tuning,
+            schedule.budget,
+            scale,
+            self.local_arc,
+            rules.pace if rules else 1.0,
+            tools.watch,
+        )
+        self._pool = Pool(self.problem, wider)
         self._random = random.Random(seed)
 
     def anneal(
@@ -234,12 +263,14 @@ class Annealer:
     def attempt_of(self, routes: Sequence[Route]) -> Attempt:
         """For a whole, feasible plan."""
         depots = frozenset(route.depot for route in routes)
-        score = sum(route_cost(self.problem, route) for route in routes) + opening_cost(self.arrays, depots)
-        return Attempt(depots, routes, True, score)
+        left_out = np.append(closing_costs(self.arrays), self.arrays.skip_cost)  # by node
+        left_out[[node for route in routes for node in (route.depot, *route.stops)]] = 0.0
+        score = sum(self._pool.costs(routes).tolist()) + opening_cost(self.arrays, depots)
+        return Attempt(depots, routes, True, score + float(left_out.sum()))
 
     def recombine(self, size: int, budget: Budget) -> None:
         """Look for a plan cheaper than the best among the `size` best routes of the pool."""
-        if self.tools.partition is None or not self.best.feasible or budget.expired():
+        if self.tools.partition is None or not self.best.routes or budget.expired():
             return
         routes, costs = self._pool.columns(
             self.best.routes, size, self.parameters.reroot_slack * self._router.typical_arc

@@ -10,12 +10,13 @@ import numpy as np
 
 from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.values import TOLERANCE
 from lrpmodels.heuristics.search.annealer import Annealer, Tools, in_parallel
-from lrpmodels.heuristics.search.depot_sets import DepotSets, assignment_costs, depot_room
+from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
+from lrpmodels.heuristics.search.depot_sets import DepotSets, depot_room
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
-from lrpmodels.heuristics.search.regions import Mask, Region, WholePlan
+from lrpmodels.heuristics.search.regions import Mask, Region, WholePlan, restricted
 from lrpmodels.heuristics.search.routes import Route
 from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
 from lrpmodels.heuristics.search.schedule import Effort, Schedule
@@ -33,45 +34,64 @@ class Decomposition:
 
     def __init__(
         self,
-        instance: Instance,
-        arrays: Arrays,
+        plan: WholePlan,
         schedule: Schedule,
         seed: int,
         parameters: Parameters,
         tools: Tools,
         report: Callable[[float, Sequence[Route]], None],
     ) -> None:
-        self._plan = WholePlan(instance, arrays)
+        self._plan = plan
         self._schedule, self._parameters, self._tools, self._report = schedule, parameters, tools, report
         self._random = np.random.default_rng(seed)
 
-    def search(self, start: Sequence[Route]) -> Sequence[Route]:
-        """The best plan that the checker has accepted, or no routes."""
+    def search(self, start: Sequence[Route] | None) -> Sequence[Route] | None:
+        """The best plan that the checker has accepted, if any."""
         plan = self._plan
-        plan.exchange([], start)
-        if not start and not self._build():
-            return []
-        accepted: Sequence[Route] = []
+        plan.exchange([], start or [])
+        if start is None and not self._build():
+            return None
+        accepted = None
         while self._tools.accepts(routes := plan.routes()):
             accepted = routes
-            if self._schedule.spent() >= 1:
+            if self._schedule.spent() >= 1 or not self._improve_everywhere():
                 break
-            self._improve_everywhere()
         return accepted
 
     def _build(self) -> bool:
-        """Make a first plan, one region after the other. False if some region cannot be served."""
+        """Make a first plan. False if some region cannot be served.
+
+        One region cannot tell whether a depot will reach its least load. So a depot that ends short of it
+        is closed, and its customers are served again.
+        """
+        plan, arrays = self._plan, self._plan.arrays
+        promised, duals = _initial_depots(plan, self._schedule, self._seed())
+        barred = arrays.kept_closed | ((arrays.min_load > 0) & ~promised)
+        customers = plan.customers
+        while self._serve_all(customers, promised & ~barred, barred, duals):
+            short = (plan.routes_sent > 0) & (plan.load < arrays.min_load - TOLERANCE) & ~arrays.kept_open
+            if not short.any():
+                return True
+            emptiest = np.flatnonzero(short)[np.argmin(plan.load[short] / arrays.min_load[short])]
+            barred[emptiest], routes = True, list(plan.routes_from[emptiest])
+            plan.exchange(routes, [])
+            customers = np.array([stop for route in routes for stop in route.stops])
+        return False
+
+    def _serve_all(self, to_serve: Ints, promised: Mask, barred: Mask, duals: Floats) -> bool:
+        """Add routes for these customers, one region after the other."""
         plan, size = self._plan, self._parameters.region_size
-        promised, duals = _initial_depots(plan.instance, plan.arrays, self._schedule, self._seed())
         waiting = np.zeros(plan.customers[-1] + 1, bool)
-        waiting[plan.customers] = True
+        waiting[to_serve] = True
         # From one edge inwards, so that no stragglers are left between finished regions.
         for centre in plan.by_distance(plan.by_distance(plan.customers[0])[-1]):
             if waiting[centre]:
                 nearest = plan.by_distance(centre)
                 customers = nearest[waiting[nearest]][: size if waiting.sum() > 1.3 * size else None]
                 spare = plan.spare(promised)
-                spare = spare.replace(unit_cost=spare.unit_cost + duals)
+                spare = spare.replace(
+                    unit_cost=spare.unit_cost + duals, kept_closed=barred, min_load=np.zeros(plan.depots)
+                )
                 if not self._serve(customers, spare, len(customers) / waiting.sum()):
                     return False
                 waiting[customers] = False
@@ -85,7 +105,7 @@ class Decomposition:
         plan = self._plan
         depots = self._depots_near(customers, spare, plan.arrays.demand[customers - plan.depots].sum())
         if not len(depots):  # earlier regions have used up every depot's routes
-            return False
+            return bool(np.isfinite(plan.arrays.skip_cost[customers - plan.depots]).all())
         fair = spare.replace(vehicle_count=np.ceil(spare.vehicle_count * share_of_rest))
         seconds = self._schedule.effort(0.2 * len(customers) / len(plan.customers)).seconds
         steps = FIRST_STEPS * len(customers)
@@ -102,49 +122,62 @@ class Decomposition:
                 return True
         return False
 
-    def _improve_everywhere(self) -> None:
-        """One pass, in which each customer is in at least one region."""
+    def _improve_everywhere(self) -> bool:
+        """One pass, in which each customer is in at least one region. False if there is nothing to decide."""
         plan, schedule, workers = self._plan, self._schedule, self._tools.workers
-        size = self._parameters.region_size
+        size, arrays = self._parameters.region_size, plan.arrays
+        if arrays.min_load.any() or arrays.closing_cost.any() or len(set(arrays.site)) < plan.depots:
+            workers = 1  # with these rules, each region must know which depots the others keep open
         share = min(size * workers / len(plan.customers), 1.0) / self._parameters.region_passes
         waiting = dict.fromkeys(self._random.permutation(plan.customers).tolist())
         while waiting and schedule.spent() < 1:
             regions = self._regions_apart(waiting, workers)
+            if not regions:  # no depot can send a route, so no time can be spent
+                return False
             effort = schedule.effort(min(share, 1 - schedule.spent()), workers, workers)
             tasks = [(region, effort, self._seed()) for region in regions]
             for region, annealer in zip(
                 regions, in_parallel(lambda task: self._solve(*task), tasks, workers), strict=True
             ):
                 plan.exchange(region.routes, region.in_whole(annealer.best.routes))
-                schedule.steps += annealer.schedule.steps
+                schedule.steps += max(annealer.schedule.steps, 1)
                 self._report(annealer.attempt_of(region.start()).score - annealer.best.score, plan.routes())
+        return True
 
     def _regions_apart(self, waiting: dict[int, None], count: int) -> list[Region]:
         """Regions that can be solved at once. Whatever is spare goes to the first that could use it."""
         plan, regions = self._plan, list[Region]()
         spare = plan.spare(np.zeros(plan.depots, bool))
         taken: set[Route] = set()
+        recalled: set[int] = set()
+        size = self._parameters.region_size
         while waiting and len(regions) < count:
-            routes = self._routes_near(next(iter(waiting)), taken)
+            nearest = plan.by_distance(next(iter(waiting)))[: 4 * size].tolist()
+            skipped = [stop for stop in nearest[:size] if stop not in plan.route_of and stop not in recalled]
+            routes = self._routes_near(nearest, taken, size - len(skipped))
             taken.update(routes)
-            customers = np.array([stop for route in routes for stop in route.stops])
+            recalled.update(skipped)
+            customers = np.array([stop for route in routes for stop in route.stops] + skipped)
             for customer in customers.tolist():
                 waiting.pop(customer, None)
-            depots = np.union1d(self._depots_near(customers, spare, 0.0), [route.depot for route in routes])
-            regions.append(plan.region(depots, customers, spare, routes))
+            depots = np.union1d(
+                self._depots_near(customers, spare, 0.0), [route.depot for route in routes]
+            ).astype(int)
+            if len(depots):
+                regions.append(plan.region(depots, customers, spare, routes))
             spare = _without(spare, np.isin(np.arange(plan.depots), depots))
         return regions
 
-    def _routes_near(self, centre: int, taken: set[Route]) -> list[Route]:
-        """A region's worth of routes around the customer `centre`.
+    def _routes_near(self, nearest: list[int], taken: set[Route], size: int) -> list[Route]:
+        """Routes with about `size` customers in all, from those of the `nearest` on.
 
         Where depots are small, it often takes all their routes, as only then can a region close one.
         """
-        plan, size = self._plan, self._parameters.region_size
-        nearest = plan.by_distance(centre)[: 4 * size].tolist()
-        routes = [
-            route for route in dict.fromkeys(plan.route_of[stop] for stop in nearest) if route not in taken
-        ]
+        plan = self._plan
+        met = dict.fromkeys(plan.route_of[stop] for stop in nearest if stop in plan.route_of)
+        routes = [route for route in met if route not in taken]
+        if not routes:
+            return []
         groups = [[route] for route in routes]
         by_depot = [
             [route for route in plan.routes_from[depot] if route not in taken]
@@ -174,7 +207,11 @@ class Decomposition:
             [usable[part][self._by_rank(distance[part])] for part in (is_open, ~is_open)]
         )
         enough = int(np.searchsorted(np.cumsum(room[open_first]), 2 * demand)) + 1
-        return np.union1d(nearest[:CANDIDATES], open_first[: max(enough, CANDIDATES // 2)])
+        near = np.union1d(nearest[:CANDIDATES], open_first[: max(enough, CANDIDATES // 2)])
+        if self._plan.book and len(near):  # a customer may insist on a depot further away
+            serves = self._plan.book.among(open_first, customers - self._plan.depots).depot_serves
+            near = np.union1d(near, open_first[serves.argmax(axis=0)])
+        return near
 
     def _by_rank(self, distance: Floats) -> Ints:
         """Every customer's nearest depot, then their second nearest, and so on: no part is left out."""
@@ -184,8 +221,10 @@ class Decomposition:
     def _solve(self, region: Region, effort: Effort, seed: int) -> Annealer:
         schedule = self._schedule.part(effort)
         tools = Tools(accepts=lambda routes: True, partition=self._tools.partition)
-        annealer = Annealer(region.arrays, region.distance, schedule, seed, self._parameters, tools)
-        search(annealer, region.distance, seed, region.start())
+        annealer = Annealer(
+            region.arrays, region.distance, region.rules, schedule, seed, self._parameters, tools
+        )
+        search(annealer, seed, region.start())
         return annealer
 
     def _seed(self) -> int:
@@ -196,6 +235,9 @@ def _without(spare: Arrays, claimed: Mask) -> Arrays:
     """What is still spare once a region has the `claimed` depots, and all of each limit that is shared."""
     return spare.replace(
         depot_capacity=np.where(claimed & np.isfinite(spare.depot_capacity), 0.0, spare.depot_capacity),
+        depot_other_capacity=np.where(
+            claimed[:, np.newaxis] & np.isfinite(spare.depot_other_capacity), 0.0, spare.depot_other_capacity
+        ),
         max_routes=np.where(claimed & np.isfinite(spare.max_routes), 0.0, spare.max_routes),
         kept_closed=spare.kept_closed | (claimed & ~spare.kept_open),
         vehicle_count=np.where(np.isfinite(spare.vehicle_count), 0.0, math.inf),
@@ -207,10 +249,10 @@ def _customers_in(routes: Sequence[Route]) -> int:
     return sum(len(route.stops) for route in routes)
 
 
-def _initial_depots(instance: Instance, arrays: Arrays, schedule: Schedule, seed: int) -> tuple[Mask, Floats]:
+def _initial_depots(plan: WholePlan, schedule: Schedule, seed: int) -> tuple[Mask, Floats]:
     """Which depots to open, and the duals of their capacities, by the estimate on a sample of customers."""
-    chosen = np.zeros(len(instance.depots), bool)
-    sets = DepotSets(arrays, *_grouped(instance, arrays, seed), seed)
+    chosen = np.zeros(plan.depots, bool)
+    sets = DepotSets(plan.arrays, *_grouped(plan, seed), seed)
     if not sets.roomiest():
         return chosen, np.zeros(len(chosen))
     start = sets.thin_out(sets.roomiest(), schedule.portion(3 * INITIAL_SHARE))
@@ -219,8 +261,9 @@ def _initial_depots(instance: Instance, arrays: Arrays, schedule: Schedule, seed
     return chosen, np.where(chosen, sets.known[sets.best()].duals, 0.0)
 
 
-def _grouped(instance: Instance, arrays: Arrays, seed: int) -> tuple[Floats, Floats]:
+def _grouped(plan: WholePlan, seed: int) -> tuple[Floats, Floats]:
     """Assignment costs and demands, where each customer of a sample stands for those nearest to it."""
+    instance, arrays = plan.instance, plan.arrays
     depots, customers = np.arange(len(instance.depots)), len(instance.customers)
     size = min(MOST_GROUPS, customers, max(MOST_ARCS // customers, 50))
     sample = np.random.default_rng(seed).choice(customers, size, replace=False)
@@ -233,8 +276,18 @@ def _grouped(instance: Instance, arrays: Arrays, seed: int) -> tuple[Floats, Flo
         nearest = np.minimum(nearest, distance)
         local_arcs[index] = np.partition(distance, 1)[1]
     members, demand = np.bincount(group), np.bincount(group, arrays.demand)
-    typical = arrays.replace(demand=demand / members, service=np.bincount(group, arrays.service) / members)
-    out, back = depots[:, np.newaxis], nodes[sample]
-    round_trips = instance.arc_lengths(out, back) + instance.arc_lengths(back, out)
-    local_arc = mean_up_to(ordinary_limit(round_trips), local_arcs)
-    return assignment_costs(typical, round_trips, local_arc) * members, demand.astype(float)
+    typical = restricted(arrays, customers=sample).replace(
+        demand=demand / members, service=np.bincount(group, arrays.service) / members
+    )
+    ways = (depots[:, np.newaxis], nodes[sample]), (nodes[sample], depots[:, np.newaxis])
+    out, back = (instance.arc_lengths(*way) for way in ways)
+    local_arc = mean_up_to(ordinary_limit(out + back), local_arcs)
+    if plan.book is None:
+        costs = assignment_costs(typical, out + back, local_arc)
+    else:
+        trips, may = (
+            Trips(out, back, *(instance.arc_times(*way) for way in ways)),
+            plan.book.among(depots, sample),
+        )
+        costs = wider_assignment_costs(typical, trips, may, local_arc, plan.book.pace)
+    return costs * members, demand.astype(float)

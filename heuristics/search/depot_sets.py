@@ -11,20 +11,20 @@ from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.heuristics.search.kernels.resources import Nodes
 from lrpmodels.heuristics.search.kernels.transportation import transport_cost
 from lrpmodels.heuristics.search.routes import Attempt, DepotSet
-from lrpmodels.heuristics.search.scale import ordinary_limit
+from lrpmodels.heuristics.search.rules import closing_costs
 
 # How many depots a move closes, and how many it opens.
 MOVES = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2))
 MOVE_ODDS = (2, 2, 6, 1, 1, 1)
 # A set is remembered if its estimate is above the best by at most this share of the best's transport cost.
 WINDOW = 0.12
-OUT_OF_REACH = 20.0  # in round trips; not infinity, as a way through other customers may be shorter
 
 
 class Estimate(NamedTuple):
-    opening: float
+    opening: float  # with the closing costs of the other depots
     transport: float
     duals: Floats  # of each depot's capacity
 
@@ -36,7 +36,8 @@ class Estimate(NamedTuple):
 class DepotSets:
     """Estimates sets of depots, and remembers the good ones in `known`.
 
-    `assignment[depot, client]` is a cost; a client is a customer or a group of them.
+    `assignment[depot, client]` is a cost; a client is a customer or a group of them. A row after the depots',
+    if there is one, is the cost of skipping.
     """
 
     def __init__(self, arrays: Arrays, assignment: Floats, demand: Floats, seed: int) -> None:
@@ -44,20 +45,37 @@ class DepotSets:
         self.assignment, self.demand = assignment, demand
         self._known_above: dict[DepotSet, float] = {}
         self._random = random.Random(seed)
-        self._needed = float(demand.sum()) * (1 - 1e-12)
-        self._capacity = depot_room(arrays) + TOLERANCE
-        self._room: list[float] = self._capacity.tolist()
+        self._arrays, required = arrays, np.isinf(arrays.skip_cost)
+        self._needed = float(demand.sum() - arrays.demand[~required].sum()) * (1 - 1e-12)
+        self._needed_loads = arrays.other_demand[required].sum(axis=0)
+        self._capacity = np.append(depot_room(arrays) + TOLERANCE, demand.sum() + 1)
+        self._room: list[float] = self._capacity[:-1].tolist()
+        self._nobody = list(range(len(self._room), len(assignment)))
+        self._dearest = float(assignment.max())
+        self._closing: list[float] = closing_costs(arrays).tolist()
+        self._all_closing = sum(self._closing)
+        self._site: list[int] = arrays.site.tolist()
         self._opening: list[float] = arrays.opening_cost.tolist()
-        usable = (~arrays.kept_closed & (arrays.max_routes > 0)) | arrays.kept_open
+        site_is_taken = np.isin(arrays.site, arrays.site[arrays.kept_open])
+        usable = (~arrays.kept_closed & (arrays.max_routes > 0) & ~site_is_taken) | arrays.kept_open
         self._most = int(min(arrays.max_depots, usable.sum()))
         free = usable & (arrays.opening_cost == 0) & (self._most == usable.sum())
+        free &= (arrays.min_load == 0) & (np.bincount(arrays.site, usable)[arrays.site] == 1)
         self.always = frozenset(np.flatnonzero(arrays.kept_open | free).tolist())
         self.optional = [depot for depot in np.flatnonzero(usable).tolist() if depot not in self.always]
 
     def roomiest(self) -> DepotSet:
         """As many depots as may open, the largest first."""
         by_room = sorted(self.optional, key=lambda depot: -self._room[depot])
-        return self.always.union(by_room[: max(self._most - len(self.always), 0)])
+        by_room = self._one_a_site(by_room)[: max(self._most - len(self.always), 0)]
+        least_loads = self._arrays.min_load
+        spare = self.demand.sum() - least_loads[list(self.always)].sum() + TOLERANCE
+        chosen = []
+        for depot in by_room:
+            if least_loads[depot] <= max(spare, 0):
+                chosen.append(depot)
+                spare -= least_loads[depot]
+        return self.always.union(chosen)
 
     def best(self) -> DepotSet:
         return min(self.known, key=lambda depots: self.known[depots].total)
@@ -75,6 +93,7 @@ class DepotSets:
         """As `estimate`, but None, and quickly, for a set that is not allowed or not below `ceiling`."""
         if depots not in self.known:
             allowed = 0 < len(depots) <= self._most and self._total_room(depots) >= self._needed
+            allowed = allowed and len({self._site[depot] for depot in depots}) == len(depots)
             if not allowed or self._known_above.get(depots, -math.inf) >= ceiling:
                 return None
             estimate = self._estimate(depots, ceiling)
@@ -115,13 +134,38 @@ class DepotSets:
             yield from (kept | {depot} for depot in self.optional if depot not in depots)
 
     def _estimate(self, depots: DepotSet, ceiling: float) -> Estimate:
-        opening = sum(self._opening[depot] for depot in depots)
-        duals = np.zeros(len(self._room))
-        members = np.array(sorted(depots), np.int32)
+        opening = sum(self._opening[depot] - self._closing[depot] for depot in depots) + self._all_closing
+        duals = np.zeros(len(self._capacity))
+        members = np.array(sorted(depots) + self._nobody, np.int32)
         transport = transport_cost(
             self.assignment, self.demand, self._capacity, members, duals, ceiling - opening
         )
-        return Estimate(opening, transport, duals)
+        if self._nobody and opening + transport < ceiling:
+            transport += self._for_other_limits(members, duals)
+        return Estimate(opening, transport, duals[:-1])
+
+    def _for_other_limits(self, members: Nodes, duals: Floats) -> float:
+        """What the transportation problem leaves out: the depots' further loads, and their least loads."""
+        arrays, depots = self._arrays, members[:-1]
+        lacks_room = (arrays.depot_other_capacity[depots].sum(axis=0) + TOLERANCE < self._needed_loads).any()
+        lacks_demand = arrays.min_load[depots].sum() > self.demand.sum() + TOLERANCE * len(depots)
+        total = self._dearest * (int(lacks_room) + int(lacks_demand))
+        if arrays.min_load[depots].any():
+            # Each depot draws the demand that it lacks from the customers to whom that matters least.
+            loaded = self.demand > 0
+            per_unit = self.assignment[members][:, loaded] / self.demand[loaded] + duals[members, np.newaxis]
+            for depot, regret in zip(depots, per_unit[:-1] - per_unit.min(axis=0), strict=True):
+                order = np.argsort(regret)
+                drawn = np.minimum(np.cumsum(self.demand[loaded][order]), arrays.min_load[depot])
+                total += float(np.diff(drawn, prepend=0.0) @ regret[order])
+        return total
+
+    def _one_a_site(self, depots: list[int]) -> list[int]:
+        """The first of each site."""
+        first: dict[int, int] = {}
+        for depot in depots:
+            first.setdefault(self._site[depot], depot)
+        return list(first.values())
 
     def _total_room(self, depots: DepotSet) -> float:
         return sum(self._room[depot] for depot in depots)
@@ -149,7 +193,8 @@ class DepotSets:
                 spare -= self._room[depot]
             else:
                 added.append(depot)
-        return self.always.union(opened, added)
+        kept = set(self._one_a_site(added + opened))
+        return self.always.union(depot for depot in opened + added if depot in kept)
 
 
 def depot_room(arrays: Arrays) -> Floats:
@@ -157,23 +202,6 @@ def depot_room(arrays: Arrays) -> Floats:
     total = arrays.demand.sum()
     by_routes = np.minimum(arrays.max_routes, len(arrays.demand)) * min(arrays.vehicle_capacity.max(), total)
     return np.minimum(np.minimum(arrays.depot_capacity, by_routes * (1 + TOLERANCE)), total)
-
-
-def assignment_costs(arrays: Arrays, round_trip: Floats, local_arc: float) -> Floats:
-    """A rough cost by depot and customer: its share of a full route, times the trip out and back.
-
-    `local_arc` is a typical distance between neighbouring customers.
-    """
-    linked = round_trip <= ordinary_limit(round_trip)
-    round_trip = np.where(linked, round_trip, 2 * round_trip[linked].max(initial=1.0))
-    share = np.maximum(arrays.demand / (arrays.vehicle_capacity.max() or 1.0), 1 / len(arrays.demand))
-    if (longest := arrays.max_length.max()) < math.inf:
-        to_spare = longest - round_trip + TOLERANCE
-        by_length = np.minimum((arrays.service + local_arc) / np.maximum(to_spare, TOLERANCE), 1.0)
-        share = np.where(to_spare < arrays.service, OUT_OF_REACH, np.maximum(share, by_length))
-    fixed = arrays.route_cost + arrays.vehicle_cost.min()
-    trip = round_trip * arrays.cost_per_distance + fixed[:, np.newaxis]
-    return np.ascontiguousarray(trip * share + np.outer(arrays.unit_cost, arrays.demand))
 
 
 def most_promising(

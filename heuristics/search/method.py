@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from lrpmodels.core.arrays import Arrays, arrays_of
+import numpy as np
+
+from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
@@ -17,9 +19,11 @@ from lrpmodels.heuristics.search import SUPPORT
 from lrpmodels.heuristics.search.annealer import Annealer, Partition, Tools, routes_of
 from lrpmodels.heuristics.search.decomposition import Decomposition
 from lrpmodels.heuristics.search.kernels.plan import Plan
+from lrpmodels.heuristics.search.kernels.resources import TIME_WARP, Wider
 from lrpmodels.heuristics.search.kernels.state import RunState
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
+from lrpmodels.heuristics.search.regions import WholePlan
 from lrpmodels.heuristics.search.routes import (
     Route,
     from_index_routes,
@@ -27,6 +31,7 @@ from lrpmodels.heuristics.search.routes import (
     to_index_routes,
     unpacked,
 )
+from lrpmodels.heuristics.search.rules import RuleBook, has_windows, net_arrays
 from lrpmodels.heuristics.search.schedule import Schedule
 
 STEPS_WITHOUT_LIMIT = 50_000  # for each customer, where neither time nor iterations are limited
@@ -59,11 +64,13 @@ Checker = Callable[[Instance, Solution], Verdict]
 
 
 class Verifier:
-    """Has the search's plans checked, and reports them to the budget."""
+    """Has the search's plans checked, and reports them to the budget. Every plan pays `sunk`."""
 
-    def __init__(self, instance: Instance, arrays: Arrays, budget: Budget, check: Checker) -> None:
+    def __init__(
+        self, instance: Instance, arrays: Arrays, sunk: float, budget: Budget, check: Checker
+    ) -> None:
         self._instance, self._arrays, self._budget, self._check = instance, arrays, budget, check
-        self._stop_costs = float(arrays.stop_cost.sum())
+        self._sunk = sunk
         self._cost = math.inf
 
     def solution(self, routes: Sequence[Route]) -> Solution:
@@ -82,25 +89,36 @@ class Verifier:
         self._cost -= saving
         self._budget.report(self._cost * ROUNDING, plan=lambda: self.solution(routes))
 
-    def report_best(self, plan: Plan, state: RunState) -> None:
+    def report_best(self, plan: Plan, state: RunState, wider: Wider | None) -> None:
         counts = state.counts[0]
         if counts["best_cost"] < math.inf:
-            cost = float(counts["best_cost"]) + self._stop_costs + opening_cost(self._arrays, state.depots)
+            cost = float(counts["best_cost"]) + self._sunk + opening_cost(self._arrays, state.depots)
             best = state.best[: counts["best_size"]].copy()  # the run goes on to overwrite it
             self._budget.report(cost * ROUNDING, plan=lambda: self.solution(unpacked(best)))
 
-    def recheck(self, plan: Plan, state: RunState) -> None:
+    def recheck(self, plan: Plan, state: RunState, wider: Wider | None) -> None:
         """The debug mode: the running totals of the plan in hand must be what the checker finds."""
         routes, totals = routes_of(plan), plan.totals[0]
         verdict = self._check(self._instance, self.solution(routes))
-        if verdict.cost is None:  # a missing link
+        if verdict.cost is None or (
+            wider and not verdict.feasible and totals["cost"] > wider.missing_link / 2
+        ):
+            # A link is missing, or a customer that must be served.
             return
-        cost = (
-            totals["cost"] + self._stop_costs + opening_cost(self._arrays, (route.depot for route in routes))
-        )
+        cost = totals["cost"] + self._sunk + opening_cost(self._arrays, (route.depot for route in routes))
         over_at_depots = (plan.depots["load"] > self._arrays.depot_capacity + TOLERANCE).sum()
         feasible = totals["overloaded"] + totals["too_long"] + over_at_depots == 0
-        if not math.isclose(cost, verdict.cost, rel_tol=1e-7, abs_tol=1e-7) or feasible != verdict.feasible:
+        costs_agree = math.isclose(cost, verdict.cost, rel_tol=1e-7, abs_tol=1e-7)
+        if wider:
+            at_depots = wider.depot_accounts[(plan.depots["routes"] > 0) | self._arrays.kept_open]
+            feasible &= not (
+                wider.route_accounts["breakers"].any() or (at_depots["amount"] > at_depots["limit"]).any()
+            )
+            # A route that misses a window has no duration on which the two must agree.
+            costs_agree |= bool(
+                wider.route_accounts["breakers"][TIME_WARP] and self._arrays.cost_per_time.any()
+            )
+        if not costs_agree or feasible != verdict.feasible:
             raise AssertionError(
                 f"the search has cost {cost} and feasible={feasible}; the checker has {verdict}"
             )
@@ -119,42 +137,56 @@ def run(
     The caller hands over what `heuristics` may not import: the checker, and a solver for set partitioning.
     """
     SUPPORT.require(instance, "search")
-    arrays, depots, customers = arrays_of(instance), len(instance.depots), len(instance.customers)
-    debug = bool(parameters_of(Switches, options.parameters).debug)
-    tuning = replace(parameters.tuning, debug=debug)
-    if customers <= FEW_CUSTOMERS:  # steps are cheap, and greed has few ways to go
-        tuning = replace(tuning, wild_share=0.3, new_route_share=0.2)
-        parameters = parameters.with_restarts()
-    parameters = replace(parameters, tuning=tuning)
+    depots, customers = len(instance.depots), len(instance.customers)
+    (arrays, sunk), book = net_arrays(instance), RuleBook.of(instance)
+    if book:
+        arrays = book.with_typical_rate(arrays)
+    parameters = _fitted(parameters, arrays, bool(parameters_of(Switches, options.parameters).debug))
     unlimited = options.iterations is None and budget.remaining() == math.inf
     schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
-    verifier = Verifier(instance, arrays, budget, check)
-    tools = Tools(
-        verifier.accepts, partition, verifier.recheck if debug else verifier.report_best, options.workers
-    )
-    start = from_index_routes(to_indices(instance, options.start), depots) if options.start else []
+    verifier = Verifier(instance, arrays, sunk, budget, check)
+    watch = verifier.recheck if parameters.tuning.debug else verifier.report_best
+    tools = Tools(verifier.accepts, partition, watch, options.workers)
+    start = from_index_routes(to_indices(instance, options.start), depots) if options.start else None
 
-    def as_a_whole(share: float) -> Sequence[Route]:
+    def as_a_whole(share: float) -> Sequence[Route] | None:
         distance, part = instance.distance_matrix(), schedule.part(schedule.effort(share))
-        annealer = Annealer(arrays, distance, part, options.seed, parameters, tools)
-        best = search(annealer, distance, options.seed, start)
-        schedule.steps += part.steps
-        return best.routes
-
-    def by_regions(routes: Sequence[Route]) -> Sequence[Route]:
-        regions = Decomposition(
-            instance, arrays, schedule, options.seed, parameters, tools, verifier.report_saving
+        rules = book.rules(np.arange(len(distance)), distance) if book else None
+        best = search(
+            Annealer(arrays, distance, rules, part, options.seed, parameters, tools), options.seed, start
         )
-        return regions.search(routes)
+        schedule.steps += part.steps
+        return best.routes if best.feasible else None
+
+    def by_regions(routes: Sequence[Route] | None) -> Sequence[Route] | None:
+        plan = WholePlan(instance, arrays, book)
+        better = Decomposition(
+            plan, schedule, options.seed, parameters, tools, verifier.report_saving
+        ).search(routes)
+        return routes if better is None else better
 
     is_small = depots + customers <= parameters.most_nodes or customers == 1
     if is_small and customers <= parameters.most_without_regions:
         routes = as_a_whole(1.0)
     else:
-        routes = as_a_whole(parameters.whole_share) if is_small else start
-        routes = by_regions(routes) or routes
+        routes = by_regions(as_a_whole(parameters.whole_share) if is_small else start)
         matrix_is_possible = instance.distance.matrix is not None or depots + customers <= MOST_NODES_IN_NEED
-        if not routes and matrix_is_possible and not budget.expired():
+        if routes is None and matrix_is_possible and not budget.expired():
             routes = as_a_whole(1.0)
-    solution = verifier.solution(sorted(routes, key=lambda route: route.depot)) if routes else options.start
+    solution = (
+        options.start if routes is None else verifier.solution(sorted(routes, key=lambda route: route.depot))
+    )
     return Outcome(solution=solution, details={"iterations": schedule.steps})
+
+
+def _fitted(parameters: Parameters, arrays: Arrays, debug: bool) -> Parameters:
+    """The parameters for this kind of instance."""
+    tuning = replace(parameters.tuning, debug=debug)
+    if has_windows(arrays):
+        tuning = replace(tuning, turn_share=0.05, window_odds=4)
+    elif arrays.pickup.any() or not arrays.returns.all():
+        tuning = replace(tuning, turn_share=0.5)
+    if len(arrays.demand) <= FEW_CUSTOMERS:  # steps are cheap, and greed has few ways to go
+        tuning = replace(tuning, wild_share=0.3, new_route_share=0.2, turn_share=max(tuning.turn_share, 0.5))
+        parameters = parameters.with_restarts()
+    return replace(parameters, tuning=tuning)

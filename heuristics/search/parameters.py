@@ -20,6 +20,11 @@ class Tuning:
     tail_share: float = 0.5  # ...by exchanging tails,
     exchange_share: float = 0.2  # or by exchanging depots or vehicles, or else by changing depot
     ruin_after_share: float = 0.5  # of those steps, the ones that go on to ruin and recreate
+    turn_share: float = 1.0  # of those steps too, the ones that may reverse or rotate a route
+    window_odds: int = 0  # against 11, that the customers with the narrowest windows are inserted first
+    most_recalled: int = 20  # a step looks for skipped customers among up to this many neighbours
+    bold_share: float = 0.5  # steps that serve optional customers at a loss...
+    boldness: float = 0.5  # ...of up to this many typical arcs, as a median
     broken_routes: float = 0.5  # the share of steps in which some route should be over its limit
     broken_depots: float = 0.5  # likewise for some depot
     penalty_step: float = 0.09

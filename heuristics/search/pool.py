@@ -8,10 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from lrpmodels.core.arrays import Mask
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.segments import Segment, fits
-from lrpmodels.heuristics.search.kernels.plan import Problem, vehicle_limits
-from lrpmodels.heuristics.search.routes import Route
+from lrpmodels.heuristics.search.kernels.annealing import appraise
+from lrpmodels.heuristics.search.kernels.plan import Problem, empty_plan, vehicle_limits
+from lrpmodels.heuristics.search.kernels.resources import Wider
+from lrpmodels.heuristics.search.routes import Route, packed
+from lrpmodels.heuristics.search.rules import with_books
 
 KEPT = 8000
 
@@ -19,8 +23,8 @@ KEPT = 8000
 class Pool:
     """Keeps the routes that were seen in the cheapest plans."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, wider: Wider | None) -> None:
+        self._problem, self._wider = problem, wider
         self._scores: dict[Route, float] = {}
         self._ranked: list[Route] | None = None  # best first; kept until more routes come
 
@@ -43,12 +47,40 @@ class Pool:
             rings[route.vehicle, frozenset(route.stops)].append(route)
             if len(rings) >= size:
                 break
-        offered = [
-            *held,
-            *(route for orders in rings.values() for route in self._offers(orders, depots, slack)),
+        if self._wider is None:
+            offered = [route for orders in rings.values() for route in self._offers(orders, depots, slack)]
+        else:
+            offered = self._wider_offers(self._wider, list(rings.values()), depots, slack)
+        routes = list(dict.fromkeys([*held, *offered]))
+        return routes, self.costs(routes)
+
+    def costs(self, routes: Sequence[Route]) -> Floats:
+        if self._wider is None:
+            return np.array([_route_cost(self._problem, route) for route in routes])
+        return _appraised(self._problem, self._wider, routes)[0]
+
+    def _wider_offers(
+        self, wider: Wider, rings: list[list[Route]], depots: list[int], slack: float
+    ) -> list[Route]:
+        """As `_offers`, for all rings. A route may have a direction, so it is also tried in its own order."""
+        variants = [
+            [
+                *(order._replace(depot=depot) for order in orders[:3] for depot in depots),
+                *(self._offers(orders, depots, slack) if len(depots) > 1 else ()),
+            ]
+            for orders in rings
         ]
-        routes = list(dict.fromkeys(offered))
-        return routes, np.array([route_cost(self._problem, route) for route in routes])
+        costs, valid = _appraised(self._problem, wider, [route for routes in variants for route in routes])
+        prices, offered = iter(np.where(valid, costs, np.inf).tolist()), []
+        for orders, routes in zip(rings, variants, strict=True):
+            ranked = sorted((next(prices), route) for route in routes)
+            by_depot = {route.depot: (cost, route) for cost, route in reversed(ranked) if cost < math.inf}
+            offered += [
+                route
+                for cost, route in by_depot.values()
+                if cost <= ranked[0][0] + slack or any(order.depot == route.depot for order in orders)
+            ]
+        return offered
 
     def _offers(self, orders: list[Route], depots: list[int], slack: float) -> Iterator[Route]:
         """The cheapest of the `orders`, as a route from each depot that suits it.
@@ -56,7 +88,7 @@ class Pool:
         The orders serve the same customers with the same vehicle.
         """
         problem = self._problem
-        route = min(orders, key=lambda order: route_cost(problem, order))
+        route = min(orders, key=lambda order: _route_cost(problem, order))
         here = np.array(route.stops)
         there = np.array(route.stops[1:] + route.stops[:1])
         detours = (
@@ -70,7 +102,13 @@ class Pool:
                     yield rooted
 
 
-def route_cost(problem: Problem, route: Route) -> float:
+def _appraised(problem: Problem, wider: Wider, routes: Sequence[Route]) -> tuple[Floats, Mask]:
+    scratch, costs, valid = empty_plan(problem), np.empty(len(routes)), np.empty(len(routes), bool)
+    appraise(problem, with_books(wider, scratch), scratch, packed(routes), costs, valid)
+    return costs, valid
+
+
+def _route_cost(problem: Problem, route: Route) -> float:
     depot = problem.depots[route.depot]
     fixed = problem.vehicles[route.vehicle]["cost"] + depot["route_cost"]
     return float(fixed + depot["unit_cost"] * _load(problem, route) + sum(arcs(problem.cost, route)))

@@ -12,9 +12,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
 
+import numpy as np
+
 from lrpmodels.core.distance import Floats
 from lrpmodels.heuristics.search.annealer import Annealer
-from lrpmodels.heuristics.search.depot_sets import WINDOW, DepotSets, assignment_costs, most_promising
+from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
+from lrpmodels.heuristics.search.depot_sets import WINDOW, DepotSets, most_promising
 from lrpmodels.heuristics.search.routes import Attempt, DepotSet, Route, opening_cost
 from lrpmodels.heuristics.search.schedule import Effort
 
@@ -27,11 +30,12 @@ FEW_CUSTOMERS = 25  # with so few, the estimate says little, and routing costs l
 STEPS_PER_PROPOSAL = 8  # what estimating a set counts as, where a run is measured in steps
 
 
-def search(annealer: Annealer, distance: Floats, seed: int, start: Sequence[Route] = ()) -> Attempt:
+def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) -> Attempt:
     """Run the five steps, from the `start` if there is one, and return the best plan."""
-    arrays, depots = annealer.arrays, len(annealer.arrays.opening_cost)
-    round_trips = distance[:depots, depots:] + distance[depots:, :depots].T
-    sets = DepotSets(arrays, assignment_costs(arrays, round_trips, annealer.local_arc), arrays.demand, seed)
+    arrays = annealer.arrays
+    sets = DepotSets(arrays, _assignment_costs(annealer), arrays.demand, seed)
+    if np.isfinite(arrays.skip_cost).all() and not arrays.min_load[arrays.kept_open].any():
+        annealer.offer(replace(annealer.attempt_of([]), depots=sets.roomiest()))  # to serve nobody is a plan
     if not sets.roomiest():
         return annealer.best
     _first_plan(annealer, sets, start)
@@ -46,7 +50,20 @@ def search(annealer: Annealer, distance: Floats, seed: int, start: Sequence[Rout
     return annealer.best
 
 
-def _first_plan(annealer: Annealer, sets: DepotSets, start: Sequence[Route]) -> None:
+def _assignment_costs(annealer: Annealer) -> Floats:
+    arrays, rules, depots = annealer.arrays, annealer.rules, len(annealer.arrays.opening_cost)
+
+    def out_and_back(matrix: Floats) -> tuple[Floats, Floats]:
+        return matrix[:depots, depots:], matrix[depots:, :depots].T
+
+    out, back = out_and_back(annealer.distance)
+    if rules is None:
+        return assignment_costs(arrays, out + back, annealer.local_arc)
+    trips = Trips(out, back, *out_and_back(rules.time))
+    return wider_assignment_costs(arrays, trips, rules.may, annealer.local_arc, rules.pace)
+
+
+def _first_plan(annealer: Annealer, sets: DepotSets, start: Sequence[Route] | None) -> None:
     if start:
         given = annealer.attempt_of(start)
         annealer.offer(replace(given, depots=given.depots | sets.always))
@@ -130,9 +147,9 @@ def _look_again(annealer: Annealer, sets: DepotSets, tried: dict[DepotSet, Attem
 def _record(attempt: Attempt, tried: dict[DepotSet, Attempt], sets: DepotSets) -> None:
     """A plan that leaves a depot idle speaks for the smaller set, in which no later run can open it again."""
     used = sets.always.union(route.depot for route in attempt.routes)
-    if attempt.feasible and used != attempt.depots:
+    if attempt.feasible and used and used != attempt.depots:
         idle = sets.known[attempt.depots].opening - sets.estimate(used).opening
-        tried[attempt.depots] = replace(attempt, score=attempt.score + idle)
+        tried[attempt.depots] = replace(attempt, score=attempt.score + max(idle, 0.0))
         attempt = replace(attempt, depots=used)
     if attempt.depots not in tried or attempt.score < tried[attempt.depots].score:
         tried[attempt.depots] = attempt
@@ -192,8 +209,9 @@ def _leaders(annealer: Annealer, attempts: list[Attempt], count: int) -> list[At
 
 def _has_slack(annealer: Annealer, attempt: Attempt) -> bool:
     """Whether one route fewer could carry the demand."""
-    fewer = len(attempt.routes) - 1
-    return fewer > 0 and fewer * annealer.arrays.vehicle_capacity.max() >= annealer.arrays.demand.sum()
+    arrays, fewer = annealer.arrays, len(attempt.routes) - 1
+    required = arrays.demand[np.isinf(arrays.skip_cost)].sum()
+    return fewer > 0 and fewer * arrays.vehicle_capacity.max() >= required
 
 
 def _squeezed(attempt: Attempt) -> Attempt:

@@ -11,6 +11,7 @@ from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.core.instance import Instance, declared_fields
 from lrpmodels.core.records import DEPOT_STATUSES
 from lrpmodels.heuristics.search.routes import Route
+from lrpmodels.heuristics.search.rules import RuleBook, Rules
 
 Mask = NDArray[np.bool_]
 
@@ -22,6 +23,7 @@ class Region:
     nodes: Ints
     arrays: Arrays
     distance: Floats
+    rules: Rules | None
     routes: Sequence[Route]  # that serve it, in the whole instance's numbers
 
     def start(self) -> list[Route]:
@@ -32,15 +34,16 @@ class Region:
 
 
 class WholePlan:
-    def __init__(self, instance: Instance, arrays: Arrays) -> None:
-        self.instance, self.arrays = instance, arrays
+    def __init__(self, instance: Instance, arrays: Arrays, book: RuleBook | None = None) -> None:
+        self.instance, self.arrays, self.book = instance, arrays, book
         self.depots = len(instance.depots)
         self.customers = np.arange(self.depots, self.depots + len(instance.customers))
-        self.route_of: dict[int, Route] = {}
+        self.route_of: dict[int, Route] = {}  # of the customers that are served
         self.routes_from: list[dict[Route, None]] = [
             {} for _ in instance.depots
         ]  # sets that keep their order
         self.load = np.zeros(self.depots)
+        self.other_loads = np.zeros_like(arrays.depot_other_capacity)
         self.routes_sent = np.zeros(self.depots)
         self.vehicles_used = np.zeros(len(instance.vehicles))
 
@@ -50,6 +53,8 @@ class WholePlan:
     def exchange(self, old: Iterable[Route], new: Iterable[Route]) -> None:
         for route in old:
             del self.routes_from[route.depot][route]
+            for stop in route.stops:
+                del self.route_of[stop]
             self._tally(route, -1)
         for route in new:
             self.routes_from[route.depot][route] = None
@@ -68,6 +73,8 @@ class WholePlan:
         opened = arrays.kept_open | promised | (self.routes_sent > 0)
         return arrays.replace(
             depot_capacity=np.maximum(arrays.depot_capacity - self.load, 0.0),
+            depot_other_capacity=np.maximum(arrays.depot_other_capacity - self.other_loads, 0.0),
+            min_load=arrays.min_load - self.load,
             max_routes=arrays.max_routes - self.routes_sent,
             vehicle_count=arrays.vehicle_count - self.vehicles_used,
             max_depots=arrays.max_depots - opened.sum(),
@@ -81,36 +88,48 @@ class WholePlan:
         route needs.
         """
         load, sent = np.zeros((2, self.depots))
-        vehicles = np.zeros(len(self.vehicles_used))
+        vehicles, other_loads = np.zeros(len(self.vehicles_used)), np.zeros_like(self.other_loads)
         for route in routes:
             load[route.depot] += self._load_of(route)
+            other_loads[route.depot] += self._other_loads_of(route)
             sent[route.depot] += 1
             vehicles[route.vehicle] += 1
         ours_alone = (sent > 0) & (sent == self.routes_sent) & ~self.arrays.kept_open
+        kept_open = spare.kept_open & ~ours_alone
         whole = spare.replace(
             depot_capacity=spare.depot_capacity + load,
+            depot_other_capacity=spare.depot_other_capacity + other_loads,
+            min_load=np.where(self.arrays.min_load > 0, np.maximum(spare.min_load + load, 0.0), 0.0),
             max_routes=spare.max_routes + sent,
             vehicle_count=spare.vehicle_count + vehicles,
             max_depots=spare.max_depots + spare.kept_open[depots].sum(),
-            kept_open=spare.kept_open & ~ours_alone,
+            kept_open=kept_open,
+            kept_closed=spare.kept_closed | (np.isin(spare.site, spare.site[kept_open]) & ~kept_open),
         )
-        arrays = _restricted(whole, depots=depots, customers=customers - self.depots)
+        arrays = restricted(whole, depots=depots, customers=customers - self.depots)
         nodes = np.concatenate([depots, customers])
-        return Region(nodes, arrays, self.instance.arc_lengths(nodes[:, np.newaxis], nodes), routes)
+        distance = self.instance.arc_lengths(nodes[:, np.newaxis], nodes)
+        return Region(
+            nodes, arrays, distance, self.book.rules(nodes, distance) if self.book else None, routes
+        )
 
     def _tally(self, route: Route, sign: int) -> None:
         self.load[route.depot] += sign * self._load_of(route)
+        self.other_loads[route.depot] += sign * self._other_loads_of(route)
         self.routes_sent[route.depot] += sign
         self.vehicles_used[route.vehicle] += sign
 
     def _load_of(self, route: Route) -> float:
         return sum(self.arrays.demand[stop - self.depots] for stop in route.stops)
 
+    def _other_loads_of(self, route: Route) -> Floats:
+        return self.arrays.other_demand[np.array(route.stops) - self.depots].sum(axis=0)
 
-def _restricted(arrays: Arrays, **positions: Ints) -> Arrays:
+
+def restricted(arrays: Arrays, **positions: Ints) -> Arrays:
     """The entries at these positions of each part, in every array that the part's fields declare."""
     part_of = {field.array: part for part, field in declared_fields()}
-    part_of |= {f"kept_{status}": "depots" for status in DEPOT_STATUSES}
+    part_of |= {f"kept_{status}": "depots" for status in DEPOT_STATUSES} | {"site": "depots"}
     cut = (name for name in vars(arrays) if part_of[name] in positions)
     return arrays.replace(**{name: getattr(arrays, name)[positions[part_of[name]]] for name in cut})
 

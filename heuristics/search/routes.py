@@ -28,7 +28,9 @@ class Attempt:
     depots: DepotSet
     routes: Sequence[Route] = ()
     feasible: bool = False
-    score: float = math.inf  # the cost but for stop costs, with penalties if the plan is not feasible
+    score: float = (
+        math.inf
+    )  # the cost but for what every plan pays, with penalties if the plan is not feasible
     weights: Floats | None = field(default=None, compare=False)  # each depot's penalty weight
     most_routes: int | None = None  # a limit of the search's own, which runs from this plan keep
 

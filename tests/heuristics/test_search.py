@@ -65,9 +65,9 @@ def test_the_debug_mode_agrees_with_the_checker_after_every_step():
 def test_the_debug_mode_notices_a_wrong_total(monkeypatch):
     recheck = Verifier.recheck
 
-    def spoilt(verifier, plan: Plan, state):
+    def spoilt(verifier, plan: Plan, *rest):
         plan.totals[0]["cost"] += 1
-        recheck(verifier, plan, state)
+        recheck(verifier, plan, *rest)
 
     monkeypatch.setattr(Verifier, "recheck", spoilt)
     with pytest.raises(AssertionError, match="the checker has"):

@@ -1,6 +1,7 @@
 """Does the search reach brute force's optimum on tiny instances, whatever its seed?
 
     python tests/tools/tiny_optima.py [--first 0] [--count 1000] [--seeds 4] [--seconds 1 | --iterations N]
+        [--wider]
 
 A run ends as soon as it has the optimum. Every miss is printed, and makes the exit code 1.
 """
@@ -13,6 +14,7 @@ from random import Random
 
 from lrpmodels import Distance, check, solve
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.options import Options
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.solver import pipelines
@@ -38,9 +40,9 @@ def with_huge_fixed_costs(instance, random):
     return replace(instance, **{part: raised(getattr(instance, part), field)})
 
 
-def tiny_instance(number):
+def tiny_instance(number, features=EXTENDED):
     """Of five instances, one has huge arcs and one has huge fixed costs."""
-    instance = random_tiny_instance(number, max_customers=8)
+    instance = random_tiny_instance(number, max_customers=8, features=features)
     change = {3: with_huge_arcs, 4: with_huge_fixed_costs}.get(number % 5)
     return change(instance, Random(number)) if change else instance
 
@@ -66,23 +68,26 @@ def main():
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--seconds", type=float, default=1.0)
     parser.add_argument("--iterations", type=int)
+    parser.add_argument("--wider", action="store_true", help="with the fields of the wider problem too")
     flags = parser.parse_args()
+    features = WIDER if flags.wider else EXTENDED
     seconds = None if flags.iterations else flags.seconds
-    solve(tiny_instance(0), "search", iterations=2000)  # loads the kernels
+    for number in range(5):  # loads the kernels
+        solve(tiny_instance(number, features), "search", iterations=2000)
     number, solved, misses, slowest = flags.first, 0, 0, 0.0
     while solved < flags.count:
-        instance = tiny_instance(number)
+        instance = tiny_instance(number, features)
         if (optimum := solve(instance, "brute-force", time_limit=math.inf).cost) is not None:
             solved += 1
             for seed in range(flags.seeds):
-                started = time.monotonic()
+                started = time.process_time()
                 if over := excess(instance, optimum, seed, seconds, flags.iterations):
                     misses += 1
                     print(f"instance {number}, seed {seed}: {over:.6g} above {optimum:.12g}", flush=True)
-                slowest = max(slowest, time.monotonic() - started)
+                slowest = max(slowest, time.process_time() - started)
         number += 1
     print(f"{misses} misses in {solved * flags.seeds} runs, up to instance {number - 1}")
-    print(f"the slowest run took {slowest:.2f} s")
+    print(f"the slowest run took {slowest:.2f} s of processor time")
     return int(misses > 0)
 
 

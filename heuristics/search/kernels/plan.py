@@ -7,22 +7,19 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.compiling import hot
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.segments import Segment, excess, extend
 from lrpmodels.core.values import TOLERANCE
-
-Nodes = NDArray[np.int32]
-Records = Any  # a numpy record array, whose fields read as attributes
+from lrpmodels.heuristics.search.kernels.resources import Nodes, Records, Wider, book, measure
 
 NEIGHBOURS = 100
 
 # For numba, which wants one type for a variable: `int` would leave a 32-bit number as it is.
 widened = cast(Callable[[int], int], np.int64)
-NOWHERE = -1  # the route of a customer that is in none
+NOWHERE, SKIPPED = -1, -2  # the route of a customer that waits to be inserted, and of one that is left out
 CHANGED, RUINED = 1, 2  # how the present move has touched a route
 
 _ROUTE = np.dtype(
@@ -51,8 +48,11 @@ class Problem(NamedTuple):
     missing_link: float  # the cost of a link that does not exist: twice any feasible plan's routes
 
 
-def problem_of(arrays: Arrays, distance: Floats) -> Problem:
-    """Limits get their floating-point allowance here, so that the kernels compare plainly."""
+def problem_of(arrays: Arrays, distance: Floats, wider_costs: float = 0.0) -> Problem:
+    """Limits get their floating-point allowance here, so that the kernels compare plainly.
+
+    `wider_costs` is the most that the wider problem can add to the cost of a plan.
+    """
     depots = len(arrays.opening_cost)
     missing = np.isinf(distance)
     distance = np.where(missing, 0.0, distance)
@@ -60,23 +60,24 @@ def problem_of(arrays: Arrays, distance: Floats) -> Problem:
     cost = distance * arrays.cost_per_distance
     route = 2 * cost.max() + arrays.route_cost.max() + arrays.vehicle_cost.max()
     missing_link = 2 * (len(arrays.demand) * route + arrays.unit_cost.max() * arrays.demand.sum()) + 1
+    missing_link += 2 * wider_costs
     cost[missing] = missing_link
     np.fill_diagonal(cost, 0.0)
     limits_length = bool(np.isfinite(arrays.max_length).any())
     service = np.concatenate([np.zeros(depots), arrays.service])
     return Problem(
         cost=cost,
-        cost_into=cost if np.array_equal(cost, cost.T) else np.ascontiguousarray(cost.T),
+        cost_into=transposed(cost),
         length=distance + service if limits_length else cost,
         demand=np.concatenate([np.zeros(depots), arrays.demand]),
         neighbours=_nearest_customers(np.where(missing, np.inf, distance), depots),
-        depots=_records(
+        depots=records(
             capacity=arrays.depot_capacity + TOLERANCE,
             route_cost=arrays.route_cost,
             unit_cost=arrays.unit_cost,
             max_routes=arrays.max_routes,
         ),
-        vehicles=_records(
+        vehicles=records(
             capacity=arrays.vehicle_capacity + TOLERANCE,
             cost=arrays.vehicle_cost,
             count=arrays.vehicle_count,
@@ -93,6 +94,10 @@ def vehicle_limits(problem: Problem, vehicle: int) -> Segment:
     return Segment(problem.vehicles[vehicle]["capacity"], problem.vehicles[vehicle]["max_length"])
 
 
+def transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
 def _nearest_customers(distance: Floats, depots: int) -> Nodes:
     either_way = np.minimum(distance, distance.T)
     np.fill_diagonal(either_way, -1.0)  # a customer heads its own list, even where others share its place
@@ -100,7 +105,7 @@ def _nearest_customers(distance: Floats, depots: int) -> Nodes:
     return (nearest + depots).astype(np.int32)
 
 
-def _records(**columns: Any) -> Records:
+def records(**columns: Any) -> Records:
     fields = np.dtype([(name, np.float64) for name in columns])
     return np.array(list(zip(*columns.values(), strict=True)), fields)
 
@@ -150,32 +155,37 @@ def touch(plan: Plan, slot: int) -> None:
 
 
 @hot
-def tally(problem: Problem, plan: Plan, slot: int, sign: int) -> None:
+def tally(problem: Problem, wider: Wider | None, plan: Plan, slot: int, sign: int) -> None:
     """Add a route to the totals, or with sign -1 take it out of them."""
     route, totals = plan.routes[slot], plan.totals[0]
     if route.size:
         totals.routes += sign
         totals.cost += sign * route.cost
-        over = excess(Segment(route.load, route.length), vehicle_limits(problem, route.vehicle))
-        totals.overload += sign * over.load
-        totals.overloaded += sign * (over.load > 0)
-        if problem.limits_length:
-            totals.overlength += sign * over.length
-            totals.too_long += sign * (over.length > 0)
+        if wider is None:
+            over = excess(Segment(route.load, route.length), vehicle_limits(problem, route.vehicle))
+            totals.overload += sign * over.load
+            totals.overloaded += sign * (over.load > 0)
+            if problem.limits_length:
+                totals.overlength += sign * over.length
+                totals.too_long += sign * (over.length > 0)
+        else:
+            book(wider, route, slot, sign)
+            if plan.depots[route.depot].routes == (0 if sign > 0 else 1):  # the depot opens or closes
+                totals.cost -= sign * wider.nodes[route.depot].skip_cost
         plan.depots[route.depot].load += sign * route.load
         plan.depots[route.depot].routes += sign
         plan.vehicles_used[route.vehicle] += sign
 
 
 @hot
-def begin_edit(problem: Problem, plan: Plan, slot: int) -> None:
+def begin_edit(problem: Problem, wider: Wider | None, plan: Plan, slot: int) -> None:
     """Until `end_edit`, the route's customers, size, depot and vehicle may be changed at will."""
     touch(plan, slot)
-    tally(problem, plan, slot, -1)
+    tally(problem, wider, plan, slot, -1)
 
 
 @hot
-def end_edit(problem: Problem, plan: Plan, slot: int) -> None:
+def end_edit(problem: Problem, wider: Wider | None, plan: Plan, slot: int) -> None:
     route, stops = plan.routes[slot], plan.stops[slot]
     stops[0] = stops[route.size + 1] = route.depot
     segment, driving = Segment(0.0, 0.0), 0.0
@@ -189,8 +199,21 @@ def end_edit(problem: Problem, plan: Plan, slot: int) -> None:
     depot, vehicle = problem.depots[route.depot], problem.vehicles[route.vehicle]
     route.load, route.length = segment
     route.room = vehicle.capacity - segment.load
-    route.cost = driving + vehicle.cost + depot.route_cost + depot.unit_cost * segment.load
-    tally(problem, plan, slot, +1)
+    running = driving + vehicle.cost if wider is None else measure(wider, problem.cost, route, stops, slot)
+    route.cost = running + depot.route_cost + depot.unit_cost * segment.load
+    tally(problem, wider, plan, slot, +1)
+
+
+@hot
+def skip_price(wider: Wider, customer: int) -> float:
+    """To leave out a customer that must be served is worse than to serve it over two missing links."""
+    return min(wider.nodes[customer].skip_cost, 3 * wider.missing_link)
+
+
+@hot
+def skip(wider: Wider, plan: Plan, customer: int) -> None:
+    plan.route_of[customer] = SKIPPED
+    plan.totals[0].cost += skip_price(wider, customer)
 
 
 @hot
@@ -230,7 +253,7 @@ def copy_route(source: Plan, target: Plan, slot: int) -> None:
 
 
 @hot
-def recount(problem: Problem, plan: Plan) -> None:
+def recount(problem: Problem, wider: Wider | None, plan: Plan) -> None:
     """Sum the totals afresh, as adding and subtracting floats lets them drift."""
     totals = plan.totals[0]
     totals.cost = totals.overload = totals.overlength = 0.0
@@ -240,8 +263,18 @@ def recount(problem: Problem, plan: Plan) -> None:
         plan.depots[depot].routes = 0
     for vehicle in range(len(plan.vehicles_used)):
         plan.vehicles_used[vehicle] = 0
+    if wider is not None:
+        for account in wider.route_accounts:
+            account.amount = account.breakers = 0.0
+        for depot in range(len(plan.depots)):
+            totals.cost += wider.nodes[depot].skip_cost  # until its first route is tallied
+            for account in wider.depot_accounts[depot]:
+                account.amount = 0.0
+        for customer in range(len(plan.depots), len(plan.route_of)):
+            if plan.route_of[customer] == SKIPPED:
+                totals.cost += skip_price(wider, customer)
     for slot in range(totals.slots):
-        tally(problem, plan, slot, +1)
+        tally(problem, wider, plan, slot, +1)
 
 
 @hot

@@ -1,192 +1,79 @@
 """Greedy reinsertion: the removed customers, in a random order, each go to their cheapest place."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lrpmodels.core.compiling import hot
-from lrpmodels.core.segments import Segment, excess
+from lrpmodels.core.segments import Segment
 from lrpmodels.heuristics.common.randomness import below, uniform
+from lrpmodels.heuristics.search.kernels.insertion import (
+    NEW_ROUTE,
+    Insertion,
+    cheapest_insertion,
+    cheapest_vehicle,
+)
 from lrpmodels.heuristics.search.kernels.plan import (
+    SKIPPED,
     Plan,
     Problem,
     begin_edit,
     end_edit,
     free_slot,
-    longest_route,
-    vehicle_limits,
+    skip,
     widened,
 )
-from lrpmodels.heuristics.search.kernels.state import FIRST_DEPOT, LENGTH, LOAD, RunState, penalised_cost
-
-NEW_ROUTE = -1
-
-
-class Insertion(NamedTuple):
-    rise: float  # in the penalised cost
-    slot: int  # or NEW_ROUTE
-    after: int  # a position in the route; for a new route, its depot
-    vehicle: int
+from lrpmodels.heuristics.search.kernels.resources import Wider, may_serve
+from lrpmodels.heuristics.search.kernels.state import RunState, penalised_cost
+from lrpmodels.heuristics.search.kernels.wider_insertion import best_vehicle, cheapest_place
 
 
 @hot
-def cheapest_insertion(
-    problem: Problem, plan: Plan, state: RunState, customer: int, blink: float
-) -> Insertion:
-    """Each place is overlooked with probability `blink`. The rise is infinite where there is no place."""
-    totals, demand = plan.totals[0], problem.demand[customer]
-    best = Insertion(np.inf, NEW_ROUTE, 0, 0)
-    # The routes just ruined are near and have room, so they set a bar that spares most others a look.
-    for index in range(totals.touched):
-        best = _into_route(problem, plan, state, customer, plan.touched[index], blink, best)
-    if totals.routes < state.counts[0].most_routes:
-        for depot in state.depots:
-            if problem.cost[customer, depot] + problem.cost_into[customer, depot] < best.rise:
-                best = _into_new_route(problem, plan, state, customer, depot, blink, best)
-    weight = state.penalties[LOAD].weight if len(problem.vehicles) == 1 else 0.0
-    for slot in range(totals.slots):
-        route = plan.routes[slot]
-        if weight * min(demand - route.room, demand) < best.rise and not route.touched:
-            best = _into_route(problem, plan, state, customer, slot, blink, best)
-    return best
-
-
-@hot
-def insert(problem: Problem, plan: Plan, customer: int, place: Insertion) -> None:
-    slot = free_slot(plan) if place.slot == NEW_ROUTE else place.slot
-    route, stops = plan.routes[slot], plan.stops[slot]
-    begin_edit(problem, plan, slot)
-    after = place.after
-    if place.slot == NEW_ROUTE:
-        route.depot, after = place.after, 0
-    for position in range(route.size, after, -1):
-        stops[position + 1] = stops[position]
-    stops[after + 1] = customer
-    route.size += 1
-    route.vehicle = place.vehicle
-    end_edit(problem, plan, slot)
-
-
-@hot
-def _into_route(
-    problem: Problem, plan: Plan, state: RunState, customer: int, slot: int, blink: float, best: Insertion
-) -> Insertion:
-    route, demand = plan.routes[slot], problem.demand[customer]
-    if route.size == 0 or route.size == longest_route(plan):
-        return best
-    vehicle = widened(route.vehicle)
-    surcharge = _depot_surcharge(problem, plan, state, route.depot, demand)
-    if len(problem.vehicles) == 1 and not problem.limits_length:
-        over = excess(Segment(demand, 0.0), Segment(route.room, np.inf))
-        surcharge += state.penalties[LOAD].weight * min(over.load, demand)
-    else:
-        loaded = Segment(route.load + demand, route.length)  # the detour is charged for each place, below
-        vehicle = cheapest_vehicle(problem, plan, state, loaded, vehicle)
-        before = vehicle_charge(problem, state, route.vehicle, Segment(route.load, route.length))
-        surcharge += vehicle_charge(problem, state, vehicle, loaded) - before
-    if surcharge >= best.rise:
-        return best
-    stops, arcs = plan.stops[slot], plan.arcs[slot]
-    cost_into, cost_from = problem.cost_into[customer], problem.cost[customer]
-    for position in range(route.size + 1):
-        here, there = np.uint32(stops[position]), np.uint32(stops[position + 1])  # unsigned indexes faster
-        rise = surcharge + cost_into[here] + cost_from[there] - arcs[position]
-        if rise < best.rise:
-            if problem.limits_length:
-                detour = problem.length[here, customer] + problem.length[customer, there]
-                detour -= problem.length[here, there]
-                spare = Segment(np.inf, problem.vehicles[vehicle].max_length - route.length)
-                added = excess(Segment(0.0, detour), spare).length - excess(Segment(0.0, 0.0), spare).length
-                rise += state.penalties[LENGTH].weight * added
-            if rise < best.rise and (best.rise == np.inf or uniform(state.random) >= blink):
-                best = Insertion(rise, widened(slot), position, vehicle)
-    return best
-
-
-@hot
-def _into_new_route(
-    problem: Problem, plan: Plan, state: RunState, customer: int, depot: int, blink: float, best: Insertion
-) -> Insertion:
-    if plan.depots[depot].routes >= problem.depots[depot].max_routes:
-        return best
-    demand = problem.demand[customer]
-    length = (
-        problem.length[depot, customer] + problem.length[customer, depot] if problem.limits_length else 0.0
-    )
-    segment = Segment(demand, length)
-    vehicle = cheapest_vehicle(problem, plan, state, segment, -1)
-    if vehicle < 0:
-        return best
-    rise = (
-        problem.cost[customer, depot] + problem.cost_into[customer, depot] + problem.depots[depot].route_cost
-    )
-    rise += vehicle_charge(problem, state, vehicle, segment)
-    rise += _depot_surcharge(problem, plan, state, depot, demand)
-    if rise < best.rise and (best.rise == np.inf or uniform(state.random) >= blink):
-        return Insertion(rise, NEW_ROUTE, widened(depot), vehicle)
-    return best
-
-
-@hot
-def _depot_surcharge(problem: Problem, plan: Plan, state: RunState, depot: int, demand: float) -> float:
-    overload = min(max(plan.depots[depot].load + demand - problem.depots[depot].capacity, 0.0), demand)
-    return problem.depots[depot].unit_cost * demand + state.penalties[FIRST_DEPOT + depot].weight * overload
-
-
-@hot
-def vehicle_charge(problem: Problem, state: RunState, vehicle: int, segment: Segment) -> float:
-    """What a vehicle type costs for a route, penalties included."""
-    cost, over = problem.vehicles[vehicle].cost, excess(segment, vehicle_limits(problem, vehicle))
-    return cost + state.penalties[LOAD].weight * over.load + state.penalties[LENGTH].weight * over.length
-
-
-@hot
-def cheapest_vehicle(problem: Problem, plan: Plan, state: RunState, segment: Segment, held: int) -> int:
-    """Among the types with a vehicle to spare and the type `held`; -1 stands for none."""
-    cheapest, lowest = widened(held), np.inf
-    for vehicle in range(len(problem.vehicles)):
-        if vehicle == held or plan.vehicles_used[vehicle] < problem.vehicles[vehicle].count:
-            charge = vehicle_charge(problem, state, vehicle, segment)
-            if charge < lowest or (charge == lowest and vehicle == held):
-                cheapest, lowest = vehicle, charge
-    return cheapest
-
-
-@hot
-def recreate(problem: Problem, plan: Plan, state: RunState, ceiling: float) -> bool:
+def recreate(problem: Problem, wider: Wider | None, plan: Plan, state: RunState, ceiling: float) -> bool:
     """False, with customers still out, once the penalised cost passes `ceiling` or one has no place."""
     tuning, counts = state.tuning[0], state.counts[0]
-    _sort_removed(problem, state)
+    _sort_removed(problem, wider, state)
     blink = tuning.blink
     if uniform(state.random) < tuning.wild_share:
         # Now and then anything goes: some plans are reached only through insertions that look bad.
         blink, ceiling = 0.5 * uniform(state.random), np.inf
-    value = penalised_cost(problem, plan, state)
+    boldness = 0.0
+    if wider is not None and uniform(state.random) < tuning.bold_share:
+        # Customers that are worth a detour only together need one to go first, at a loss of any size.
+        boldness = tuning.boldness * wider.typical_arc * (1 / (1 - uniform(state.random)) - 1)
+    value = penalised_cost(problem, wider, plan, state)
     for index in range(counts.removed):
         customer = state.removed[index]
         place = Insertion(np.inf, NEW_ROUTE, 0, 0)
         if index == 0 and uniform(state.random) < tuning.new_route_share:
-            place = _new_route(problem, plan, state, customer)
+            place = _new_route(problem, wider, plan, state, customer)
         forced = place.rise < np.inf
         if not forced:
-            place = cheapest_insertion(problem, plan, state, customer, blink)
+            if wider is None:
+                place = cheapest_insertion(problem, plan, state, customer, blink)
+            else:
+                place = cheapest_place(problem, wider, plan, state, customer, blink, boldness)
         value += place.rise
         if value >= ceiling:
             return False
-        insert(problem, plan, customer, place)
-        if forced:
-            value = penalised_cost(problem, plan, state)
-        elif tuning.debug and abs(penalised_cost(problem, plan, state) - value) > 1e-7 * (1 + abs(value)):
-            raise AssertionError("an insertion did not cost what was foreseen")
+        if wider is not None and place.slot == SKIPPED:
+            skip(wider, plan, customer)
+        else:
+            _insert(problem, wider, plan, customer, place)
+        if forced or tuning.debug:
+            foreseen, value = value, penalised_cost(problem, wider, plan, state)
+            if not forced and abs(value - foreseen) > 1e-7 * (1 + abs(value) + abs(place.rise)):
+                raise AssertionError("an insertion did not cost what was foreseen")
     if len(problem.vehicles) > 1:
-        _refit_vehicles(problem, plan, state)
+        _refit_vehicles(problem, wider, plan, state)
     return True
 
 
 @hot
-def _sort_removed(problem: Problem, state: RunState) -> None:
-    """At random, largest demand first, farthest from a depot first or nearest first, with odds 4:4:2:1."""
-    order = below(state.random, 11)
+def _sort_removed(problem: Problem, wider: Wider | None, state: RunState) -> None:
+    """At random, largest demand first, farthest from a depot first or nearest first, with odds 4:4:2:1.
+
+    With windows, the narrowest may also come first.
+    """
+    order = below(state.random, 11 + state.tuning[0].window_odds)
     removed, keys = state.removed, state.keys
     for index in range(state.counts[0].removed):
         customer = removed[index]
@@ -194,6 +81,8 @@ def _sort_removed(problem: Problem, state: RunState) -> None:
             key = uniform(state.random)
         elif order < 8:
             key = -problem.demand[customer]
+        elif wider is not None and order >= 11:
+            key = wider.nodes[customer].latest - wider.nodes[customer].earliest
         else:
             key = state.remoteness[customer] * (-1 if order < 10 else 1)
         while index > 0 and keys[index - 1] > key:
@@ -203,13 +92,17 @@ def _sort_removed(problem: Problem, state: RunState) -> None:
 
 
 @hot
-def _new_route(problem: Problem, plan: Plan, state: RunState, customer: int) -> Insertion:
+def _new_route(
+    problem: Problem, wider: Wider | None, plan: Plan, state: RunState, customer: int
+) -> Insertion:
     """A route from a near depot, whatever it costs: greed never pays for one that others would share."""
     vehicle = below(state.random, len(problem.vehicles))
     place, nearest = Insertion(np.inf, NEW_ROUTE, 0, 0), np.inf
     has_vehicle = plan.vehicles_used[vehicle] < problem.vehicles[vehicle].count
     if has_vehicle and plan.totals[0].routes < state.counts[0].most_routes:
         for depot in state.depots:
+            if wider is not None and not may_serve(wider, depot, vehicle, customer):
+                continue
             blurred = (problem.cost[customer, depot] + 1e-9) * (0.3 + uniform(state.random))
             if blurred < nearest and plan.depots[depot].routes < problem.depots[depot].max_routes:
                 place, nearest = Insertion(0.0, NEW_ROUTE, widened(depot), vehicle), blurred
@@ -217,12 +110,31 @@ def _new_route(problem: Problem, plan: Plan, state: RunState, customer: int) -> 
 
 
 @hot
-def _refit_vehicles(problem: Problem, plan: Plan, state: RunState) -> None:
+def _refit_vehicles(problem: Problem, wider: Wider | None, plan: Plan, state: RunState) -> None:
     for index in range(plan.totals[0].touched):
         slot = plan.touched[index]
         route = plan.routes[slot]
-        vehicle = cheapest_vehicle(problem, plan, state, Segment(route.load, route.length), route.vehicle)
+        if wider is None:
+            vehicle = cheapest_vehicle(problem, plan, state, Segment(route.load, route.length), route.vehicle)
+        else:
+            vehicle = best_vehicle(problem, wider, plan, slot)
         if route.size and vehicle != route.vehicle:
-            begin_edit(problem, plan, slot)
+            begin_edit(problem, wider, plan, slot)
             route.vehicle = vehicle
-            end_edit(problem, plan, slot)
+            end_edit(problem, wider, plan, slot)
+
+
+@hot
+def _insert(problem: Problem, wider: Wider | None, plan: Plan, customer: int, place: Insertion) -> None:
+    slot = free_slot(plan) if place.slot == NEW_ROUTE else place.slot
+    route, stops = plan.routes[slot], plan.stops[slot]
+    begin_edit(problem, wider, plan, slot)
+    after = place.after
+    if place.slot == NEW_ROUTE:
+        route.depot, after = place.after, 0
+    for position in range(route.size, after, -1):
+        stops[position + 1] = stops[position]
+    stops[after + 1] = customer
+    route.size += 1
+    route.vehicle = place.vehicle
+    end_edit(problem, wider, plan, slot)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrpmodels.core.compiling import hot, kernel
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.heuristics.search.kernels.plan import Nodes
+from lrpmodels.heuristics.search.kernels.resources import Nodes
 
 STALE = -1
 MOST_SHIFTS = 4  # for each customer and depot; ties and crumbs of demand could make them endless
