@@ -9,7 +9,7 @@ import pytest
 
 from lrpmodels import Customer, Depot, Distance, InputError, Instance, Vehicle
 from lrpmodels.core.arrays import arrays_of
-from lrpmodels.core.features import ALL_FEATURES, features_of
+from lrpmodels.core.features import EXTENDED, features_of
 
 ONE_WAY = [[0, 1, None], [5, 0, 2], [3, 7, 0]]
 
@@ -160,7 +160,7 @@ def test_features_are_the_fields_in_use():
         max_depots=1,
         cost_per_distance=2,
     )
-    assert features_of(everything) == ALL_FEATURES
+    assert features_of(everything) == EXTENDED
     assert features_of(triangle(opening_cost=5)) == set()
 
 
