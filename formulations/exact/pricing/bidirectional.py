@@ -51,14 +51,10 @@ def grow(
     while tally.waiting or tally.count == 0:
         if tally.work + ends.tally[0].work > pause:
             return PAUSED
-        if tally.count:  # else the label in slot 0, the empty path, is next
-            parent, vertex = labels.heap[0].parent, labels.heap[0].vertex
-            if _lacks_room(labels, vertex):
-                return FULL
-            _pop(labels)
-            extend_label(graph, further, labels, parent, vertex, tally.count)
-            labels.records[tally.count].memory = memory_at(graph, labels.records[parent], vertex) | ONE
-        if not _is_dominated(graph, further, labels, tally.count, patience):
+        if tally.count and _lacks_room(labels, labels.heap[0].vertex):
+            return FULL
+        # The first label, in slot 0, is the empty path.
+        if tally.count == 0 or _lightest_survives(graph, further, labels, patience):
             _accept(graph, labels, further is None)
             _offer_extensions(graph, further, labels, tally.count - 1, patience, ends, limit)
     for vertex in range(len(labels.size)):
@@ -77,6 +73,18 @@ def _lacks_room(labels: Labels, vertex: int) -> bool:
         or tally.waiting + len(labels.size) > len(labels.heap)
         or labels.size[vertex] == labels.ranked.shape[1]
     )
+
+
+@hot
+def _lightest_survives(graph: Graph, further: Further | None, labels: Labels, patience: int) -> bool:
+    """Make the lightest waiting extension into the next label, and tell whether no other beats it."""
+    # With the types that `_offer_extensions` has, the helpers are compiled only once.
+    parent: Any = np.int64(labels.heap[0].parent)
+    vertex, slot = labels.heap[0].vertex, labels.tally[0].count
+    _pop(labels)
+    extend_label(graph, further, labels, parent, vertex, slot)
+    labels.records[slot].memory = memory_at(graph, labels.records[parent], vertex) | ONE
+    return not _is_dominated(graph, further, labels, slot, patience)
 
 
 @hot

@@ -157,7 +157,7 @@ def _keep_unless_beaten(further: Further | None, paths: Paths, margin: float) ->
         paths.visited[index, word] = paths.visited[new.parent, word] | own
         code = (code ^ (code >> np.uint64(29)) ^ paths.visited[index, word]) * _MIXER
     slot = np.int64(((code ^ (code >> np.uint64(29))) * _MIXER) >> np.uint64(33)) & (len(paths.slots) - 1)
-    other = int(paths.slots[slot])
+    other: Any = np.int64(paths.slots[slot])
     while other:
         old = paths.records[other]
         if old.vertex == new.vertex and _same_customers(paths, index, other):

@@ -26,7 +26,6 @@ class Resources:
 
     def __init__(self, problem: Problem, costs: Costs) -> None:
         self._problem, self._costs = problem, costs
-        self.columns = LOADS + len(problem.loads)
         self._weights = [load.amounts for load in problem.loads]
         self._amounts = np.column_stack(self._weights)
         self._weights.append(np.minimum(np.arange(problem.vertices), 1.0))
@@ -39,7 +38,7 @@ class Resources:
         self._capacity = np.insert(room, len(totals), problem.customers, axis=1)[everyone, self.main_load]
 
         # [subproblem, column]
-        self._limits = limits = np.full((problem.subproblems, self.columns), math.inf)
+        self._limits = limits = np.full((problem.subproblems, LOADS + len(totals)), math.inf)
         limits[:, DURATION], limits[:, DISTANCE] = problem.times.max_duration, problem.max_distance
         limits[:, LOADS:] = np.where(np.arange(len(totals)) == self.main_load[:, None], math.inf, room)
         if problem.given.pickup.any():
@@ -48,6 +47,8 @@ class Resources:
         self._compared[:, READY] = problem.times.has_windows
         self._compared[:, URGENCY] = problem.times.has_windows & self._compared[:, DURATION]
         self._compared[:, COLLECTED] = self._compared[:, PEAK]
+        self._has_further = self._compared.any(axis=1)
+        self.columns = limits.shape[1] if self._has_further.any() else 0  # of a label's row in `used`
 
     def _limit_the_peak(self) -> None:
         problem, given = self._problem, self._problem.given
@@ -68,7 +69,7 @@ class Resources:
         return Segment(float(self._capacity[subproblem]), float(self._problem.max_length[subproblem]))
 
     def further(self, subproblem: int) -> Further | None:
-        if not self._compared[subproblem].any():
+        if not self._has_further[subproblem]:
             return None
         problem = self._problem
         return Further(

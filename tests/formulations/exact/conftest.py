@@ -1,11 +1,13 @@
 import math
 from itertools import permutations
+from random import Random
 
 import numpy as np
 import pytest
 
-from lrpmodels import Route, Solution, check
+from lrpmodels import Customer, Depot, Distance, Instance, Route, Solution, Vehicle, check
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.distance import TravelTime
 from lrpmodels.core.options import Options
 from lrpmodels.formulations.exact.routes import routes_of
 from lrpmodels.validation import brute_force
@@ -22,6 +24,62 @@ def optimum():
         return outcome.lower_bound if outcome.solution else math.inf
 
     return find
+
+
+@pytest.fixture(scope="session")
+def long_routes():
+    """Instances in which many orders of the same customers compete, and a few rules tell them apart."""
+
+    def draw(seed, customers, depots=1):
+        rng = Random(seed)
+        rules = rng.choice(
+            [{"windows", "pay"}, {"windows", "shift"}, {"pickups"}, {"pallets", "range"}, set()]
+        )
+        rules |= set(
+            rng.sample(["windows", "pay", "shift", "pickups", "pallets", "range", "open"], 1 + seed % 2)
+        )
+        unit = rng.choice([1, 1, 0.1])
+
+        def matrix():
+            return np.reshape(
+                rng.choices(range(1, 10), k=(depots + customers) ** 2), (depots + customers, -1)
+            )
+
+        def under(rule, **fields):
+            return fields if rule in rules else {}
+
+        def customer(name):
+            opens = rng.choice([0, rng.randint(0, 50)])
+            closes = rng.choice([None, (opens + rng.randint(8, 25)) * unit])
+            return Customer(
+                name,
+                demand=rng.choice([0, 2, 4, 4]),
+                service=rng.randint(0, 3) * unit,
+                skip_cost=rng.choice([15, 200]),
+                **under("windows", earliest=opens * unit, latest=closes),
+                **under("pickups", pickup=rng.choice([0, 3, 6])),
+                **under("pallets", other_demand={"pallets": rng.randint(0, 3)}),
+            )
+
+        vehicle = Vehicle(
+            "V",
+            capacity=rng.choice([10, 14]) if "pickups" in rules else rng.choice([14, None]),
+            cost=10,
+            **under("pay", cost_per_time=rng.choice([1, 3]) / unit),
+            **under("shift", max_duration=rng.randint(25, 40) * unit),
+            **under("pallets", other_capacity={"pallets": 6}),
+            **under("range", max_distance=20),
+            **under("open", returns=False),
+        )
+        return Instance(
+            [Depot(f"D{at}", opening_cost=5, latest=rng.choice([None, 65 * unit])) for at in range(depots)],
+            [customer(f"C{at}") for at in range(customers)],
+            [vehicle],
+            distance=Distance(matrix=matrix()),
+            travel_time=TravelTime(matrix=matrix() * unit),
+        )
+
+    return draw
 
 
 def _as_route(problem, subproblem, stops):

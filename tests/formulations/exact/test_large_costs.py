@@ -1,9 +1,11 @@
 """Costs so large that the LP cannot see the difference between two plans."""
 
 import math
+import os
 import runpy
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -18,6 +20,7 @@ from lrpmodels.instances import generate
 TESTS = Path(__file__).parents[2]
 BIG_VEHICLE_COST = TESTS / "data" / "inputs" / "big-vehicle-cost.json"
 OPTIMUM = 3000000485
+SEEDS = int(os.environ.get("LRP_EXACT_SEEDS", "100"))
 
 
 def with_vehicle_cost(cost):
@@ -55,6 +58,31 @@ def test_a_proof_is_claimed_only_where_the_numbers_allow_it(cost, steps, is_prov
     outcome = method.run(instance, Options(), Budget(), Settings(settling_steps=steps))
     assert outcome.proved == is_proved
     assert (1 - 1e-9) * optimum(instance) < outcome.lower_bound <= optimum(instance)
+
+
+def test_large_costs_of_the_wider_problem_are_proved_without_a_false_claim(long_routes, optimum):
+    for seed in range(SEEDS // 5):
+        rng, plain = Random(seed), long_routes(seed, 5, depots=2)
+
+        def raised(records, field, rng=rng):
+            size = rng.choice([0, 0, 1e6, 1e9])
+            extra = [size - rng.choice([0, 1, 0.0017]) * (size > 0) for _ in records]
+            return [
+                replace(at, **{field: getattr(at, field) + x}) for at, x in zip(records, extra, strict=True)
+            ]
+
+        instance = replace(
+            plain,
+            depots=raised(raised(plain.depots, "closing_cost"), "opening_cost"),
+            customers=raised(raised(plain.customers, "skip_cost"), "stop_cost"),
+            vehicles=[
+                replace(at, cost_per_time=at.cost_per_time * rng.choice([1, 1e4])) for at in plain.vehicles
+            ],
+        )
+        best, outcome = optimum(instance), method.run(instance, Options(), Budget())
+        assert outcome.proved, seed
+        assert outcome.lower_bound <= best * (1 + 1e-15), seed
+        assert lrpmodels.check(instance, outcome.solution).cost <= best + 0.001, seed
 
 
 def test_costs_that_every_plan_pays_take_no_digits_from_the_lp(optimum):

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import lrpmodels
-from lrpmodels import Customer, Depot, Instance, Vehicle, check
+from lrpmodels import Customer, Depot, Distance, Instance, Vehicle, check
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.distance import TravelTime
 from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.options import Options
 from lrpmodels.formulations.exact import method
@@ -83,6 +84,13 @@ def test_each_part_by_itself(part, features, optimum):
     assert max(nodes) > 2
 
 
+@pytest.mark.parametrize("part", [part for part in PARTS if part != "depth first"])
+def test_each_part_on_longer_routes(part, long_routes, optimum):
+    instances = [long_routes(seed, 8 + seed % 3, depots=2) for seed in range(SEEDS // 25)]
+    nodes = [assert_proves(instance, optimum(instance), settings=PARTS[part]) for instance in instances]
+    assert max(nodes) > 1
+
+
 def cases_in(folder):
     for case in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
         yield pytest.param(folder / f"{case['case']}.json", case["optimum"], id=case["case"])
@@ -133,6 +141,36 @@ def test_a_limit_that_is_missed_by_less_than_the_lp_can_see(limited, demand, exc
         [Vehicle("V", capacity=room if limited == "vehicle" else 1.5 * demand)],
     )
     assert_proves(instance, optimum(instance))
+
+
+@pytest.mark.parametrize("demand, lack", [(1, 1e-8), (1e9, 1), (1e13, 1)])
+def test_a_least_load_that_is_missed_by_less_than_the_lp_can_see(demand, lack, optimum):
+    instance = Instance(
+        [Depot("Near", x=0, y=0, min_load=2 * demand + lack), Depot("Far", x=90, y=0)],
+        [Customer(name, x=x, y=1, demand=demand) for name, x in zip("ABC", (1, 2, 89), strict=True)],
+        [Vehicle("V", capacity=1.5 * demand)],
+    )
+    assert_proves(instance, optimum(instance), settings=Settings(settling_steps=0))
+
+
+@pytest.mark.parametrize("start, lateness", [(0, 0), (0, 5e-10), (0, 1e-8), (1.7e9, 1e-5), (1.7e12, 1)])
+@pytest.mark.parametrize("settings", [None, PARTS["enumeration"]], ids=["default", "enumeration"])
+def test_a_cheap_order_that_is_only_just_late_hides_no_other(start, lateness, settings, optimum):
+    # The cheapest way to C is by A and then B, which is late at B. Both ways wait at C.
+    lengths = [[0, 1, 5, 9], [9, 0, 1, 5], [9, 5, 0, 1], [1, 9, 9, 0]]
+    instance = Instance(
+        [Depot("D", earliest=start)],
+        [
+            Customer("A", demand=1),
+            Customer("B", demand=1, latest=start + 2 - lateness),
+            Customer("C", demand=1, earliest=start + 10),
+        ],
+        [Vehicle("V", capacity=3, cost=100)],
+        distance=Distance(matrix=lengths),
+        travel_time=TravelTime(matrix=[[1] * 4] * 4),
+    )
+    assert optimum(instance) == (104 if lateness < 1e-9 else 116)
+    assert_proves(instance, optimum(instance), settings=settings)
 
 
 def test_depots_that_cannot_pack_the_demand_are_proved_infeasible():

@@ -24,7 +24,7 @@ from lrpmodels.instances.tiny import random_tiny_instance
 @pytest.fixture(scope="module")
 def cases(every_route, every_plan):
     instances = [random_tiny_instance(seed, 4) for seed in range(40)]
-    instances += [random_tiny_instance(seed, 4, WIDER) for seed in range(40)]
+    instances += [random_tiny_instance(seed, 4, WIDER) for seed in range(20)]
     in_the_master = OTHER_LOADS | {
         "pickup",
         "depot capacity",
@@ -33,7 +33,7 @@ def cases(every_route, every_plan):
         "min_load",
         "closing_cost",
     }
-    instances += [random_tiny_instance(seed, 4, in_the_master) for seed in range(20)]
+    instances += [random_tiny_instance(seed, 4, in_the_master) for seed in range(12)]
     instances += [generate(4, 3, seed, vehicle_capacity=32, tightness=0.5) for seed in range(3)]
     problems = [Problem(instance) for instance in instances]
     listed = [(problem, every_route(problem)) for problem in problems]

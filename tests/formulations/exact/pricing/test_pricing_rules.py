@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.features import EXTENDED, TIME, WIDER
+from lrpmodels.core.features import WIDER
 from lrpmodels.formulations.exact.column_generation import DualBound, Pricing
 from lrpmodels.formulations.exact.cuts.capacity import capacity_row
 from lrpmodels.formulations.exact.fixing import fix_by_reduced_cost
@@ -24,13 +24,6 @@ from lrpmodels.instances.tiny import random_tiny_instance
 
 CLOSE = 1e-6
 SEEDS = int(os.environ.get("LRP_EXACT_SEEDS", "100"))
-FEATURES = {
-    "extended": EXTENDED,
-    "wider": WIDER,
-    "time": TIME | {"service", "returns", "asymmetric matrix"},
-    "waiting": {"earliest", "latest", "cost_per_time", "service"},
-    "loads": {"pickup", "other_demand", "vehicle other_capacity", "depot capacity"},
-}
 
 
 def random_rows(problem, rng):
@@ -45,11 +38,14 @@ def random_rows(problem, rng):
     return rows
 
 
-@pytest.fixture(scope="module", params=FEATURES.values(), ids=FEATURES)
-def cases(request, every_route):
+@pytest.fixture(scope="module")
+def cases(every_route, long_routes):
+    instances = [random_tiny_instance(seed, 5) for seed in range(SEEDS // 2)]
+    instances += [random_tiny_instance(seed, 4, WIDER) for seed in range(SEEDS // 4)]
+    instances += [long_routes(seed, 5) for seed in range(SEEDS // 2)]
     found = []
-    for seed in range(max(40, SEEDS // 2)):
-        problem, rng = Problem(random_tiny_instance(seed, 5, request.param)), np.random.default_rng(seed)
+    for seed, instance in enumerate(instances):
+        problem, rng = Problem(instance), np.random.default_rng(seed)
         routes = every_route(problem)
         if not len(routes):
             continue
@@ -102,7 +98,7 @@ def test_labelling_misses_no_route_and_with_full_memory_finds_no_other(cases):
             assert found <= true + CLOSE
             assert not case.is_elementary or found >= true - CLOSE
         negative += least < 0
-    assert negative > 40
+    assert negative > 80
 
 
 def test_the_first_route_found_has_the_least_reduced_cost(cases):
@@ -123,7 +119,7 @@ def test_fixing_keeps_the_arcs_of_routes_below_the_limit(cases):
         assert useful[needed].all()
         assert not case.is_elementary or (useful == needed).all()
         removed += np.count_nonzero(case.arcs[subproblem] & ~useful)
-    assert removed > 50
+    assert removed > 100
 
 
 def test_enumeration_lists_each_cheapest_order_that_is_below_the_limit(cases):
@@ -171,4 +167,4 @@ def test_fixing_keeps_the_routes_that_leave_the_bound_below_the_cutoff(cases):
         fix_by_reduced_cost(case.context, node, DualBound(duals, case.context.cutoff - gap, True))
         assert set(node.pool.listed()) >= set(case.routes[rise < gap].listed())
         removed += len(case.routes) - len(node.pool)
-    assert removed > 50
+    assert removed > 100
