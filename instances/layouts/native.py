@@ -10,6 +10,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS
+from lrpmodels.core.scenarios import DemandScenario, Order
 from lrpmodels.core.values import Loads
 from lrpmodels.instances.layouts.json_text import check_format, list_at, object_of, under
 
@@ -53,7 +54,7 @@ def to_text(instance: Instance) -> str:
     """JSON with one record, or one row of the matrix, a line."""
     entries = []
     for key, value in instance_to_dict(instance).items():
-        if key in PARTS:
+        if key in (*PARTS, "scenarios"):
             entries.append(f' "{key}": {_one_a_line(value)}')
         elif isinstance(value, dict) and "matrix" in value:
             entries.append(f' "{key}": {{"matrix": {_one_a_line(value["matrix"])}}}')
@@ -70,7 +71,9 @@ def plain(value: Any) -> Any:
         return {name: plain(amount) for name, amount in value.items()}
     if isinstance(value, TravelTime):
         return {"speed": plain(value.speed)} if value.matrix is None else {"matrix": _rows(value.matrix)}
-    return list(value) if isinstance(value, tuple) else value
+    if isinstance(value, DemandScenario | Order):
+        return _changed_fields(value, _defaults(value.__class__))
+    return list(map(plain, value)) if isinstance(value, tuple) else value
 
 
 def _rows(matrix: Floats) -> list[list[Any]]:

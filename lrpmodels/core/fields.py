@@ -13,7 +13,10 @@ Quantity = Literal[
     "cost", "cost per load", "cost per length", "cost per time", "load", "length", "time", "count"
 ]
 Unit = (
-    Quantity | Literal["text", "coordinate", "yes or no", "loads", "depot ids", "vehicle ids", "travel time"]
+    Quantity
+    | Literal[
+        "text", "coordinate", "yes or no", "loads", "depot ids", "vehicle ids", "travel time", "records"
+    ]
 )
 Record = TypeVar("Record", bound=type)
 
@@ -30,6 +33,7 @@ class Field:
     - `feature`: what an instance has if the field is not neutral, and what a method must support to be
       given that instance. It is None only for labels, coordinates, and what every method reads.
     - `array`: its name in `Arrays`.
+    - `is_paid_once`: a cost that `repeats` and a scenario's weight do not multiply.
     """
 
     name: str
@@ -39,6 +43,7 @@ class Field:
     unit: Unit
     feature: str | None
     array: str
+    is_paid_once: bool
     meaning: str
 
     @property
@@ -55,11 +60,14 @@ def declare(
     neutral: Any = MISSING,
     feature: str | None = _AS_NAMED,
     array: str = _AS_NAMED,
+    is_paid_once: bool = False,
 ) -> Any:
     """A field of a record. Unless told otherwise, it is a feature of its own, and neutral at its default."""
     neutral = default if neutral is MISSING else neutral
     facts = {"check": check, "neutral": neutral, "unit": unit, "feature": feature, "array": array}
-    return dataclasses.field(default=default, metadata=facts | {"meaning": meaning})
+    return dataclasses.field(
+        default=default, metadata=facts | {"meaning": meaning, "is_paid_once": is_paid_once}
+    )
 
 
 @cache

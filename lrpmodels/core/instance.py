@@ -13,8 +13,9 @@ from lrpmodels.core.distance import Distance, Floats, TravelTime, travel_time_of
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.fields import Field, declare, fields_of, validate_fields
 from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
+from lrpmodels.core.scenarios import DemandScenario, scenarios_of
 from lrpmodels.core.showable import Showable
-from lrpmodels.core.values import amount, count, limit, optional, text
+from lrpmodels.core.values import amount, count, limit, optional, positive, text
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +43,15 @@ class Instance(Showable):
         unit="travel time",
         meaning='`{"speed": 0.75}` or `{"matrix": …}`; without it, an arc takes as long as its distance',
     )
+    repeats: float = declare(
+        positive,
+        1.0,
+        unit="count",
+        meaning="How often the routes are driven, for one payment of opening costs",
+    )
+    scenarios: Sequence[DemandScenario] | None = declare(
+        optional(scenarios_of), None, unit="records", meaning="Days or futures that share the depots"
+    )
     _ignored: tuple[str, ...] = field(default=(), compare=False)  # see `ignored_rules`
     _noted: tuple[str, ...] = field(default=(), compare=False)  # the notices about it that were given
 
@@ -51,6 +61,7 @@ class Instance(Showable):
         validate_fields(self, "instance")
         self._check_distance()
         self._check_references()
+        self._check_orders()
 
     @classmethod
     def from_coordinates(
@@ -229,6 +240,15 @@ class Instance(Showable):
                         cause = f"{name} names the unknown {target[:-1]} {id!r}; {suggestion(id, known)}"
                         raise InputError(f"{part[:-1]} {record.id}: {cause}", key=(part, index, name))
 
+    def _check_orders(self) -> None:
+        known = {customer.id: None for customer in self.customers} if self.scenarios else {}
+        for index, scenario in enumerate(self.scenarios or ()):
+            for at, order in enumerate(scenario.orders):
+                if order.customer not in known:
+                    cause = f"there is no customer {order.customer!r}; {suggestion(order.customer, known)}"
+                    key = ("scenarios", index, "orders", at, "customer")
+                    raise InputError(f"scenario {scenario.id}: {cause}", key=key)
+
     def __getstate__(self) -> dict[str, Any]:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
@@ -271,10 +291,44 @@ def sub_instance(
             else record
             for record in changes[part]
         ]
+    if instance.scenarios:
+        kept = {customer.id for customer in changes["customers"]}
+        changes["scenarios"] = [
+            replace(scenario, orders=[order for order in scenario.orders if order.customer in kept])
+            for scenario in instance.scenarios
+        ]
     nodes = [*depots, *(len(instance.depots) + customer for customer in customers)]
     for name, matrix in matrices_of(instance).items():
         changes[name] = replace(getattr(instance, name), matrix=matrix[np.ix_(nodes, nodes)])
     return replace(instance, **changes)
+
+
+def scenario_instances(instance: Instance) -> Iterator[tuple[DemandScenario, Instance | None]]:
+    """Each scenario as an instance of its own, with all depots, driven once. None stands for no orders."""
+    plain = replace(instance, scenarios=None, repeats=1.0)
+    position = {customer.id: at for at, customer in enumerate(instance.customers)}
+    depots, vehicles = range(len(instance.depots)), range(len(instance.vehicles))
+    for scenario in instance.scenarios or ():
+        if not scenario.orders:
+            yield scenario, None
+            continue
+        part = sub_instance(plain, depots, [position[order.customer] for order in scenario.orders], vehicles)
+        pairs = zip(part.customers, scenario.orders, strict=True)
+        yield scenario, replace(part, customers=[replace(it, **order.amounts()) for it, order in pairs])
+
+
+def with_costs_scaled(instance: Instance, *, recurring: float = 1.0, once: float = 1.0) -> Instance:
+    """With the opening and closing costs multiplied by `once`, and all other costs by `recurring`."""
+
+    def scaled(record: Any, **others: Any) -> Any:
+        costs = {
+            name: value * (once if declared.is_paid_once else recurring)
+            for name, declared in fields_of(record.__class__).items()
+            if declared.unit.startswith("cost") and (value := getattr(record, name))
+        }
+        return replace(record, **costs, **others) if costs or others else record
+
+    return scaled(instance, **{part: list(map(scaled, getattr(instance, part))) for part in PARTS})
 
 
 def matrices_of(instance: Instance) -> dict[str, Floats]:

@@ -59,7 +59,9 @@ class Place:
 class Depot(Place):
     """A site from which routes may start. A limit of None is no limit."""
 
-    opening_cost: float = declare(amount, 0.0, unit="cost", feature=None, meaning="Paid once if it is open")
+    opening_cost: float = declare(
+        amount, 0.0, unit="cost", feature=None, is_paid_once=True, meaning="Paid once if it is open"
+    )
     capacity: float | None = declare(
         limit(amount),
         None,
@@ -113,7 +115,9 @@ class Depot(Place):
         meaning="Of the depots with the same site, at most one is open",
     )
     min_load: float = declare(amount, 0.0, unit="load", meaning="Least demand that it serves if it is open")
-    closing_cost: float = declare(amount, 0.0, unit="cost", meaning="Paid if it is not open")
+    closing_cost: float = declare(
+        amount, 0.0, unit="cost", is_paid_once=True, meaning="Paid once if it is not open"
+    )
 
 
 @documented

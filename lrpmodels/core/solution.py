@@ -12,18 +12,24 @@ from lrpmodels.core.values import identifier, identifiers, optional, validate
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """One vehicle's round trip. `vehicle` may be None where the instance has one type."""
+    """One vehicle's round trip. `vehicle` may be None where the instance has one type.
+
+    `scenario` is the id of the one in which it is driven, where the instance has scenarios.
+    """
 
     depot: str
     customers: Sequence[str]
     vehicle: str | None = None
+    scenario: str | None = None
 
     def __post_init__(self) -> None:
-        validate(self, "route", depot=identifier, customers=identifiers, vehicle=optional(identifier))
+        named = optional(identifier)
+        validate(self, "route", depot=identifier, customers=identifiers, vehicle=named, scenario=named)
 
     def to_dict(self) -> dict[str, Any]:
         vehicle = {} if self.vehicle is None else {"vehicle": self.vehicle}
-        return {"depot": self.depot, **vehicle, "customers": list(self.customers)}
+        scenario = {} if self.scenario is None else {"scenario": self.scenario}
+        return {**scenario, "depot": self.depot, **vehicle, "customers": list(self.customers)}
 
 
 @dataclass(frozen=True, slots=True)
