@@ -4,24 +4,27 @@ It is plain Python and reads nothing but the instance's fields. It even measures
 fault in a method cannot hide behind the same fault here.
 """
 
+import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass, field
-from itertools import pairwise
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from itertools import chain
 from typing import Any
 
 from lrpmodels.core.features import EXTENDED, WIDER, Support, features_of
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.records import Customer, Depot
+from lrpmodels.core.scenarios import Order
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.validation.ruler import arc_length, arc_time
-from lrpmodels.validation.schedule import Schedule, schedule_of
-from lrpmodels.validation.violations import Violation
+from lrpmodels.validation.trips import RouteFigures as RouteFigures
+from lrpmodels.validation.trips import Trip, other_loads_of, route_violations, trips_of
+from lrpmodels.validation.violations import Violation, excess
 
-SUPPORT = Support(WIDER)
+_HORIZON = frozenset({"repeats", "scenarios"})
+SUPPORT = Support(WIDER | _HORIZON)
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class CostSplit:
     - `skipping`: the `skip_cost` of the customers that are left out.
     - `closing`: the `closing_cost` of the depots that are not open.
 
+    All but `opening` and `closing` are multiplied by `repeats`, and by each scenario's weight.
     The last three are fields, and so are written out, only where the instance is one of the wider problem.
     """
 
@@ -58,20 +62,46 @@ class WiderCostSplit(CostSplit):
 
 
 @dataclass(frozen=True)
-class RouteFigures:
-    """One route's `load`, `distance` and `length`, which is the distance plus the customers' service.
+class ScenarioFigures:
+    """One scenario of a plan.
 
-    `load` is its demand, with which it leaves, `other_loads` its further loads by name, and `pickup` what it
-    collects. `schedule` has its times and its stops. `distance`, `length` and `schedule` are None if the
-    route has an unknown stop or a missing link.
+    - `cost_split`, `cost`: of driving it once, so without weight, `repeats`, opening and closing costs.
+      They are None if an id or a link does not exist.
+    - `depot_loads`: what each open depot ships in it, which may be 0.
+    - `routes`: the positions of its routes in the plan, counted from 1.
+    - `skipped`: the customers that order in it and are left out.
     """
 
+    id: str
+    weight: float
+    cost_split: CostSplit | None
+    depot_loads: Mapping[str, float]
+    routes: tuple[int, ...]
+    skipped: tuple[str, ...]
+
+    @property
+    def cost(self) -> float | None:
+        return math.fsum(astuple(self.cost_split)) if self.cost_split else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "weight": self.weight,
+            "cost": self.cost,
+            "routes": list(self.routes),
+            "depot_loads": dict(self.depot_loads),
+            "skipped": list(self.skipped),
+        }
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The first `scenario` in which an open `depot` ships most, that `load`, and its `capacity`."""
+
+    depot: str
+    scenario: str
     load: float
-    distance: float | None
-    length: float | None
-    pickup: float = field(default=0.0, repr=False, compare=False)
-    other_loads: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
-    schedule: Schedule | None = field(default=None, repr=False, compare=False)
+    capacity: float | None
 
 
 @dataclass(frozen=True)
@@ -81,10 +111,14 @@ class Check(Showable):
     - `violations`: one sentence for each rule that the plan breaks.
     - `cost_split`: the terms of its cost. An infeasible plan has a cost too, unless an id or a link does not
       exist.
-    - `depot_loads`: what each open depot ships, by id, in the instance's order.
+    - `depot_loads`: what each open depot ships, by id, in the instance's order. With scenarios, it is the
+      most that it ships in any.
     - `routes`: the figures of each route, in the plan's order.
     - `problems`: the violations as data, in the same order. Each has a `kind`, ids and an `amount`.
-    - `skipped`: the customers with a `skip_cost` that are on no route, in the instance's order.
+    - `skipped`: the customers with a `skip_cost` that are on no route, in the instance's order. With
+      scenarios, it has those that are left out of any.
+    - `scenarios`, `peaks`: the figures of each scenario, and each open depot's busiest. Both are empty if the
+      instance has none.
     """
 
     violations: tuple[str, ...]
@@ -93,6 +127,8 @@ class Check(Showable):
     routes: tuple[RouteFigures, ...]
     problems: tuple[Violation, ...] = field(default=(), compare=False)  # `violations` says the same
     skipped: tuple[str, ...] = field(default=(), repr=False)
+    scenarios: tuple[ScenarioFigures, ...] = field(default=(), repr=False)
+    peaks: tuple[Peak, ...] = field(default=(), repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -113,197 +149,147 @@ class Check(Showable):
             "problems": [problem.to_dict() for problem in self.problems],
             "cost_split": asdict(self.cost_split) if self.cost_split else None,
         }
+        if self.scenarios:
+            written["scenarios"] = [scenario.to_dict() for scenario in self.scenarios]
+            written["peaks"] = [asdict(peak) for peak in self.peaks]
         if isinstance(self.cost_split, WiderCostSplit):
             schedules = [it.schedule.to_dict() if it.schedule else None for it in self.routes]
             return written | {"skipped": list(self.skipped), "schedules": schedules}
         return written
 
 
-@dataclass(frozen=True)
-class _Trip:
-    """A route with its ids looked up. `faults` names the ids and links that do not exist.
+@dataclass
+class _Day:
+    """A scenario, or all of an instance that has none. Its `customers` have that day's amounts."""
 
-    `radii` has the arc from the depot to each customer, if the depot has a `max_radius`.
-    """
+    id: str | None
+    weight: float
+    customers: Sequence[Customer]
+    trips: Sequence[Trip]
 
-    number: int
-    route: Route
-    depot: Depot | None
-    vehicle: Vehicle | None
-    customers: list[Customer]
-    figures: RouteFigures
-    faults: list[Violation]
-    radii: list[float]
+    def __post_init__(self) -> None:
+        self.sent: dict[str, list[Trip]] = defaultdict(list)
+        for trip in self.trips:
+            self.sent[trip.route.depot].append(trip)
+        visited = {customer.id for trip in self.trips for customer in trip.customers}
+        self.skipped = [it for it in self.customers if it.skip_cost is not None and it.id not in visited]
+
+    def load(self, depot: Depot) -> float:
+        return math.fsum(customer.demand for trip in self.sent[depot.id] for customer in trip.customers)
 
 
 def check(instance: Instance, solution: Solution) -> Check:
     """Recompute the cost of a plan, and list every rule that it breaks."""
     SUPPORT.require(instance, "the checker")
-    trips = list(_trips(instance, solution))
-    sent: dict[str, list[_Trip]] = defaultdict(list)
-    for trip in trips:
-        sent[trip.route.depot].append(trip)
-    opened = [depot for depot in instance.depots if sent[depot.id] or depot.status == "open"]
-    loads = {
-        depot.id: math.fsum(customer.demand for trip in sent[depot.id] for customer in trip.customers)
-        for depot in opened
-    }
-    visited = {customer.id for trip in trips for customer in trip.customers}
-    skipped = [it for it in instance.customers if it.skip_cost is not None and it.id not in visited]
-    problems = (
-        *(fault for trip in trips for fault in _route_violations(trip)),
-        *_visit_violations(instance, trips),
-        *(fault for depot in opened for fault in _depot_violations(depot, sent[depot.id], loads[depot.id])),
-        *_count_violations(instance, trips, opened),
-        *_site_violations(opened),
-    )
-    split = (
-        None if any(trip.faults for trip in trips) else _cost_split(instance, trips, opened, loads, skipped)
-    )
-    figures = tuple(trip.figures for trip in trips)
-    return Check(tuple(map(str, problems)), split, loads, figures, problems, tuple(it.id for it in skipped))
-
-
-def _trips(instance: Instance, solution: Solution) -> Iterator[_Trip]:
-    depots = {depot.id: depot for depot in instance.depots}
-    customers = {customer.id: customer for customer in instance.customers}
-    vehicles: dict[str | None, Vehicle] = {vehicle.id: vehicle for vehicle in instance.vehicles}
-    if len(vehicles) == 1:
-        vehicles[None] = instance.vehicles[0]
-    # A depot and a customer may share an id, so places are told apart by identity.
-    node_of = {id(place): node for node, place in enumerate((*instance.depots, *instance.customers))}
-
+    used = {route.depot for route in solution.routes}
+    opened = [depot for depot in instance.depots if depot.id in used or depot.status == "open"]
+    waiting: dict[str | None, list[tuple[int, Route]]] = defaultdict(list)
     for number, route in enumerate(solution.routes, 1):
-        depot, vehicle = depots.get(route.depot), vehicles.get(route.vehicle)
-        stops = [customers[stop] for stop in route.customers if stop in customers]
-        home = [depot] if vehicle is None or vehicle.returns else []
-        places = [depot, *map(customers.get, route.customers), *home] if route.customers else []
-        arcs = [
-            (start, end, arc_length(instance, node_of[id(start)], node_of[id(end)]))
-            for start, end in pairwise(places)
-            if start and end
-        ]
-        faults = [
-            *_unknown_ids(number, route, depots, customers, vehicles),
-            *(
-                Violation("missing_link", route=number, depot=route.depot, link=(start.id, end.id))
-                for start, end, arc in arcs
-                if arc == math.inf
-            ),
-        ]
-        lengths = [length for _, _, length in arcs]
-        measurable = all(places) and math.inf not in lengths
-        schedule, radii = None, []
-        if depot and stops and measurable:
-            drives = [arc_time(instance, node_of[id(a)], node_of[id(b)], length) for a, b, length in arcs]
-            schedule = schedule_of(depot, stops, drives)
-        if depot and depot.max_radius is not None:
-            radii = [arc_length(instance, node_of[id(depot)], node_of[id(stop)]) for stop in stops]
-        figures = RouteFigures(
-            load=math.fsum(stop.demand for stop in stops),
-            distance=math.fsum(lengths) if measurable else None,
-            length=math.fsum(lengths + [stop.service for stop in stops]) if measurable else None,
-            pickup=math.fsum(stop.pickup for stop in stops),
-            other_loads=_other_loads(stops),
-            schedule=schedule,
-        )
-        yield _Trip(number, route, depot, vehicle, stops, figures, faults, radii)
+        waiting[route.scenario].append((number, route))
+
+    problems: list[Violation] = []
+    days: list[ScenarioFigures] = []
+    figures: dict[int, RouteFigures] = {}
+    for name, weight, customers in _orders(instance):
+        day = _Day(name, weight, customers, list(trips_of(instance, waiting.pop(name, []), customers)))
+        problems += (replace(it, scenario=name) for it in _day_violations(instance, day, opened))
+        days.append(_day_figures(instance, day, opened))
+        figures |= {trip.number: trip.figures for trip in day.trips}
+    for trip in trips_of(instance, sorted(chain(*waiting.values())), ()):
+        kind = "unnamed_scenario" if trip.route.scenario is None else "unknown_scenario"
+        stray = Violation(kind, route=trip.number, depot=trip.route.depot, scenario=trip.route.scenario)
+        problems += (stray, *trip.faults)
+        figures[trip.number] = trip.figures
+    problems += excess("max_depots", len(opened), instance.max_depots, depots=tuple(it.id for it in opened))
+    problems += _site_violations(opened)
+
+    has_cost = not waiting and all(day.cost_split for day in days)
+    skipped = {name for day in days for name in day.skipped}
+    return Check(
+        violations=tuple(map(str, problems)),
+        cost_split=_cost_split(instance, days, opened) if has_cost else None,
+        depot_loads={depot.id: max(day.depot_loads[depot.id] for day in days) for depot in opened},
+        routes=tuple(figures[number] for number in sorted(figures)),
+        problems=tuple(problems),
+        skipped=tuple(customer.id for customer in instance.customers if customer.id in skipped),
+        scenarios=tuple(days) if instance.scenarios else (),
+        peaks=tuple(_peak(depot, days) for depot in opened) if instance.scenarios else (),
+    )
 
 
-def _other_loads(customers: Sequence[Customer]) -> dict[str, float]:
-    names = dict.fromkeys(name for customer in customers for name in customer.other_demand)
-    return {name: math.fsum(it.other_demand.get(name, 0.0) for it in customers) for name in names}
-
-
-def _unknown_ids(
-    number: int,
-    route: Route,
-    depots: Mapping[str, Depot],
-    customers: Mapping[str, Customer],
-    vehicles: Mapping[str | None, Vehicle],
-) -> Iterator[Violation]:
-    ids: dict[str, Any] = {"route": number, "depot": route.depot}
-    if route.depot not in depots:
-        yield Violation("unknown_depot", **ids)
-    if route.vehicle not in vehicles:
-        kind = "unnamed_vehicle" if route.vehicle is None else "unknown_vehicle"
-        yield Violation(kind, vehicle=route.vehicle, **ids)
-    for stop in route.customers:
-        if stop not in customers and stop in depots:
-            yield Violation("depot_as_stop", depots=(stop,), **ids)
-        elif stop not in customers:
-            yield Violation("unknown_customer", customer=stop, **ids)
-
-
-def _route_violations(trip: _Trip) -> Iterator[Violation]:
-    ids: dict[str, Any] = {"route": trip.number, "depot": trip.route.depot}
-    yield from trip.faults
-    if not trip.route.customers:
-        yield Violation("empty_route", **ids)
-    if vehicle := trip.vehicle:
-        ids["vehicle"] = vehicle.id
-        yield from _excess("vehicle_capacity", trip.figures.load, vehicle.capacity, **ids)
-        yield from _excess("max_length", trip.figures.length, vehicle.max_length, **ids)
-        yield from _excess("max_distance", trip.figures.distance, vehicle.max_distance, **ids)
-        for name, load in trip.figures.other_loads.items():
-            limit = vehicle.other_capacity.get(name)
-            yield from _excess("vehicle_other_capacity", load, limit, load=name, **ids)
-    yield from _schedule_violations(trip, ids)
-    yield from _barred_pairs(trip, ids)
-
-
-def _schedule_violations(trip: _Trip, ids: Mapping[str, Any]) -> Iterator[Violation]:
-    schedule = trip.figures.schedule
-    if schedule is None or trip.depot is None:
+def _orders(instance: Instance) -> Iterator[tuple[str | None, float, Sequence[Customer]]]:
+    """Each day's id, weight and customers."""
+    if instance.scenarios is None:
+        yield None, 1.0, instance.customers
         return
-    for customer, stop in zip(trip.customers, schedule.stops, strict=True):
-        yield from _excess("latest", stop.start, customer.latest, customer=customer.id, **ids)
-    yield from _excess("depot_latest", schedule.end, trip.depot.latest, **ids)
-    if vehicle := trip.vehicle:
-        yield from _excess("max_duration", schedule.duration, vehicle.max_duration, **ids)
-        peak = max(schedule.stops, key=lambda stop: stop.load)
-        if trip.figures.pickup and peak.load > trip.figures.load:
-            yield from _excess("load_after_stop", peak.load, vehicle.capacity, customer=peak.customer, **ids)
+    known = {customer.id: customer for customer in instance.customers}
+    for scenario in instance.scenarios:
+        yield scenario.id, scenario.weight, [_ordering(known[it.customer], it) for it in scenario.orders]
 
 
-def _barred_pairs(trip: _Trip, ids: Mapping[str, Any]) -> Iterator[Violation]:
-    depot, vehicle = trip.depot, trip.vehicle
-    if depot and vehicle and vehicle.depots is not None and depot.id not in vehicle.depots:
-        yield Violation("vehicle_depots", **ids)
-    for customer in trip.customers:
-        if depot and customer.depots is not None and depot.id not in customer.depots:
-            yield Violation("customer_depots", customer=customer.id, **ids)
-        if vehicle and customer.vehicles is not None and vehicle.id not in customer.vehicles:
-            yield Violation("customer_vehicles", customer=customer.id, **ids)
-    for customer, radius in zip(trip.customers, trip.radii, strict=False):
-        if radius == math.inf:
-            yield Violation("radius_without_link", customer=customer.id, **ids)
-        elif depot:
-            yield from _excess("max_radius", radius, depot.max_radius, customer=customer.id, **ids)
+def _ordering(customer: Customer, order: Order) -> Customer:
+    """Both have been validated, and `replace` would do that again for each order of a year."""
+    changed = copy.copy(customer)
+    for name in ("demand", "pickup", "other_demand"):
+        if (amount := getattr(order, name)) is not None:
+            object.__setattr__(changed, name, amount)
+    return changed
 
 
-def _visit_violations(instance: Instance, trips: Iterable[_Trip]) -> Iterator[Violation]:
-    visits: dict[str, list[int]] = {customer.id: [] for customer in instance.customers}
-    for trip in trips:
-        for customer in trip.customers:
-            visits[customer.id].append(trip.number)
-    for customer, (name, numbers) in zip(instance.customers, visits.items(), strict=True):
+def _day_figures(instance: Instance, day: _Day, opened: Sequence[Depot]) -> ScenarioFigures:
+    return ScenarioFigures(
+        id=day.id or "",
+        weight=day.weight,
+        cost_split=None if any(trip.faults for trip in day.trips) else _day_split(instance, day, opened),
+        depot_loads={depot.id: day.load(depot) for depot in opened},
+        routes=tuple(trip.number for trip in day.trips),
+        skipped=tuple(customer.id for customer in day.skipped),
+    )
+
+
+def _peak(depot: Depot, days: Sequence[ScenarioFigures]) -> Peak:
+    busiest = max(days, key=lambda day: day.depot_loads[depot.id])
+    return Peak(depot.id, busiest.id, busiest.depot_loads[depot.id], depot.capacity)
+
+
+def _day_violations(instance: Instance, day: _Day, opened: Sequence[Depot]) -> Iterator[Violation]:
+    for trip in day.trips:
+        yield from route_violations(trip)
+    yield from _visit_violations(day)
+    for depot in opened:
+        yield from _depot_violations(depot, day.sent[depot.id], day.load(depot))
+    used = Counter(trip.vehicle.id for trip in day.trips if trip.vehicle)
+    for vehicle in instance.vehicles:
+        yield from excess("vehicle_count", used[vehicle.id], vehicle.count, vehicle=vehicle.id)
+
+
+def _visit_violations(day: _Day) -> Iterator[Violation]:
+    visits: dict[str, list[int]] = {customer.id: [] for customer in day.customers}
+    for trip in day.trips:
+        for stop in trip.customers:
+            if stop.id in visits:
+                visits[stop.id].append(trip.number)
+            else:
+                yield Violation(
+                    "unordered_customer", route=trip.number, depot=trip.route.depot, customer=stop.id
+                )
+    for customer, (name, numbers) in zip(day.customers, visits.items(), strict=True):
         if not numbers and customer.skip_cost is None:
             yield Violation("unvisited_customer", customer=name)
         elif len(numbers) > 1:
-            yield from _excess("repeated_customer", len(numbers), 1, customer=name, routes=tuple(numbers))
+            yield from excess("repeated_customer", len(numbers), 1, customer=name, routes=tuple(numbers))
 
 
-def _depot_violations(depot: Depot, trips: Sequence[_Trip], load: float) -> Iterator[Violation]:
-    if depot.status == "closed":
+def _depot_violations(depot: Depot, trips: Sequence[Trip], load: float) -> Iterator[Violation]:
+    if depot.status == "closed" and trips:
         yield Violation("closed_depot", depot=depot.id)
-    yield from _excess("depot_capacity", load, depot.capacity, depot=depot.id)
-    yield from _excess("max_routes", len(trips), depot.max_routes, depot=depot.id)
+    yield from excess("depot_capacity", load, depot.capacity, depot=depot.id)
+    yield from excess("max_routes", len(trips), depot.max_routes, depot=depot.id)
     served = [customer for trip in trips for customer in trip.customers]
-    yield from _excess("depot_pickup", math.fsum(it.pickup for it in served), depot.capacity, depot=depot.id)
-    for name, other in _other_loads(served).items():
+    yield from excess("depot_pickup", math.fsum(it.pickup for it in served), depot.capacity, depot=depot.id)
+    for name, other in other_loads_of(served).items():
         limit = depot.other_capacity.get(name)
-        yield from _excess("depot_other_capacity", other, limit, load=name, depot=depot.id)
+        yield from excess("depot_other_capacity", other, limit, load=name, depot=depot.id)
     if load < depot.min_load - TOLERANCE:
         yield Violation("min_load", depot.min_load - load, value=load, limit=depot.min_load, depot=depot.id)
 
@@ -314,49 +300,38 @@ def _site_violations(opened: Iterable[Depot]) -> Iterator[Violation]:
         if depot.site is not None:
             sizes[depot.site].append(depot.id)
     for site, ids in sizes.items():
-        yield from _excess("site", len(ids), 1, site=site, depots=tuple(ids))
+        yield from excess("site", len(ids), 1, site=site, depots=tuple(ids))
 
 
-def _count_violations(
-    instance: Instance, trips: Iterable[_Trip], opened: Sequence[Depot]
-) -> Iterator[Violation]:
-    used = Counter(trip.vehicle.id for trip in trips if trip.vehicle)
-    for vehicle in instance.vehicles:
-        yield from _excess("vehicle_count", used[vehicle.id], vehicle.count, vehicle=vehicle.id)
-    yield from _excess("max_depots", len(opened), instance.max_depots, depots=tuple(it.id for it in opened))
-
-
-def _excess(kind: str, value: float | None, limit: float | None, **ids: Any) -> Iterator[Violation]:
-    """A violation, if the value is known and above its limit."""
-    if value is not None and limit is not None and value > limit + TOLERANCE:
-        yield Violation(kind, value - limit, value=value, limit=limit, **ids)
-
-
-def _cost_split(
-    instance: Instance,
-    trips: Sequence[_Trip],
-    opened: Sequence[Depot],
-    loads: Mapping[str, float],
-    skipped: Sequence[Customer],
-) -> CostSplit:
+def _day_split(instance: Instance, day: _Day, opened: Sequence[Depot]) -> WiderCostSplit:
+    """What its routes cost when they are driven once."""
+    trips = day.trips
     driven: dict[float, list[float]] = defaultdict(list)
     for trip in trips:
         own = trip.vehicle.cost_per_distance if trip.vehicle else None
         driven[instance.cost_per_distance if own is None else own].append(trip.figures.distance or 0.0)
-    split = CostSplit(
-        opening=math.fsum(depot.opening_cost for depot in opened),
-        vehicles=math.fsum(trip.vehicle.cost for trip in trips if trip.vehicle),
-        routes=math.fsum(trip.depot.route_cost for trip in trips if trip.depot),
-        shipping=math.fsum(depot.unit_cost * loads[depot.id] for depot in opened),
-        distance=math.fsum(rate * math.fsum(distances) for rate, distances in driven.items()),
-        stops=math.fsum(customer.stop_cost for trip in trips for customer in trip.customers),
-    )
-    if features_of(instance) <= EXTENDED:
-        return split
     timed = [(trip.vehicle, trip.figures.schedule) for trip in trips]
     return WiderCostSplit(
-        **asdict(split),
+        opening=0.0,
+        vehicles=math.fsum(trip.vehicle.cost for trip in trips if trip.vehicle),
+        routes=math.fsum(trip.depot.route_cost for trip in trips if trip.depot),
+        shipping=math.fsum(depot.unit_cost * day.load(depot) for depot in opened),
+        distance=math.fsum(rate * math.fsum(distances) for rate, distances in driven.items()),
+        stops=math.fsum(customer.stop_cost for trip in trips for customer in trip.customers),
         time=math.fsum(vehicle.cost_per_time * it.duration for vehicle, it in timed if vehicle and it),
-        skipping=math.fsum(customer.skip_cost or 0.0 for customer in skipped),
-        closing=math.fsum(depot.closing_cost for depot in instance.depots if depot.id not in loads),
+        skipping=math.fsum(customer.skip_cost or 0.0 for customer in day.skipped),
+        closing=0.0,
     )
+
+
+def _cost_split(instance: Instance, days: Sequence[ScenarioFigures], opened: Sequence[Depot]) -> CostSplit:
+    terms = {
+        term.name: instance.repeats
+        * math.fsum(day.weight * getattr(day.cost_split, term.name) for day in days)
+        for term in fields(WiderCostSplit)
+    }
+    open_ids = {depot.id for depot in opened}
+    terms["opening"] = math.fsum(depot.opening_cost for depot in opened)
+    terms["closing"] = math.fsum(it.closing_cost for it in instance.depots if it.id not in open_ids)
+    kind = CostSplit if features_of(instance) <= EXTENDED | _HORIZON else WiderCostSplit
+    return kind(**{term.name: terms[term.name] for term in fields(kind)})

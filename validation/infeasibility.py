@@ -5,13 +5,14 @@ A customer that may be skipped is never the reason.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from lrpmodels.core.arrays import Mask, compatibility_of, limited_loads
 from lrpmodels.core.features import COMPATIBILITY, OTHER_LOADS, WIDER, Support
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, scenario_instances
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.validation.reach import customers_out_of_reach, windows_out_of_reach
@@ -49,8 +50,23 @@ def simple_reason(instance: Instance) -> str | None:
     None proves nothing: the instance may be infeasible for a deeper reason. An argument that does not take
     all of the instance's features is passed over.
     """
+    if instance.scenarios:
+        return next(chain(_too_many_kept_open(instance), _scenario_reasons(instance)), None)
     arguments = (argument for argument, support in ARGUMENTS.items() if support.takes(instance))
     return next((reason for argument in arguments for reason in argument(instance)), None)
+
+
+def _scenario_reasons(instance: Instance) -> Iterator[str]:
+    """A plan's routes in one scenario are a plan for that scenario alone, with no more depots open."""
+    wanting = [depot for depot in instance.depots if depot.status == "open" and depot.min_load > TOLERANCE]
+    for scenario, day in scenario_instances(instance):
+        if day is None and wanting:
+            yield (
+                f"in scenario {scenario.id}, there are no orders, "
+                f"but depot {wanting[0].id} must stay open with its min_load {wanting[0].min_load:.15g}"
+            )
+        elif day and (reason := simple_reason(day)):
+            yield f"in scenario {scenario.id}, {reason}"
 
 
 def _loads(instance: Instance) -> list[_Load]:
@@ -196,7 +212,7 @@ def _reading(*features: str) -> Support:
 
     Skipping and routes that do not return add plans too, so each argument must allow for them.
     """
-    return Support.of(WIDER, relaxing=WIDER - {"skip_cost", "returns", *features})
+    return Support.of(WIDER | {"repeats"}, relaxing=WIDER - {"skip_cost", "returns", *features})
 
 
 _ROADS = ("status", "service", "asymmetric matrix", "missing links", "travel_time")

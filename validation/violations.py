@@ -1,7 +1,10 @@
 """A broken rule as data, and the sentence that is made from it."""
 
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
+
+from lrpmodels.core.values import TOLERANCE
 
 _ROUTE = "route {route} (from {depot}) "
 
@@ -11,6 +14,9 @@ SENTENCES = {
     "unknown_vehicle": _ROUTE + "uses unknown vehicle {vehicle}",
     "unnamed_vehicle": _ROUTE + "names no vehicle, but there are several types",
     "unknown_customer": _ROUTE + "visits unknown customer {customer}",
+    "unknown_scenario": _ROUTE + "is driven in unknown scenario {scenario}",
+    "unnamed_scenario": _ROUTE + "names no scenario, but the instance has scenarios",
+    "unordered_customer": _ROUTE + "visits customer {customer}, which has no order",
     "depot_as_stop": _ROUTE + "passes through depot {depots}",
     "missing_link": _ROUTE + "drives from {link[0]} to {link[1]}, where there is no link",
     "empty_route": _ROUTE + "has no customers",
@@ -52,7 +58,7 @@ class Violation:
     - `kind`: which rule, such as "depot_capacity".
     - `amount`: how far the plan's `value` is beyond the `limit`. It is 1 for a rule that has no limit.
     - `route`, `routes`: positions in the plan, counted from 1.
-    - `depot`, `depots`, `vehicle`, `customer`: ids.
+    - `depot`, `depots`, `vehicle`, `customer`, `scenario`: ids.
     - `link`: the ids at the start and the end of an arc.
     - `load`, `site`: the name of a further load, and of a site.
     """
@@ -71,12 +77,21 @@ class Violation:
     link: tuple[str, ...] = ()
     load: str | None = None
     site: str | None = None
+    scenario: str | None = None
 
     def __str__(self) -> str:
         lists = {"routes": ", ".join(map(str, self.routes)), "depots": ", ".join(self.depots)}
-        return SENTENCES[self.kind].format_map(vars(self) | lists)
+        sentence = SENTENCES[self.kind].format_map(vars(self) | lists)
+        is_in_scenario = self.scenario is not None and self.kind != "unknown_scenario"
+        return f"in scenario {self.scenario}, {sentence}" if is_in_scenario else sentence
 
     def to_dict(self) -> dict[str, Any]:
         """An entry of `problems` in JSON, with only the keys that apply."""
         given = {key: value for key, value in vars(self).items() if value not in (None, ())}
         return {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
+
+
+def excess(kind: str, value: float | None, limit: float | None, **ids: Any) -> Iterator[Violation]:
+    """A violation, if the value is known and above its limit."""
+    if value is not None and limit is not None and value > limit + TOLERANCE:
+        yield Violation(kind, value - limit, value=value, limit=limit, **ids)

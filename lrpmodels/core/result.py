@@ -56,7 +56,8 @@ class Result(Showable):
     """The answer of `solve`. `optimal` and `infeasible` are proved, and `cost` is the checker's figure.
 
     `skipped` has the ids of the customers that the plan leaves out. Where the instance has a field of the
-    wider problem, `schedules` has each route's times and loads, as in the JSON.
+    wider problem, `schedules` has each route's times and loads, as in the JSON. Where it has scenarios,
+    `scenarios` has each one's cost, depot loads and skipped customers, and `peaks` each open depot's busiest.
     """
 
     status: Status
@@ -72,6 +73,8 @@ class Result(Showable):
     history: Sequence[Progress] = field(default=(), repr=False)
     skipped: Sequence[str] = field(default=(), repr=False)
     schedules: Sequence[Mapping[str, Any]] | None = field(default=None, repr=False)
+    scenarios: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
+    peaks: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
     # Only for the map in a notebook. A pickle leaves it out, as it may hold a large matrix.
     _instance: Instance | None = field(default=None, repr=False, compare=False)
 
@@ -100,6 +103,7 @@ class Result(Showable):
             **self.details,
             "routes": [route.to_dict() for route in self.routes],
             **({} if self.schedules is None else wider),
+            **({"scenarios": list(self.scenarios), "peaks": list(self.peaks)} if self.scenarios else {}),
         }
 
     def __getstate__(self) -> dict[str, Any]:

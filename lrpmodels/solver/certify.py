@@ -16,13 +16,14 @@ from lrpmodels.instances.kept_depots import with_only
 from lrpmodels.solver import pipelines
 from lrpmodels.solver.incumbent import Incumbent
 from lrpmodels.solver.methods import METHODS
+from lrpmodels.solver.repeats import driven_once, repeating
 from lrpmodels.solver.solve import budget_of, run_method
 from lrpmodels.solver.status import checked_result
 from lrpmodels.validation import checker
 from lrpmodels.validation.checker import Check
 
 # It reorders each route as an instance of its own, which is right only for these features.
-SUPPORT = Support(WIDER)
+SUPPORT = repeating(Support(WIDER))
 MOST_FOR_BRUTE_FORCE = 9  # stops
 ORDER_SHARE = 0.1  # of the time, at most
 SOLVING_SHARE = 0.8  # of the rest; what remains tells a loss in the depots from one in the assignment
@@ -211,7 +212,7 @@ def _reordered(instance: Instance, route: IndexRoute, seed: int, budget: Budget,
 
 def _alone(instance: Instance, route: IndexRoute) -> Instance:
     """The route as a travelling salesman's problem: no stop is skipped, and `min_load` is left out."""
-    alone = sub_instance(instance, [route.depot], route.customers, [route.vehicle])
+    alone = driven_once(sub_instance(instance, [route.depot], route.customers, [route.vehicle]))
     return replace(
         alone,
         depots=[replace(alone.depots[0], min_load=0)],

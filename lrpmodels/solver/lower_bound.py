@@ -21,6 +21,7 @@ from lrpmodels.solver import pipelines
 from lrpmodels.solver.incumbent import bound_of, no_plan
 from lrpmodels.solver.pipelines import steps_before_a_proof
 from lrpmodels.solver.provers import FORMULATION, PRICING, Prover, is_tiny, prover_for
+from lrpmodels.solver.repeats import driven_once
 from lrpmodels.solver.solve import budget_of
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds import simple
@@ -87,7 +88,7 @@ def bound(
     `methods` names the bounds to compute, in place of those that suit the instance and the time.
     """
     names = None if methods is None else _known(methods)
-    instance = instance_of(instance)
+    instance = driven_once(instance_of(instance))
     _refuse_ignored_fields(instance, names)
     budget = budget_of(time_limit, on_progress)
     parts: list[Part] = []

@@ -16,6 +16,7 @@ from lrpmodels.core.result import Outcome
 from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import method as exact
 from lrpmodels.heuristics import search
+from lrpmodels.solver.repeats import repeating
 from lrpmodels.validation import brute_force
 
 DEFAULT_SECONDS = 30.0
@@ -52,6 +53,9 @@ class Method:
     compiles: Callable[[Options], bool] = lambda options: True
     warm_up: str | None = "search"
     sources: tuple[str, ...] = ("heuristics/search", "formulations")
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "support", repeating(self.support))  # `run_method` sees to it
 
     def load(self) -> Runner:
         module, function = self.runner.split(":")

@@ -21,6 +21,7 @@ from lrpmodels.solver.methods import (
     refuse_ignored_fields,
     refuse_ignored_options,
 )
+from lrpmodels.solver.repeats import driven_once, run_for_one_repeat
 from lrpmodels.solver.status import checked_result, out_of_memory
 from lrpmodels.validation.checker import check
 from lrpmodels.validation.infeasibility import simple_reason
@@ -90,7 +91,9 @@ def solve(
 
 def run_method(method: Method, instance: Instance, options: Options, budget: Budget) -> Outcome:
     with suppress(MemoryError):  # the method's memory is free only once the error is gone
-        return method.load()(instance, options, budget)
+        if instance.repeats != 1 and (method.kind == "paper" or options.variant == "printed"):
+            return run_for_one_repeat(method.load(), instance, options, budget)
+        return method.load()(driven_once(instance), options, budget)
     return out_of_memory(budget, options.start)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance, ignored_rules
@@ -15,15 +16,14 @@ from lrpmodels.core.result import (
     rounding_tolerance,
 )
 from lrpmodels.core.solution import Solution
-from lrpmodels.validation.checker import check
+from lrpmodels.validation.checker import Check, check
 
 
 def checked_result(
     instance: Instance, outcome: Outcome, budget: Budget, *, method: str, seed: int, fallible: bool = False
 ) -> Result:
     """A `fallible` method, such as a model as its paper prints it, is expected to make wrong plans."""
-    cost, schedules = None, None
-    skipped: tuple[str, ...] = ()
+    cost, figures = None, figures_of(None)
     if fallible:
         outcome = replace(outcome, proved=False, lower_bound=None)
     if outcome.solution is not None:
@@ -32,7 +32,7 @@ def checked_result(
         if fallible:
             outcome = replace(outcome, details={**outcome.details, "violations": violations})
         if verdict.feasible:
-            cost, skipped, schedules = verdict.cost, verdict.skipped, verdict.to_dict().get("schedules")
+            cost, figures = verdict.cost, figures_of(verdict)
         elif fallible:
             outcome = replace(outcome, solution=None, reason="the checker rejects the model's plan")
         else:
@@ -54,10 +54,20 @@ def checked_result(
         interrupted=budget.interrupted,
         details={**outcome.details, **({"ignored": list(ignored)} if ignored else {})},
         history=budget.history,
-        skipped=skipped,
-        schedules=schedules,
         _instance=instance,
+        **figures,
     )
+
+
+def figures_of(verdict: Check | None) -> dict[str, Any]:
+    """The fields of a `Result`, besides its cost, that are the checker's word on the plan, or on none."""
+    written = verdict.to_dict() if verdict else {}
+    return {
+        "skipped": verdict.skipped if verdict else (),
+        "schedules": written.get("schedules"),
+        "scenarios": written.get("scenarios", ()),
+        "peaks": written.get("peaks", ()),
+    }
 
 
 def out_of_memory(budget: Budget, start: Solution | None) -> Outcome:

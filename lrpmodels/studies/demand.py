@@ -18,7 +18,7 @@ from lrpmodels.studies.runner import OnScenario, Runner, improved, released, run
 from lrpmodels.studies.study import Scenario, Study, conclusion, regret
 
 # It scales every load of a customer, and takes a depot to be chosen if it sends a route or is kept open.
-SUPPORT = Support(WIDER)
+SUPPORT = Support(WIDER | {"repeats"})
 LEVELS = (0.8, 1.0, 1.2)
 
 

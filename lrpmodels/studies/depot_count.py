@@ -23,7 +23,7 @@ from lrpmodels.studies.study import Scenario, Study, comparison, conclusion
 from lrpmodels.validation.checker import check
 
 # The argument above needs that closing an idle depot breaks no rule, and saves its net cost and no more.
-SUPPORT = Support(WIDER)
+SUPPORT = Support(WIDER | {"repeats"})
 
 _REACH = 3  # numbers on each side of the best one, unless a range is given
 _MOST_BRANCHES = 64

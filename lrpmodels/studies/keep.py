@@ -11,7 +11,7 @@ from lrpmodels.studies.runner import OnScenario, improved, released, running
 from lrpmodels.studies.study import Scenario, Study, comparison, conclusion, decided
 
 # It changes only `status`, and the checker costs each plan anew on the other side.
-SUPPORT = Support(WIDER)
+SUPPORT = Support(WIDER | {"repeats"})
 
 
 def what_if_keep(

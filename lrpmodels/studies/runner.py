@@ -15,6 +15,7 @@ from lrpmodels.core.values import checked, count
 from lrpmodels.instances import read_instance
 from lrpmodels.solver.methods import METHODS, method_named
 from lrpmodels.solver.solve import budget_of, solve
+from lrpmodels.solver.status import figures_of
 from lrpmodels.validation.checker import check
 
 # It is called with how many scenarios are done, and how many there are.
@@ -112,7 +113,6 @@ def with_plan(result: Result, instance: Instance, plan: Solution | None) -> Resu
         result,
         solution=plan,
         cost=verdict.cost if verdict else None,
-        skipped=verdict.skipped if verdict else (),
-        schedules=verdict.to_dict().get("schedules") if verdict else None,
         _instance=instance,
+        **figures_of(verdict),
     )

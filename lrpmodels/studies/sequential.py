@@ -5,11 +5,12 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.kept_depots import with_only
+from lrpmodels.solver.repeats import driven_once
 from lrpmodels.studies.runner import OnScenario, Runner, improved, running
 from lrpmodels.studies.study import Scenario, Study, comparison, conclusion
 
 # The location model must know every rule that decides which depots can serve the customers.
-SUPPORT = Support(WIDER)
+SUPPORT = Support(WIDER | {"repeats"})
 
 # The label of each way to locate, and whether a customer pays only for its share of a vehicle.
 _ESTIMATES = {"Locating by direct trips": False, "Locating by load and distance": True}
@@ -57,7 +58,7 @@ def _located(
     from lrpmodels.formulations.facility_location import locate
 
     budget = runner.budget.portion(seconds)
-    location = locate(instance, by_load, budget.portion(seconds / 2))
+    location = locate(driven_once(instance), by_load, budget.portion(seconds / 2))
     if location is None:
         nothing = Result(
             status="unknown",

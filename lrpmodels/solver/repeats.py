@@ -1,0 +1,57 @@
+"""`repeats`, for every method and bound: each is given an instance without it, with other costs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from lrpmodels.core.budget import Aside, Budget
+from lrpmodels.core.features import Support
+from lrpmodels.core.instance import Instance, with_costs_scaled
+from lrpmodels.core.options import Options
+from lrpmodels.core.result import Outcome
+from lrpmodels.core.solution import Solution
+
+
+def repeating(support: Support) -> Support:
+    """The support of something that gets its instance through this module."""
+    return Support(support.honours | {"repeats"}, support.relaxes)
+
+
+def driven_once(instance: Instance) -> Instance:
+    """With `repeats` multiplied into the routes' costs. Every plan costs the same as before."""
+    if instance.repeats == 1:
+        return instance
+    return replace(with_costs_scaled(instance, recurring=instance.repeats), repeats=1.0)
+
+
+def run_for_one_repeat(
+    run: Callable[[Instance, Options, Budget], Outcome], instance: Instance, options: Options, budget: Budget
+) -> Outcome:
+    """For a paper's method, which knows no `cost_per_distance`: it sees one repeat's share of the rents.
+
+    Its bound is dropped, as its tolerances are those of the smaller costs.
+    """
+    repeats = instance.repeats
+    share = replace(with_costs_scaled(instance, once=1 / repeats), repeats=1.0)
+    outcome = run(share, options, _Multiplied(budget, repeats))
+    details = dict(outcome.details)
+    for name in ("model_objective", "model_bound"):
+        if details.get(name) is not None:
+            details[name] *= repeats
+    return replace(outcome, lower_bound=None, details=details)
+
+
+class _Multiplied(Aside):
+    """The budget, which hears of each cost in the user's units."""
+
+    def __init__(self, budget: Budget, factor: float) -> None:
+        super().__init__(budget)
+        self._budget, self._factor = budget, factor
+
+    def report(
+        self,
+        cost: float | None = None,
+        lower_bound: float | None = None,
+        plan: Callable[[], Solution | None] | None = None,
+    ) -> None:
+        super().report(cost, lower_bound, plan)
+        self._budget.report(None if cost is None else cost * self._factor, plan=plan)
