@@ -2,6 +2,8 @@
 
 import importlib
 import math
+from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 from lrpmodels.core.arrays import limited_loads
@@ -105,8 +107,17 @@ def first_fleet(instance: Instance) -> int:
 
 def fits(name: str, instance: Instance, seconds: float = math.inf, routes: int | None = None) -> bool:
     """Whether the model can be built in memory and in the time."""
-    size = _coefficients(name, instance, routes or first_fleet(instance))
-    return size <= min(MOST_COEFFICIENTS, max(seconds, MOMENT) / SECONDS_PER_COEFFICIENT)
+    return _coefficients(name, instance, routes or first_fleet(instance)) <= _most_coefficients(seconds)
+
+
+def blocks_fit(name: str, days: Iterable[Instance], seconds: float) -> bool:
+    """Likewise for a model with one block for each day."""
+    sizes = accumulate(_coefficients(name, day, first_fleet(day)) for day in days)
+    return all(size <= _most_coefficients(seconds) for size in sizes)
+
+
+def _most_coefficients(seconds: float) -> float:
+    return min(MOST_COEFFICIENTS, max(seconds, MOMENT) / SECONDS_PER_COEFFICIENT)
 
 
 def refuse_if_too_large(

@@ -16,9 +16,10 @@ from lrpmodels.core.features import ALL_FEATURES, EXTENDED, WIDER
 from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
+from lrpmodels.core.scenarios import DemandScenario, Order
 
 # These features have draws of their own, tuned so that they bind. Any other is drawn from its declaration.
-_TUNED = WIDER - {"closing_cost", "cost_per_time", "vehicle cost_per_distance"}
+_TUNED = (WIDER | {"repeats", "scenarios"}) - {"closing_cost", "cost_per_time", "vehicle cost_per_distance"}
 # A feature that seldom matters alone tends to bring the one with which it does.
 _PARTNERS = {
     "service": "max_length",
@@ -41,7 +42,8 @@ def random_tiny_instance(seed: int, max_customers: int = 6, features: Iterable[s
 
     The same arguments give the same instance. Most are feasible, but not all. It uses a random part of
     `features`, which are names such as "max_length" and "missing links", and no other. By default these are
-    all but the features of the wider problem; `list_methods()` shows which a method honours.
+    all but "repeats", "scenarios" and those of the wider problem;
+    `list_methods()` shows which a method honours.
     Opening costs, vehicle capacity, zero and decimal demands, shared places, and every metric and rounding
     may always occur. A matrix, which may break the triangle inequality, occurs only if "asymmetric matrix"
     or "missing links" is among the features.
@@ -99,7 +101,30 @@ class _Draw:
         )
         instance = self._with_rules(self._with_time(instance))
         parts: Any = {part: list(map(self._completed, getattr(instance, part))) for part in PARTS}
-        return self._completed(replace(instance, **parts))
+        instance = self._completed(replace(instance, **parts))
+        return self._drawn(
+            instance,
+            1,
+            repeats=lambda: self.rng.choice([0.3, 2, 2.5, 7, 260]),
+            scenarios=lambda: [self._scenario(instance, day) for day in range(self.rng.choice([1, 2, 2, 3]))],
+        )
+
+    def _scenario(self, instance: Instance, day: int) -> DemandScenario:
+        """Some of the customers, at times none. Most order as usual or less, so that the limits still fit."""
+        rng, chance = self.rng, self.rng.choices([0, 0.5, 0.8, 1], [1, 8, 8, 4])[0]
+
+        def order(it: Customer) -> Order:
+            factor = rng.choice([0, 0.5, 0.5, 0.8, 1.2])
+            amounts: dict[str, Any] = {
+                "demand": round(it.demand * factor, 1),
+                "pickup": round(it.pickup * factor, 1),
+                "other_demand": {name: round(load * factor) for name, load in it.other_demand.items()},
+            }
+            return Order(it.id, **{name: value for name, value in amounts.items() if rng.random() < 0.4})
+
+        ordering = [it for it in instance.customers if rng.random() < chance]
+        orders = list(map(order, rng.sample(ordering, len(ordering))))
+        return DemandScenario(f"S{day + 1}", orders, weight=rng.choice([0, 0.1, 0.25, 0.5, 1, 1, 1, 3]))
 
     def _drawn(self, record: Any, chance: float, **draws: Callable[[], Any]) -> Any:
         """The record, with some of those fields drawn whose features the instance uses."""

@@ -10,6 +10,7 @@ from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.formulations.catalogue import NAMES as _FORMULATIONS
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.solver.lower_bound import bound
+from lrpmodels.solver.repeats import driven_once
 from lrpmodels.validation.bounds.counts import Counts
 
 __all__ = [
@@ -28,12 +29,12 @@ __all__ = [
 
 def least_depots(instance: GivenInstance) -> float:
     """No plan has fewer open depots. It is an int, or infinite."""
-    return Counts(instance_of(instance)).least_depots
+    return Counts(driven_once(instance_of(instance))).least_depots
 
 
 def least_vehicles(instance: GivenInstance) -> float:
     """No plan has fewer routes. It is an int, or infinite."""
-    return Counts(instance_of(instance)).least_routes
+    return Counts(driven_once(instance_of(instance))).least_routes
 
 
 def counting_bound(instance: GivenInstance) -> float:

@@ -42,10 +42,10 @@ class _Plan(NamedTuple):
 
 
 # For each set of customers, its plans that no other beats in cost and in every count.
-_Table = list[list[_Plan]]
+Table = list[list[_Plan]]
 
 
-class _OutOfTime(Exception):
+class OutOfTime(Exception):
     pass
 
 
@@ -59,9 +59,9 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
         )
     best, proved = None, True
     try:
-        for best in _Enumeration(instance, budget).best_plans():
+        for best in Enumeration(instance, budget).best_plans():
             budget.report(cost=rounded_down(best.cost), plan=partial(from_indices, instance, best.routes))
-    except _OutOfTime:
+    except OutOfTime:
         proved = False
     if best is None:
         return Outcome(proved=proved)
@@ -76,7 +76,7 @@ def work(instance: Instance) -> int:
     return len(instance.depots) * (3**size + PAIRS_AN_ARC * arcs)
 
 
-class _Enumeration:
+class Enumeration:
     """Steps 2 and 3, for one instance. A `group` is a set of customers, and `at` a depot's position."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
@@ -118,7 +118,7 @@ class _Enumeration:
                 sites.setdefault(at if depot.site is None else depot.site, []).append(at)
         return list(sites.values())
 
-    def skipping(self) -> _Table:
+    def skipping(self) -> Table:
         """The plans that skip each set. They pay as if all others were visited, and no candidate opened."""
         depots, customers = self.instance.depots, self.instance.customers
         cost = sum(exact(it.opening_cost if it.status == "open" else it.closing_cost) for it in depots)
@@ -137,19 +137,19 @@ class _Enumeration:
         given = [*counts, self.instance.depots[at].max_routes, self.may_open]
         return [math.inf if limit is None or limit >= self.size else limit for limit in given]
 
-    def partitions(self, at: int, limits: Sequence[float]) -> _Table:
+    def partitions(self, at: int, limits: Sequence[float]) -> Table:
         """Step 2: the ways to serve each set from one depot.
 
         The first route holds the set's first customer, so that no partition comes twice.
         """
         routes = self.single_routes(at, limits)
-        table: _Table = [[self.nothing]]
+        table: Table = [[self.nothing]]
         for group in self.sets[1:]:
             fits = self.groups[group].fits(self.instance.depots[at])
             table.append(self.joined(routes, table, group, group & -group, limits) if fits else [])
         return table
 
-    def opened(self, at: int) -> _Table:
+    def opened(self, at: int) -> Table:
         """The partitions that reach the depot's least load. They pay for it, and stop counting its routes."""
         depot, limits = self.instance.depots[at], self.limits(at)
         is_kept = depot.status == "open"
@@ -164,7 +164,7 @@ class _Enumeration:
         return table if is_kept else [[self.nothing], *table[1:]]
 
     def joined(
-        self, left: _Table, right: _Table, group: int, pinned: int, limits: Sequence[float]
+        self, left: Table, right: Table, group: int, pinned: int, limits: Sequence[float]
     ) -> list[_Plan]:
         """The unbeaten ways to serve a set: a part with `pinned` from `left`, the rest from `right`."""
         cheapest: dict[tuple[int, ...], _Plan] = {}
@@ -182,21 +182,21 @@ class _Enumeration:
                 unbeaten.append(plan)
         return unbeaten
 
-    def single_routes(self, at: int, limits: Sequence[float]) -> _Table:
+    def single_routes(self, at: int, limits: Sequence[float]) -> Table:
         """Step 1, with what each route counts towards."""
         kinds = len(self.instance.vehicles)
         used = [
             tuple(int(place in (kind, kinds) and limit < math.inf) for place, limit in enumerate(limits))
             for kind in range(kinds)
         ]
-        table: _Table = [[] for _ in self.sets]
+        table: Table = [[] for _ in self.sets]
         for group, cost, route in Tours(self.instance, at, self.groups).cheapest(self.keep_time):
             table[group].append(_Plan(cost, used[route.vehicle], (route,)))
         return table
 
     def keep_time(self) -> None:
         if self.budget.expired():
-            raise _OutOfTime
+            raise OutOfTime
 
 
 def _subsets(group: int) -> Iterator[int]:

@@ -19,7 +19,7 @@ from lrpmodels.formulations.mip.accuracy import broken_row
 from lrpmodels.formulations.mip.highs import Highs
 from lrpmodels.formulations.mip.other_solvers import OtherSolver
 from lrpmodels.formulations.mip.solvers import Answer, Fixed, Held, Solver, Status
-from lrpmodels.formulations.parts import Model, Parts, Point, Variable
+from lrpmodels.formulations.parts import Model, Parts, Point, Row, Variable
 from lrpmodels.formulations.plans import row_against_plan
 
 # The LP's rounds end when three of them together raise the bound by less than this share.
@@ -146,7 +146,7 @@ class CutLoop:
             # A strong variant's own cuts cover the subtours, and they may tail off.
             strong = self._parts.variant == "strong"
             point = self._parts.point()
-            stalled = gain < TAILING_OFF * _yardstick(self._parts, point, answer.bound)
+            stalled = gain < TAILING_OFF * self._yardstick(point, answer.bound)
             if (strong and stalled) or not self._separate(point, essential=not strong):
                 break
         return answer
@@ -206,7 +206,13 @@ class CutLoop:
             elif self._rows_added == rows_before:
                 if self._last_plan is None or not self._may_bar_a_plan() or self._is_all_but_closed():
                     return answer.status
-                self._parts.add_cut(self._priced, row_against_plan(self._parts, self._last_plan))
+                self._parts.add_cut(self._priced, self._row_against(self._last_plan))
+
+    def _yardstick(self, point: Point, bound: float) -> float:
+        return _yardstick(self._parts, point, bound)
+
+    def _row_against(self, plan: Point) -> Row:
+        return row_against_plan(self._parts, plan)
 
     def _separate(self, point: Point, essential: bool = True) -> bool:
         """Add the rows that the point breaks, of the essential families or else the others. True if any."""
@@ -258,13 +264,13 @@ def undecided_routing(model: Model) -> Variable | None:
         (
             variable
             for variable in (
-                _most_fractional(parts.y, CLEARLY),
-                _most_fractional(parts.r, CLEARLY),
-                _most_fractional(parts.skip if parts.data.optional else {}, CLEARLY),
-                _most_fractional(parts.z, SPLIT, lambda pair: parts.data.arc_cost[pair]),
-                _most_fractional(parts.e, AT_ALL, lambda link: parts.data.arc_cost[link] ** 0.5),
-                _most_fractional(parts.z, AT_ALL),
-                _most_fractional(parts.x if parts.w is None else parts.w, AT_ALL),
+                most_fractional(parts.y, CLEARLY),
+                most_fractional(parts.r, CLEARLY),
+                most_fractional(parts.skip if parts.data.optional else {}, CLEARLY),
+                most_fractional(parts.z, SPLIT, lambda pair: parts.data.arc_cost[pair]),
+                most_fractional(parts.e, AT_ALL, lambda link: parts.data.arc_cost[link] ** 0.5),
+                most_fractional(parts.z, AT_ALL),
+                most_fractional(parts.x if parts.w is None else parts.w, AT_ALL),
             )
             if variable is not None
         ),
@@ -278,7 +284,7 @@ def reach(model: Model) -> float:
     return WITHIN_REACH * float((parts.point().x * parts.data.arc_cost).sum())
 
 
-def _most_fractional(
+def most_fractional(
     variables: Variable, least: float, weight: Callable[[Any], float] = lambda index: 1.0
 ) -> Variable | None:
     scores = {

@@ -21,10 +21,11 @@ from lrpmodels.solver import pipelines
 from lrpmodels.solver.incumbent import bound_of, no_plan
 from lrpmodels.solver.pipelines import steps_before_a_proof
 from lrpmodels.solver.provers import FORMULATION, PRICING, Prover, is_tiny, prover_for
-from lrpmodels.solver.repeats import driven_once
+from lrpmodels.solver.repeats import driven_once, repeating
+from lrpmodels.solver.scenario_proof import scenario_proof, scenario_prover
 from lrpmodels.solver.solve import budget_of
 from lrpmodels.validation import brute_force
-from lrpmodels.validation.bounds import simple
+from lrpmodels.validation.bounds import scenarios, simple
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.infeasibility import simple_reason
 
@@ -94,7 +95,7 @@ def bound(
     parts: list[Part] = []
     with budget.stopping_on_ctrl_c():
         if not (reason := simple_reason(instance)):
-            parts = _timed(_named(instance, names, budget) if names else _suitable(instance, budget), budget)
+            parts = _timed(_values(instance, names, budget), budget)
     best = math.inf if reason else max((part.lower_bound or 0.0 for part in parts), default=0.0)
     return Bound(
         lower_bound=best if best < math.inf else None,
@@ -143,6 +144,23 @@ def _timed(values: Values, budget: Budget) -> list[Part]:
     except MemoryError:
         notice("the memory ran out; this is the best bound so far")
     return parts
+
+
+def _values(instance: Instance, names: Sequence[str] | None, budget: Budget) -> Values:
+    if not instance.scenarios:
+        return _named(instance, names, budget) if names else _suitable(instance, budget)
+    if not names:
+        return _suitable_for_scenarios(instance, budget)
+    values = scenarios.scenario_bounds(instance, budget, q_routes.NAME in names)
+    return ((name, value) for name, value in values if name in names or value == math.inf)
+
+
+def _suitable_for_scenarios(instance: Instance, budget: Budget) -> Values:
+    prover = scenario_prover(instance, Options(), budget)
+    portion = budget.portion(budget.remaining() / (3 if prover else 1))
+    yield from scenarios.scenario_bounds(instance, portion, with_q_routes=prover != "brute-force")
+    if prover and (outcome := scenario_proof(instance, Options(), budget)):
+        yield prover, bound_of(outcome)
 
 
 def _suitable(instance: Instance, budget: Budget) -> Values:
@@ -206,7 +224,7 @@ def _lp_bound(name: str, instance: Instance, budget: Budget) -> float | None:
     return None if value is None else max(0.0, value * (1 - LP_TOLERANCE))
 
 
-METHODS = {
+_FOR_ONE_DAY = {
     **{name: BoundMethod(support) for name, support in simple.SUPPORT.items()},
     q_routes.NAME: BoundMethod(q_routes.SUPPORT, q_routes.q_route_bound),
     **{
@@ -214,4 +232,8 @@ METHODS = {
         for name, support in catalogue.SUPPORT.items()
     },
     PRICING.name: BoundMethod(exact.SUPPORT, _pricing_bound, _refuse_large_pricing),
+}
+METHODS = {
+    name: row._replace(support=repeating(scenarios.SUPPORT.get(name, row.support)))
+    for name, row in _FOR_ONE_DAY.items()
 }

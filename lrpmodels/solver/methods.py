@@ -3,7 +3,7 @@
 import importlib
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -17,7 +17,7 @@ from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import method as exact
 from lrpmodels.heuristics import search
 from lrpmodels.solver.repeats import repeating
-from lrpmodels.validation import brute_force
+from lrpmodels.validation import brute_force_scenarios
 
 DEFAULT_SECONDS = 30.0
 
@@ -127,8 +127,8 @@ _ROWS = (
         name="brute-force",
         kind="exact",
         summary="Dynamic programming for tiny instances",
-        runner="validation.brute_force:run",
-        support=brute_force.SUPPORT,
+        runner="solver.scenario_proof:run_brute_force",
+        support=brute_force_scenarios.SUPPORT,
         options=("start",),
         compiles=lambda options: False,
         warm_up=None,
@@ -138,7 +138,12 @@ _ROWS = (
     formulation("perl-daskin", "Perl and Daskin's three-index model, as in Tuzun and Burke (1999)"),
     formulation("prins", "Prins's three-index model, as in Jokar and Sahraeian (2012)"),
     formulation("guerra", "The three-index model of Guerra, Murino and Romano (2007)"),
-    formulation("flow", "A two-index load-flow model"),
+    replace(
+        formulation("flow", "A two-index load-flow model"),
+        runner="solver.scenario_proof:run_flow",
+        arguments=(),
+        support=Support(catalogue.SUPPORT["flow"].honours | {"scenarios"}),
+    ),
     _nagy_salhi("sequential", "locate first, route afterwards"),
     _nagy_salhi("regional", "nested search that reroutes a region for each move"),
     *(_nagy_salhi(f"estimate{k}", f"nested search with route-length estimate {k}") for k in range(1, 6)),

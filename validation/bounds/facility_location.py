@@ -7,7 +7,8 @@ multipliers give a bound, and the volume algorithm (Barahona and Anbil, 2000) lo
 No multiplier is above what it costs to skip its customer. So skipping has no negative reduced cost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -57,15 +58,22 @@ def volume_algorithm(
     counts: Counts, lengths: Lengths, costs: Floats, multipliers: Floats, rounds: int
 ) -> Iterator[Dual]:
     """The best dual so far, after each round."""
-    best = dual_at(counts, costs, multipliers)
+    for done, best in enumerate(climb(partial(dual_at, counts, costs), multipliers, rounds)):
+        yield best
+        if done < rounds:
+            lengths.keep_time()
+
+
+def climb(dual: Callable[[Floats], Dual], multipliers: Floats, rounds: int) -> Iterator[Dual]:
+    """The volume algorithm for any `dual` function of the multipliers."""
+    best = dual(multipliers)
     yield best
     direction, step, failures = best.subgradient(), 0.05, 0
     scale = np.abs(multipliers).sum()
     for _ in range(rounds):
         if step < 1e-5 or (norm := direction @ direction) < 1e-9:
             return
-        lengths.keep_time()
-        trial = dual_at(counts, costs, best.multipliers + step * scale / norm * direction)
+        trial = dual(best.multipliers + step * scale / norm * direction)
         subgradient = trial.subgradient()
         if trial.bound > best.bound:
             best, failures = trial, 0
@@ -81,10 +89,7 @@ def dual_at(counts: Counts, costs: Floats, multipliers: Floats) -> Dual:
     multipliers = np.minimum(multipliers, counts.skipping)
     sites, customers = np.divmod(np.flatnonzero(costs < multipliers), len(multipliers))
     profits, demand = multipliers[customers] - costs[sites, customers], counts.demand[customers]
-    room_duals, taken = _knapsacks(counts.room, sites, profits, demand)
-    # By LP duality, no knapsack is worth more than this, whatever the duals of its room are.
-    item_duals = np.maximum(profits - room_duals[sites] * demand, 0)
-    knapsacks = room_duals * counts.room + np.bincount(sites, item_duals, len(room_duals))
+    knapsacks, taken = knapsacks_at(counts.room, sites, profits, demand)
     value, opened = cheapest_depots(counts, counts.opening - knapsacks)
     error = ROUNDING * (np.abs(multipliers).sum() + knapsacks[opened].sum())
     bound = multipliers.sum() + value - error
@@ -94,8 +99,8 @@ def dual_at(counts: Counts, costs: Floats, multipliers: Floats) -> Dual:
     )
 
 
-def _knapsacks(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tuple[Floats, Floats]:
-    """Each site's fractional knapsack: the dual of its room, and the part of each item that it takes."""
+def knapsacks_at(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tuple[Floats, Floats]:
+    """Each site's fractional knapsack: the most that it is worth, and the part of each item that it takes."""
     room_duals, taken = np.zeros(len(room)), np.ones(len(sites))
     starts = np.searchsorted(sites, np.arange(len(room) + 1))
     for site in np.flatnonzero(np.bincount(sites, demand, len(room)) > room):
@@ -106,4 +111,6 @@ def _knapsacks(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tu
         taken[items] = np.clip((room[site] - loads) / demand[items] + 1, 0, 1)
         last = items[min(int(np.searchsorted(loads, room[site])), len(items) - 1)]
         room_duals[site] = profits[last] / demand[last]
-    return room_duals, taken
+    # By LP duality, no knapsack is worth more than this, whatever the duals of its room are.
+    item_duals = np.maximum(profits - room_duals[sites] * demand, 0)
+    return room_duals * room + np.bincount(sites, item_duals, len(room)), taken
