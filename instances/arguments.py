@@ -8,6 +8,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Place, Vehicle
 from lrpmodels.core.result import Result
+from lrpmodels.core.scenarios import DemandScenario
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.instances.idle_loads import with_idle_loads_noted
 from lrpmodels.instances.layouts.solutions import solution_from_dict
@@ -16,7 +17,7 @@ from lrpmodels.instances.readers import read_instance, read_solution
 GivenInstance = Instance | str | PathLike[str]
 GivenSolution = Solution | Result | Mapping[str, Any] | Sequence[Any] | str | PathLike[str]
 
-_ROUTE_KEYS = ("depot", "customers", "vehicle")
+_ROUTE_KEYS = ("depot", "customers", "vehicle", "scenario")
 _SHAPES = 'a Route, {"depot": ..., "customers": [...]}, (depot, customers) or [depot, customer, ..., depot]'
 
 
@@ -63,10 +64,10 @@ def _route(given: Any) -> Route:
         parts = [given.get(key) for key in _ROUTE_KEYS]
     elif _is_round_trip(given):
         parts = given[0], given[1:-1]
-    if not (isinstance(parts, list | tuple) and len(parts) in (2, 3) and _is_list(parts[1])):
+    if not (isinstance(parts, list | tuple) and len(parts) in (2, 3, 4) and _is_list(parts[1])):
         raise InputError(f"a route must be {_SHAPES}, not {short_repr(given)}")
-    depot, customers, *vehicle = parts
-    return Route(_id(depot), [_id(customer) for customer in customers], *map(_id, vehicle))
+    depot, customers, *others = parts
+    return Route(_id(depot), [_id(customer) for customer in customers], *map(_id, others))
 
 
 def _is_round_trip(given: Any) -> bool:
@@ -80,4 +81,4 @@ def _is_list(given: Any) -> bool:
 
 
 def _id(given: Any) -> Any:
-    return given.id if isinstance(given, Place | Vehicle) else given
+    return given.id if isinstance(given, Place | Vehicle | DemandScenario) else given

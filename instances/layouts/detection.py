@@ -87,6 +87,11 @@ def is_plan_table(text: str) -> bool:
     )
 
 
+def is_published_plan(text: str) -> bool:
+    """Whether it is a solution file of VRPLIB, LKH, HGAMP or Inria."""
+    return any(_solution_parser(text, first) for first in islice(rows_of(text), 1))
+
+
 def parse_solution(text: str, instance: Instance) -> Solution:
     if json_text.is_json(text):
         with json_text.parsed(text) as data:

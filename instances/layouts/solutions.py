@@ -21,7 +21,7 @@ from lrpmodels.instances.layouts.json_text import check_format, list_at, object_
 from lrpmodels.instances.layouts.rows import Row, is_number, quoted, rows_of, size
 from lrpmodels.instances.layouts.vrplib_fleet import numbered_vehicle
 
-_ROUTE_KEYS = ("depot", "vehicle", "customers")
+_ROUTE_KEYS = ("depot", "vehicle", "customers", "scenario")
 VRPLIB_ROUTE = re.compile(r"^[ \t]*Route[ \t]*#?[ \t]*(\d+)[ \t]*:", re.MULTILINE | re.IGNORECASE)
 TOUR = re.compile(r"^[ \t]*TOUR_SECTION\b", re.MULTILINE)
 _HGAMP_LINE = re.compile(r"(Location:|Route) ?([^ (]*) ?\([^)]*\)(.*)")
@@ -44,7 +44,9 @@ def solution_from_dict(data: dict[str, Any]) -> Solution:
             routes.append(Route(**{key: entry[key] for key in _ROUTE_KEYS if key in entry}))
             others.update(repr(key) for key in extra if key not in _ROUTE_KEYS)
     if others:
-        notice(f"a route is its depot, vehicle and customers; not read: {', '.join(sorted(others))}")
+        notice(
+            f"a route is its depot, vehicle, customers and scenario; not read: {', '.join(sorted(others))}"
+        )
     return Solution(routes)
 
 

@@ -10,6 +10,7 @@ from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.sheets import Column, listed, loose, texts_of, tidy
 
+_LONGEST_HINT = 200
 _ALL = "all any * alle todos todas tous toutes tutti"
 # The later ones may also stand within a name, so they part only what is not known as a whole.
 _SEPARATORS = (r"[;|\n]", ",", r"[/+&]| (?:and|or|und|oder|y|o|et|ou|en|of|e) ", " ")
@@ -45,18 +46,39 @@ class Roster:
                 continue
             is_all = not self._find(text) and text.lower() in ("", "-", "n/a", *_ALL.split())
             try:
-                lists[text] = None if is_all else tuple(map(self._id, self._labels(text)))
+                lists[text] = None if is_all else tuple(map(self.id_of, self._labels(text)))
             except InputError as error:
                 raise column.error(index, error.cause) from None
         return [lists[text] for text in texts]
 
+    def ids_of(self, column: Column) -> list[str]:
+        """For a column that names one record in each cell. A blank stays blank."""
+        texts, ids = texts_of(column), {"": ""}
+        for index, text in enumerate(texts):
+            if text not in ids:
+                try:
+                    ids[text] = self.id_of(text)
+                except InputError as error:
+                    others = [
+                        it for it in dict.fromkeys(texts[index:]) if it not in ("", text) and not self.has(it)
+                    ]
+                    more = f"; also unknown: {listed(others, 5)}" if others else ""
+                    raise column.error(index, error.cause + more) from None
+        return [ids[text] for text in texts]
+
+    def has(self, label: str) -> bool:
+        return bool(self._find(label))
+
     def _find(self, label: str) -> list[str]:
         return self._exact.get(label) or next(filter(None, (it.get(loose(label)) for it in self._loose)), [])
 
-    def _id(self, label: str) -> str:
+    def id_of(self, label: str) -> str:
         ids = self._find(label)
         if not ids:
-            raise InputError(f"there is no {self._kind} {quoted(label)}; {suggestion(label, self._ids)}")
+            hint = suggestion(label, self._ids)
+            if len(hint) > _LONGEST_HINT:
+                hint = f"choose from {listed(self._ids, 5)}"
+            raise InputError(f"there is no {self._kind} {quoted(label)}; {hint}")
         if len(ids) > 1:
             raise InputError(f"{quoted(label)} may be any of the {self._kind}s {listed(ids)}; write the id")
         return ids[0]

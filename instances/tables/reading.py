@@ -34,13 +34,14 @@ from lrpmodels.instances.tables.loads import gather_loads, read_loads
 from lrpmodels.instances.tables.matrices import has_durations, matrix_of, times_of
 from lrpmodels.instances.tables.numbers import Measure
 from lrpmodels.instances.tables.parts import Part, read_part, tell_mapping
+from lrpmodels.instances.tables.periods import period_of_costs
 from lrpmodels.instances.tables.places import warn_of_odd_places
 from lrpmodels.instances.tables.rule_columns import read_rules
 from lrpmodels.instances.tables.rules import ignored_columns, ignored_sheets
 from lrpmodels.instances.tables.sheets import Sheet, listed
 from lrpmodels.instances.tables.sources import Opener, Source, Text, sheet_of, time_sheet, title_of
 from lrpmodels.instances.tables.times import settle_times
-from lrpmodels.instances.tables.units import check_units
+from lrpmodels.instances.tables.units import check_units, stated_units
 from lrpmodels.instances.tables.workbooks import Workbook
 
 PARTS = ("customers", "depots", "vehicles", "matrix", "time_matrix")
@@ -138,7 +139,7 @@ def _assemble(
             _complete(part, choices)
         distance, unit = _distance(sources, parts, choices)
         times = _times(sources, parts, choices, is_given=bool(timings))
-        travel_time = settle_times(parts, choices.settings, times, distance, unit)
+        travel_time, is_in_minutes = settle_times(parts, choices.settings, times, distance, unit)
         rate = _rate_of(parts["vehicles"], choices)
         check_units(parts, distance, unit, travel_time is not None)
     finally:  # it helps with an error too
@@ -152,7 +153,10 @@ def _assemble(
         notice(sentence)
     given = {key: value for key, value in choices.settings.items() if key in fields_of(Instance)}
     own: dict[str, Any] = {"name": name, **given, **rate, "travel_time": travel_time}
-    return Instance(sites, homes, fleet, distance=distance, _ignored=ignored, **own)
+    instance = Instance(sites, homes, fleet, distance=distance, _ignored=ignored, **own)
+    period = period_of_costs(parts, instance, "repeats" in choices.settings)
+    units = stated_units(parts, distance, unit)._replace(period=period, time="min" if is_in_minutes else None)
+    return replace(instance, _units=units)
 
 
 def _distance(

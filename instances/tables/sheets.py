@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from lrpmodels.core import values
@@ -20,12 +20,13 @@ _FOOTNOTE = re.compile(r"```|# |\* |(source|notes?|exported|generated|printed)( 
 class Unreadable(NamedTuple):
     """A cell that is neither text nor a number, such as a date. It is an error only where one is needed.
 
-    A time has its `minutes`, and a truth value its `truth`.
+    A time has its `minutes`, a truth value its `truth`, and a date its `day`.
     """
 
     what: str
     minutes: float | None = None
     truth: bool | None = None
+    day: datetime.date | None = None
 
 
 class Padded(int):
@@ -109,6 +110,10 @@ def minutes_in(value: object) -> float | None:
     return round(value.total_seconds()) / 60 if isinstance(value, datetime.timedelta) else None
 
 
+def day_in(value: object) -> datetime.date | None:
+    return datetime.date(value.year, value.month, value.day) if isinstance(value, datetime.date) else None
+
+
 def best_header(lines: Sequence[Line], score: Score) -> tuple[int, int]:
     """The position and the score of the first line with the highest score."""
     scores = [score(line.cells) for line in lines[: HEADER_DEPTH + 1]] or [0]
@@ -158,6 +163,11 @@ def texts_of(column: Column) -> list[str]:
             except InputError as error:
                 raise column.error(index, f"the text {error.cause}") from None
     return [shown(cell) for cell in column.cells]
+
+
+def with_dates_as_text(column: Column) -> Column:
+    cells = [str(cell.day) if isinstance(cell, Unreadable) and cell.day else cell for cell in column.cells]
+    return replace(column, cells=cells)
 
 
 def without_remarks(sheet: Sheet, header: Line, lines: Sequence[Line]) -> list[Line]:

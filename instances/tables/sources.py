@@ -27,6 +27,7 @@ from lrpmodels.instances.tables.sheets import (
     Sheet,
     Unreadable,
     best_header,
+    day_in,
     folded,
     listed,
     minutes_in,
@@ -80,7 +81,7 @@ class Opener:
         self._opened: dict[str, Workbook | Text] = {}
 
     def open(self, given: Any, part: str) -> Source:
-        if _is_frame(given):
+        if is_frame(given):
             return _sheet_from_frame(given, part)
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"{part} must be a path or a DataFrame, not {type(given).__name__}")
@@ -155,7 +156,7 @@ def _which_sheet(book: Workbook, part: str, titles: list[str]) -> InputError:
     return InputError(f"{cause}, or give --{part} FILE.xlsx#SHEET", file=book.file)
 
 
-def _is_frame(given: Any) -> bool:
+def is_frame(given: Any) -> bool:
     return all(hasattr(given, name) for name in ("columns", "index", "itertuples"))
 
 
@@ -199,4 +200,4 @@ def _cell(value: Any) -> Cell:
         return ""
     if isinstance(value, list | tuple) and all(isinstance(entry, str | Integral) for entry in value):
         return list_text([str(entry) for entry in value])
-    return Unreadable(f"a {type(value).__name__}", minutes_in(value))
+    return Unreadable(f"a {type(value).__name__}", minutes_in(value), day=day_in(value))

@@ -83,7 +83,8 @@ def _matrix(instance: Instance, matrix: Floats) -> Rows:
 
 def _settings(instance: Instance) -> Rows:
     rule = instance.distance
-    fields = (field for field in fields_of(Instance).values() if field.name != "travel_time")
+    elsewhere = ("travel_time", "scenarios", *(["repeats"] if instance.repeats == 1 else []))
+    fields = (field for field in fields_of(Instance).values() if field.name not in elsewhere)
     texts_first = sorted(fields, key=lambda field: field.unit != "text")
     rows: list[list[Any]] = [
         ["setting", "value", "meaning"],

@@ -31,8 +31,11 @@ def settle_times(
     times: Lengths | None,
     distance: Distance,
     unit: str | None,
-) -> TravelTime | None:
-    """`times` is any matrix of travel times, and `unit` is that of the distances, where it is known."""
+) -> tuple[TravelTime | None, bool]:
+    """The travel times, and whether all times are known to be minutes.
+
+    `times` is any matrix of travel times, and `unit` is that of the distances, where it is known.
+    """
     has_degrees = all(BLANK not in parts[kind].values.get("lat", [BLANK]) for kind in ("customers", "depots"))
     road = road_unit(distance, unit, has_degrees)
     travel, is_in_minutes = _travel_time(settings, times, unit, road)
@@ -62,7 +65,7 @@ def settle_times(
             _to_minutes(part)
         _check_windows(part)
     _shift_to_depots(parts["vehicles"], parts["depots"])
-    return travel
+    return travel, is_in_minutes
 
 
 def _travel_time(

@@ -29,7 +29,7 @@ def without_totals(
     sums = _Sums(lines)
     kept = []
     for row, line in enumerate(lines):
-        if not any(isinstance(cell, str) and _LABEL.fullmatch(cell) for cell in line.cells):
+        if not has_total_label(line):
             kept.append(line)
             continue
         given = [index for index in coordinates if shown(line.at(index))]
@@ -51,6 +51,10 @@ def without_totals(
         else:
             kept.append(line)
     return kept
+
+
+def has_total_label(line: Line) -> bool:
+    return any(isinstance(cell, str) and _LABEL.fullmatch(cell) for cell in line.cells)
 
 
 class _Sums:

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.instance import Units
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.cells import BLANK
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.headers import column_flag, words_of
-from lrpmodels.instances.tables.numbers import MINUTES, Measure
+from lrpmodels.instances.tables.numbers import MINUTES
 from lrpmodels.instances.tables.parts import Part
 
+_PERIODS = ("period of routes", "period of rent")  # `periods.py` weighs one against the other
+_SIGNS = {"eur": "€", "gbp": "£", "inr": "₹", "krw": "₩", "kr": "kr"}
 _TIMES = {"time", "duration"}
 
 
@@ -38,7 +41,6 @@ def check_units(
     claims = [claim for part in parts.values() for claim in _claims(part)]
     if distance_unit:
         claims.append(_Claim("length", distance_unit, "the distances"))
-    _tell_of_rent(parts["customers"], parts["depots"])
     if any(limit not in (None, BLANK) for limit in parts["vehicles"].values.get("max_length", ())):
         _check_times(parts, distance, distance_unit, is_timed)
     else:  # service counts for nothing
@@ -49,7 +51,7 @@ def check_units(
         if other.unit == claim.unit:
             continue
         clash = f"the units differ: {other.unit} for {other.subject}, but {claim.unit} for {claim.subject}"
-        if claim.topic != "period" and not (claim.is_named or other.is_named):
+        if claim.topic not in _PERIODS and not (claim.is_named or other.is_named):
             way_out = (
                 f"convert one of them, or give {claim.flag or other.flag} to take the numbers as they are"
             )
@@ -78,7 +80,7 @@ def _claims(part: Part) -> Iterator[_Claim]:
         for unit in filter(None, (measure.unit, None if name == "cost_per_time" else measure.per)):
             yield _Claim("plane" if name in ("x", "y") else unit.dimension, unit.name, *about)
         if measure.period:
-            yield _Claim("period", f"per {measure.period}", *about)
+            yield _Claim(_PERIODS[field.is_paid_once], f"per {measure.period}", *about)
             if field.unit == "load":
                 yield _Claim("period of loads", f"per {measure.period}", *about)
 
@@ -105,12 +107,12 @@ def _check_times(parts: Mapping[str, Part], distance: Distance, unit: str | None
         return
 
 
-def _tell_of_rent(customers: Part, depots: Part) -> None:
-    """A rent for a long period outweighs routes that are driven once."""
-    period = depots.measures.get("opening_cost", Measure()).period
-    if period not in (None, "day", customers.measures.get("demand", Measure()).period):
-        depots.sheet.note(
-            f"{quoted(depots.columns['opening_cost'].header)} is {period}ly, but the routes are driven and "
-            f"paid for once, so driving counts for too little; divide the column by the number of times a "
-            f"{period} that the routes are driven, and take the period out of its header"
-        )
+def stated_units(parts: Mapping[str, Part], distance: Distance, unit: str | None) -> Units:
+    """`unit` is that of the distances, where it is known."""
+    stated = {claim.topic: claim.unit for part in parts.values() for claim in _claims(part)}
+    money = stated.get("money")
+    return Units(
+        currency=money and _SIGNS.get(money, money.upper()),
+        load=stated.get("load"),
+        distance=unit or ("km" if distance.metric == "haversine" else None),
+    )

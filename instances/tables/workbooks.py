@@ -25,6 +25,7 @@ from lrpmodels.instances.tables.sheets import (
     Padded,
     Sheet,
     Unreadable,
+    day_in,
     minutes_in,
     tidy,
 )
@@ -101,7 +102,7 @@ class Workbook:
             return Unreadable(f"the truth value {str(value).upper()}", truth=value)
         if not isinstance(value, int | float):
             what = f"the date or time {value}; format the column as text or number, and retype it"
-            return Unreadable(what, minutes_in(value))
+            return Unreadable(what, minutes_in(value), day=day_in(value))
         if abs(value) >= 1e15:  # a spreadsheet keeps 15 digits
             return float(value)
         if value == int(value) and re.fullmatch("00+", cell.number_format):

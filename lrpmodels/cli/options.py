@@ -108,6 +108,9 @@ def instance_from_flags(
     keep_closed: Annotated[list[str] | None, _flag("ID", "Keep this depot closed. May be repeated.")] = None,
     max_depots: Annotated[float | None, _flag("N", "Open at most this many depots.")] = None,
     cost_per_distance: Annotated[float | None, _flag("COST", "The cost of one unit of distance.")] = None,
+    repeats: Annotated[
+        float | None, _flag("N", "How often the routes are driven, for one payment of opening costs.")
+    ] = None,
     speed: Annotated[
         float | None, _flag("V", "In km/h with latitudes and longitudes, where times are minutes.")
     ] = None,

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,19 @@ from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 from lrpmodels.core.scenarios import DemandScenario, scenarios_of
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.values import amount, count, limit, optional, positive, text
+
+
+class Units(NamedTuple):
+    """What the user's headers say of the numbers, such as "£", "year", "kg", "km" and "min".
+
+    `period` is the time that the total cost covers.
+    """
+
+    currency: str | None = None
+    period: str | None = None
+    load: str | None = None
+    distance: str | None = None
+    time: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +66,8 @@ class Instance(Showable):
         optional(scenarios_of), None, unit="records", meaning="Days or futures that share the depots"
     )
     _ignored: tuple[str, ...] = field(default=(), compare=False)  # see `ignored_rules`
+    _caveats: tuple[str, ...] = field(default=(), compare=False)  # see `caveats_of`
+    _units: Units = field(default=Units(), compare=False)  # see `units_of`
     _noted: tuple[str, ...] = field(default=(), compare=False)  # the notices about it that were given
 
     def __post_init__(self) -> None:
@@ -273,6 +288,16 @@ def ignored_rules(instance: Instance) -> tuple[str, ...]:
     A reader sets them with `replace(instance, _ignored=...)`. Every answer about the instance repeats them.
     """
     return instance._ignored
+
+
+def caveats_of(instance: Instance) -> tuple[str, ...]:
+    """A sentence for each choice of a reader that narrows the problem, and so what a gap or a proof says."""
+    return instance._caveats
+
+
+def units_of(instance: Instance) -> Units:
+    """They are only for show, and only tables state them."""
+    return instance._units
 
 
 def sub_instance(

@@ -1,0 +1,46 @@
+"""A table of customer and depot."""
+
+from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.tables.fields import OWNERS
+from lrpmodels.instances.tables.headers import words_of
+from lrpmodels.instances.tables.id_lists import Roster
+from lrpmodels.instances.tables.listings import listing_of, names_customer, naming_column, role_score
+from lrpmodels.instances.tables.sheets import Sheet, best_header, folded, shown
+from lrpmodels.instances.tables.sources import Source, sheet_of
+
+_DEPOT = {*OWNERS["depots"].split(), "served", "supplied", "base"} - {"node", "candidate"}
+_BESIDE = "id no nr number code name current today todays s now home assigned default serving by from to"
+_ADVICE = "today's network is a table with the columns customer and depot, or a plan"
+
+
+def assignment_sheet(source: Source) -> Sheet:
+    """In a workbook, that is the sheet "baseline", or else the only one with customer and depot."""
+    return sheet_of(source, "baseline", role_score(_role))
+
+
+def has_routes(sheet: Sheet) -> bool:
+    """Whether it is a plan's table, with one row a stop."""
+    position, _ = best_header(sheet.lines, role_score(_role))
+    headers = {folded(shown(cell)) for line in sheet.lines[position : position + 1] for cell in line.cells}
+    return headers >= {"route", "depot", "customer"} and bool(headers & {"stop", "scenario"})
+
+
+def read_assignments(sheet: Sheet, customers: Roster, depots: Roster) -> dict[str, str]:
+    """A customer whose depot is blank has none."""
+    roles = listing_of(sheet, _role, ("customer", "depot"), _ADVICE).roles
+    who, where = naming_column(roles["customer"], customers), naming_column(roles["depot"], depots)
+    homes: dict[str, str] = {}
+    for row, (customer, depot) in enumerate(zip(customers.ids_of(who), depots.ids_of(where), strict=True)):
+        if depot and not customer:
+            raise who.error(row, "the customer is blank")
+        if depot and homes.setdefault(customer, depot) != depot:
+            cause = f"{quoted(customer)} has the depot {quoted(homes[customer])} in an earlier row; keep one"
+            raise where.error(row, cause)
+    return homes
+
+
+def _role(header: str) -> str | None:
+    words = {word for word in words_of(header) if not word.isdigit()} - set(_BESIDE.split())
+    if words and words <= _DEPOT:
+        return "depot"
+    return "customer" if names_customer(header) else None
