@@ -7,6 +7,8 @@ from lrpmodels.core.notices import notice
 def with_idle_loads_noted(instance: Instance) -> Instance:
     """The same instance. It remembers the notices, so neither it nor a changed copy gives one twice."""
     named = {name for customer in instance.customers for name in customer.other_demand}
+    orders = (order for scenario in instance.scenarios or () for order in scenario.orders)
+    named |= {name for order in orders if order.other_demand for name in order.other_demand}
     limited = {name for depot in instance.depots for name in depot.other_capacity}
     limited |= {name for vehicle in instance.vehicles for name in vehicle.other_capacity}
     for name in sorted(named ^ limited):

@@ -12,6 +12,7 @@ from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Vehicle
 from lrpmodels.core.solution import Solution
+from lrpmodels.core.values import checked, optional, yes_or_no
 from lrpmodels.instances.files import ZIP_START, PathLike, bytes_of, decode, naming, stem_of, text_of
 from lrpmodels.instances.idle_loads import with_idle_loads_noted
 from lrpmodels.instances.layouts import detection, two_files
@@ -37,12 +38,16 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
     The layout is told from the content: our JSON, a workbook, Schneider's JSON, or the layout of Prodhon,
     Akca, Cordeau, Solomon, SMIO or VRPLIB. An instance that has no name takes the file's.
 
-    The options `name`, `max_depots`, `cost_per_distance`, `travel_time` and `speed` replace what the file
-    says. A workbook also takes every other argument of `read_tables`, in place of its own sheet or setting.
+    The options `name`, `max_depots`, `cost_per_distance`, `repeats`, `travel_time` and `speed` replace what
+    the file says, and `split_orders` is as in `read_tables`. A workbook also takes every other argument of
+    `read_tables`, in place of its own sheet or setting.
 
     Raises `InputError`, with the file, the place and the cause, if the file cannot be read.
     """
     _require_path(source, "an instance is read from a path or a bundled name")
+    is_split = _pop_split(options)
+    if options.get("greenfield") is False:
+        del options["greenfield"]
     path = os.fspath(_located(source))
     with naming(path):
         content = bytes_of(path)
@@ -50,18 +55,18 @@ def read_instance(source: PathLike, **options: Any) -> Instance:
         from lrpmodels.instances.tables.reading import instance_from_workbook
         from lrpmodels.instances.tables.workbooks import Workbook
 
-        return with_idle_loads_noted(instance_from_workbook(Workbook(content, path), **options))
+        return _finished(instance_from_workbook(Workbook(content, path), **options), is_split)
     settings = {option: value for option, value in options.items() if value is not None}
     speed = settings.pop("speed", None)
     _refuse_table_options(settings, source)
     with naming(path):
         instance = detection.parse_instance(decode(content, path), stem_of(source))
     instance = replace(instance, **settings) if settings else instance
-    return with_idle_loads_noted(instance if speed is None else with_speed(instance, speed))
+    return _finished(instance if speed is None else with_speed(instance, speed), is_split)
 
 
 def read_tables(
-    customers: Any, depots: Any, vehicles: Any = None, matrix: Any = None, **options: Any
+    customers: Any, depots: Any = None, vehicles: Any = None, matrix: Any = None, **options: Any
 ) -> Instance:
     """Read an instance from tables, each a pandas DataFrame or the path of a CSV, TSV or xlsx file.
 
@@ -73,11 +78,16 @@ def read_tables(
 
     - `vehicle_capacity`, `vehicle_cost`, `vehicle_count`, `max_length`, `opening_cost` and `depot_capacity`:
       one value for every row, in place of a column. Without `vehicles`, the first is required.
-    - `name`, `max_depots` and `cost_per_distance`: as in `Instance`.
+    - `name`, `max_depots`, `cost_per_distance` and `repeats`: as in `Instance`.
     - `metric`, `scale`, `rounding` and `decimals`: as in `Distance`.
     - `speed`: in km/h with latitudes and longitudes, where times are minutes; else the distance for a unit of
       time.
     - `time_matrix`: travel times, in any form that `matrix` may have.
+    - `osrm`: the URL of an OSRM server, which gives the distances and the travel times.
+    - `orders`: a table of day, customer and demand. Each day becomes a scenario.
+    - `greenfield`: if true, there are no `depots`, and the sites are the customers' places. `candidates` is
+      the most that are kept.
+    - `split_orders`: if true, an order that no vehicle can carry is split into full loads and a rest.
     - `columns`: the header of a field, such as `{"demand": "kg 2026", "depots.capacity": "Room"}`. A header
       of None leaves the field unread.
     - `decimal_mark`: "point" or "comma", for numbers such as 1,250 that can be read both ways.
@@ -90,7 +100,8 @@ def read_tables(
     """
     from lrpmodels.instances.tables.reading import instance_from_tables
 
-    return with_idle_loads_noted(instance_from_tables(customers, depots, vehicles, matrix, **options))
+    is_split = _pop_split(options)
+    return _finished(instance_from_tables(customers, depots, vehicles, matrix, **options), is_split)
 
 
 def read_solution(path: PathLike, instance: Instance) -> Solution:
@@ -139,6 +150,18 @@ def read_two_files(
     with text_of(depots) as text:
         sites = two_files.parse_depots(text, os.fspath(depots), unit_costs)
     return Instance(sites, homes, [vehicle], distance=distance or Distance(), name=stem_of(customers))
+
+
+def _pop_split(options: dict[str, Any]) -> bool:
+    return bool(checked("split_orders", optional(yes_or_no), options.pop("split_orders", None)))
+
+
+def _finished(instance: Instance, is_split: bool) -> Instance:
+    if is_split:
+        from lrpmodels.instances.split_orders import with_orders_split
+
+        instance = with_orders_split(instance)
+    return with_idle_loads_noted(instance)
 
 
 def _require_path(given: object, rule: str) -> None:

@@ -11,9 +11,10 @@ from lrpmodels.core.distance import METRICS, ROUNDINGS
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.values import Check, between, checked, count, one_of, positive, text
+from lrpmodels.core.values import Check, between, checked, count, one_of, positive, text, yes_or_no
 from lrpmodels.instances.layouts.json_text import check_format
 from lrpmodels.instances.layouts.rows import quoted
+from lrpmodels.instances.limits import MOST_RECORDS
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.numbers import MARKS, mark_of, numbers_of
 from lrpmodels.instances.tables.sheets import Column, Line, Sheet, column_of, folded, shown, texts_of
@@ -58,6 +59,9 @@ class Choices:
     encoding: str | None = None
     unit_costs: bool | None = None
     no_link: float | None = None
+    greenfield: bool = False
+    candidates: int | None = None
+    osrm: str | None = field(default=None, repr=False)  # it may hold a password
     settings: Mapping[str, Any] = field(default_factory=dict)
     stored: Collection[str] = ()
 
@@ -74,6 +78,9 @@ def choices_of(options: Mapping[str, Any]) -> Choices:
         "encoding": _encoding,
         "unit_costs": bool,
         "no_link": _no_link,
+        "greenfield": yes_or_no,
+        "candidates": between(1, MOST_RECORDS, count),
+        "osrm": text,
     }
     checks = {**of_reading, **TEXTS, **NUMBERS}
     reading: dict[str, Any] = {}
@@ -113,6 +120,7 @@ def _columns(given: Any) -> dict[str, str]:
     known = [name for part, names in FIELDS.items() for own in names for name in (own, f"{part}.{own}")]
     known += ["matrix.from", "matrix.to", "matrix.distance"]
     known += ["time_matrix.from", "time_matrix.to", "time_matrix.time"]
+    known += [f"orders.{name}" for name in ("day", "customer", "weight", "demand", "pickup", "other_demand")]
     columns = {}
     for name, header in given.items():
         key = str(name).strip().lower().replace("-", "_").replace(" ", "_")

@@ -244,8 +244,8 @@ def mapped_columns(
     return {field: mapped[field] for field in FIELDS[part] if field in mapped}, rivals
 
 
-def which_column(part: str, field: str, headers: Sequence[str]) -> str:
-    flag = column_flag(part, field, headers[0])
+def which_column(part: str, field: str, headers: Sequence[str], flag: str | None = None) -> str:
+    flag = flag or column_flag(part, field, headers[0])
     return f"{field} may be any of the columns {listed(headers)}; choose one, as in {flag}"
 
 

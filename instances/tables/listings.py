@@ -49,7 +49,10 @@ def role_score(role_of: RoleOf) -> Score:
 
 
 def listing_of(sheet: Sheet, role_of: RoleOf, needed: Collection[str], advice: str) -> Listing:
-    """Totals are left out. They are told by their label, and by a blank where a `needed` role should be."""
+    """Totals are left out. They are told by their label, and by a blank where a `needed` role should be.
+
+    A column "scenario" holds ids, of which one may be called Total too.
+    """
     if not sheet.lines:
         raise sheet.error("the table is empty")
     header, below = find_header(sheet.lines, role_score(role_of), "customers")
@@ -59,9 +62,10 @@ def listing_of(sheet: Sheet, role_of: RoleOf, needed: Collection[str], advice: s
         cause = f"no column is the {' or the '.join(lacking)}; the headers are {listed(headers)}"
         raise sheet.error(f"{cause}; {advice}", sheet.place(header.number))
     keys = [at for at, role in enumerate(found) if role in needed]
+    ids = [at for at, text in enumerate(headers) if text == "scenario"]
     lines = []
     for line in without_remarks(sheet, header, sheet.lines[below:]):
-        if any(line.at(at) == "" for at in keys) and _is_total(line, keys):
+        if any(line.at(at) == "" for at in keys) and _is_total(line, keys, ids):
             sheet.note("the line sums up others, so it is left out", sheet.place(line.number))
         else:
             lines.append(line)
@@ -78,8 +82,8 @@ def listing_of(sheet: Sheet, role_of: RoleOf, needed: Collection[str], advice: s
     return Listing(sheet, header, list(columns.values()), roles)
 
 
-def _is_total(line: Line, keys: Sequence[int]) -> bool:
-    return sum(line.at(at) != "" for at in keys) <= 1 and has_total_label(line)
+def _is_total(line: Line, keys: Sequence[int], ids: Sequence[int]) -> bool:
+    return sum(line.at(at) != "" for at in keys) <= 1 and not any(map(line.at, ids)) and has_total_label(line)
 
 
 def naming_column(columns: Sequence[Column], roster: Roster) -> Column:

@@ -41,22 +41,29 @@ class _Load(NamedTuple):
 
 
 def read_loads(parts: Mapping[str, Part]) -> None:
+    """Any "orders" among the parts have loads as the customers do."""
     customers, holders = parts["customers"], [parts["vehicles"], parts["depots"]]
     _choose_demand(customers, parts["vehicles"])
     main = _main_name(customers)
+    if orders := parts.get("orders"):
+        _choose_ordered(orders, main, parts["vehicles"])
+        main = main or _main_name(orders)
     for part in holders:
         _choose_capacity(part, main)
-    demands = _further(customers, main)
+    demands = [
+        (part, load) for part in filter(None, (customers, orders)) for load in _further(part, main).values()
+    ]
     limits = [_further(part, main) for part in holders]
-    for name, load in demands.items():
+    for asker, load in demands:
+        name = load.name
         partners = [(part, own[name]) for part, own in zip(holders, limits, strict=True) if name in own]
-        if (load.is_declared or partners) and _read(customers, load):
+        if (load.is_declared or partners) and _read(asker, load):
             for part, limit in partners:
                 if _read(part, limit):
-                    _check_unit(part, limit, customers)
+                    _check_unit(part, limit, asker)
     for part, own in zip(holders, limits, strict=True):
         for name, limit in own.items():
-            if limit.is_declared and name not in demands:
+            if limit.is_declared and all(load.name != name for _, load in demands):
                 _read(part, limit)
 
 
@@ -127,6 +134,20 @@ def _choose_demand(customers: Part, vehicles: Part) -> None:
     _take_main(customers, customers.rivals[names.index(held[0])])
 
 
+def _choose_ordered(orders: Part, main: str | None, vehicles: Part) -> None:
+    """The orders' demand is in the customers' `main` load, if they have one. Any other is a further load."""
+    is_other = bool(orders.rivals) or _main_name(orders) not in (None, main)
+    fitting = _candidates(orders).get(main or "", [])
+    if main is None or "demand" in orders.named or not is_other:
+        _choose_demand(orders, vehicles)
+    elif len(fitting) == 1:
+        _take_main(orders, fitting[0])
+    elif orders.rivals:
+        raise orders.doubt
+    else:
+        del orders.columns["demand"], orders.values["demand"], orders.measures["demand"]
+
+
 def _choose_capacity(part: Part, main: str | None) -> None:
     """The capacity is in the demand's load, if a column is."""
     fitting = _candidates(part).get(main or "", [])
@@ -146,7 +167,7 @@ def _choose_capacity(part: Part, main: str | None) -> None:
 def _take_main(part: Part, column: Column) -> None:
     name = LOAD_FIELDS[part.kind][0]
     read = part.numbers(column, FIELDS[part.kind][name])
-    if name in part.columns:
+    if name in part.columns and not any(part.columns[name] is other for other in part.others):
         part.others.append(part.columns[name])
     part.take(name, column, *read)
 

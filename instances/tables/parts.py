@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.fields import Field
+from lrpmodels.core.fields import Field, fields_of
+from lrpmodels.core.records import PARTS
 from lrpmodels.instances.files import naming
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_RECORDS, within
-from lrpmodels.instances.tables.cells import Marks, read_angles, read_numbers, read_texts
+from lrpmodels.instances.tables.cells import BLANK, Marks, read_angles, read_numbers, read_texts
 from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.coordinates import (
     HEMISPHERES,
@@ -99,8 +100,16 @@ class Part:
     @property
     def doubt(self) -> InputError:
         """That the `rivals` cannot be told apart."""
-        cause = which_column(self.kind, LOAD_FIELDS[self.kind][0], [column.header for column in self.rivals])
+        return self.which(LOAD_FIELDS[self.kind][0], self.rivals)
+
+    def which(self, name: str, columns: Sequence[Column]) -> InputError:
+        headers = [column.header for column in columns]
+        cause = which_column(self.kind, name, headers, self.flag(name, headers[0]))
         return self.sheet.error(cause, self.header and self.sheet.place(self.header.number))
+
+    def flag(self, name: str, header: str) -> str:
+        """How the user names a field's column."""
+        return column_flag(self.kind, name, header)
 
     def numbers(self, column: Column, field: Field) -> tuple[list[Any], Measure]:
         return read_numbers(column, field, self.stated.get(column.header, ""), self.marks)
@@ -119,7 +128,7 @@ class Part:
         if any(column is own for own in self.chosen.values()):
             raise error
         if is_sure and (self.is_strict or column.header == name):
-            cause = f"{error.cause}; {column_flag(self.kind, name, '')} leaves the column unread"
+            cause = f"{error.cause}; {self.flag(name, '')} leaves the column unread"
             raise InputError(cause, file=error.file, place=error.place)
         for field in [field for field, own in self.columns.items() if own is column and field != "name"]:
             del self.columns[field], self.values[field]
@@ -204,6 +213,16 @@ def _from_pairs(
     given = [axis for axis in COORDINATES if axis in mapped]
     paired = (index for index, column in spare.items() if len(given) < 2 and holds_pairs(column))
     return {} if (index := next(paired, None)) is None else split_pairs(spare.pop(index), ())
+
+
+def records_in(part: Part, without: Collection[str] = ()) -> list[Any]:
+    kind = PARTS[part.kind]
+    names = [name for name in fields_of(kind) if name in part.values and name not in without]
+    rows = zip(*(part.values[name] for name in names), strict=True)
+    return [
+        kind(**{name: value for name, value in zip(names, row, strict=True) if value is not BLANK})
+        for row in rows
+    ]
 
 
 def tell_mapping(part: Part) -> None:

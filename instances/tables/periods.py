@@ -9,6 +9,7 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.wording import counted
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.fields import FIELDS
+from lrpmodels.instances.tables.orders import OrderLines
 from lrpmodels.instances.tables.parts import Part
 
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
@@ -26,6 +27,8 @@ class _Stated(NamedTuple):
 def period_of_costs(parts: Mapping[str, Part], instance: Instance, has_repeats: bool) -> str | None:
     """The period that the total cost covers. If `repeats` does not fit the headers, a notice says so."""
     rent, routes = _stated(parts, is_paid_once=True), _stated(parts, is_paid_once=False)
+    if isinstance(orders := parts.get("orders"), OrderLines) and orders.period:
+        routes = _Stated(orders.period, orders.columns["day"].header)
     weight = math.fsum(it.weight for it in instance.scenarios) if instance.scenarios else 1.0
     drives = instance.repeats * weight
     driven = f"the routes are driven and paid for {'once' if drives == 1 else f'{drives:,.6g} times'}"

@@ -181,7 +181,7 @@ def ignored_columns(
     for column in unused:
         texts = [shown(cell) if isinstance(cell, str | int | float) else "?" for cell in column.cells]
         ignores = f"the plan ignores the {part}' column {quoted(column.header)}, which looks like"
-        what = _meaning(column.header, part, texts)
+        what = _meaning(column.header, "customers" if part == "orders" else part, texts)
         if column.header in causes:
             field, cause = causes[column.header]
             yield f"{ignores} {what or f'a value for {field}'}: {cause}"

@@ -12,7 +12,7 @@ from lrpmodels.instances.tables.sheets import tidy
 Rows = Sequence[Sequence[str | float | None]]  # the first is the header
 _LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
-_TEXT_COLUMNS = ("id", "name")
+_TEXT_COLUMNS = ("id", "name", "scenario")
 
 
 def storable(text: str) -> str:

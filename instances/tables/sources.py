@@ -44,6 +44,7 @@ _TITLES = {
     "settings": "settings",
 }
 TIME_SHEET = "travel_time"
+SCENARIO_SHEET = "scenarios"
 _TIMES = {
     "time",
     "times",
@@ -135,6 +136,14 @@ def title_of(book: Workbook, part: str) -> str | None:
     if len(titles := exact or similar) > 1:
         raise _which_sheet(book, part, titles)
     return titles[0] if titles else None
+
+
+def scenario_title(book: Workbook) -> str | None:
+    """The sheet of orders that belongs to a workbook. One with the name alone may hold anything."""
+    for title in (title for title in book.titles if folded(title) == SCENARIO_SHEET):
+        if any({"scenario", "customer"} <= set(map(folded, row)) for row in book.first_texts(title)):
+            return title
+    return None
 
 
 def time_sheet(book: Workbook) -> Sheet:

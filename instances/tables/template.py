@@ -13,30 +13,29 @@ from lrpmodels.core.features import EXTENDED, WIDER
 from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance, matrices_of
 from lrpmodels.core.notices import notice
-from lrpmodels.core.records import PARTS
+from lrpmodels.core.records import PARTS, Customer
+from lrpmodels.core.scenarios import DemandScenario
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
 from lrpmodels.instances.tables.fields import FIELDS, is_limit, load_header
 from lrpmodels.instances.tables.id_lists import list_text
 from lrpmodels.instances.tables.labels import qualified
 from lrpmodels.instances.tables.saving import Rows, storable, workbook_bytes
-from lrpmodels.instances.tables.sources import TIME_SHEET
+from lrpmodels.instances.tables.sources import SCENARIO_SHEET, TIME_SHEET
 
 
 def to_workbook(instance: Instance) -> bytes:
     sheets = {part: _table(instance, part) for part in FIELDS}
     for rule, matrix in matrices_of(instance).items():
         sheets["matrix" if rule == "distance" else TIME_SHEET] = _matrix(instance, matrix)
+    if instance.scenarios:
+        sheets[SCENARIO_SHEET] = _orders(instance.scenarios, instance.customers)
     return workbook_bytes({**sheets, "settings": _settings(instance)})
 
 
 def _table(instance: Instance, title: str) -> Rows:
     records = getattr(instance, title)
-    ids = {storable(record.id) for record in records}
-    if len(ids) < len(records) or "" in ids:
-        raise InputError(
-            f"some ids of {title} differ only in spaces or unseen characters, which a cell cannot keep"
-        )
+    _require_distinct_ids(records, title)
     columns: dict[str, list[Any]] = {}
     for name, field in fields_of(PARTS[title]).items():
         values = [getattr(record, name) for record in records]
@@ -52,6 +51,34 @@ def _table(instance: Instance, title: str) -> Rows:
             f"a cell cannot keep outer spaces or unseen characters, "
             f"so {quoted(changed)} becomes {quoted(storable(changed))}"
         )
+    return rows
+
+
+def _require_distinct_ids(records: Sequence[Any], title: str) -> None:
+    ids = {storable(record.id) for record in records}
+    if len(ids) < len(records) or "" in ids:
+        raise InputError(
+            f"some ids of {title} differ only in spaces or unseen characters, which a cell cannot keep"
+        )
+
+
+def _orders(scenarios: Sequence[DemandScenario], customers: Sequence[Customer]) -> Rows:
+    """A blank is the customer's own amount. A scenario without orders has a row without a customer."""
+    _require_distinct_ids(scenarios, SCENARIO_SHEET)
+    further = [
+        order.other_demand for it in scenarios for order in it.orders if order.other_demand is not None
+    ]
+    further += [customer.other_demand for customer in customers] if further else []
+    names = list(dict.fromkeys(name for own in further for name in own))
+    header = ["scenario", "scenario weight", "customer", "demand", "pickup"]
+    rows: list[list[Any]] = [[*header, *(load_header("other_demand", name) for name in names)]]
+    for scenario in scenarios:
+        for order in scenario.orders:
+            own = order.other_demand
+            loads = [None if own is None else own.get(name, None if own else 0) for name in names]
+            rows.append([scenario.id, scenario.weight, order.customer, order.demand, order.pickup, *loads])
+        if not scenario.orders:
+            rows.append([scenario.id, scenario.weight, *[None] * (len(rows[0]) - 2)])
     return rows
 
 

@@ -10,7 +10,7 @@ from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.cells import BLANK
 from lrpmodels.instances.tables.fields import FIELDS
-from lrpmodels.instances.tables.headers import column_flag, words_of
+from lrpmodels.instances.tables.headers import words_of
 from lrpmodels.instances.tables.numbers import MINUTES
 from lrpmodels.instances.tables.parts import Part
 
@@ -73,7 +73,7 @@ def _claims(part: Part) -> Iterator[_Claim]:
         is_rule = name != "max_length" and any(column is other for other in part.others)
         about = (
             f"{name} ({part.sheet.name}, column {quoted(column.header)})",
-            column_flag(part.kind, name, column.header),
+            part.flag(name, column.header),
             name in part.named,
             (part, name) if is_rule and not field.is_required else None,
         )

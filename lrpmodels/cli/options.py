@@ -15,7 +15,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.instances import read_instance, read_tables
 from lrpmodels.instances.kept_depots import keep_depots
 
-_SOURCES = ("instance", "customers", "depots", "vehicles", "matrix", "time_matrix")
+_SOURCES = ("instance", "customers", "depots", "vehicles", "matrix", "time_matrix", "orders")
 
 SolutionFile = Annotated[
     str | None, Argument(metavar="SOLUTION", help="A saved result, or a published solution.")
@@ -114,12 +114,23 @@ def instance_from_flags(
     speed: Annotated[
         float | None, _flag("V", "In km/h with latitudes and longitudes, where times are minutes.")
     ] = None,
+    split_orders: Annotated[
+        bool, Option("--split-orders", help="Split an order above every vehicle into full loads and a rest.")
+    ] = False,
     name: Annotated[str | None, _flag("TEXT", "The instance's name, for reports and plots.")] = None,
     customers: Annotated[str | None, _flag("FILE", "In place of INSTANCE: a CSV, TSV or xlsx table.")] = None,
     depots: Annotated[str | None, _flag("FILE", "With --customers: the table of depot sites.")] = None,
+    greenfield: Annotated[
+        bool, Option("--greenfield", help="In place of --depots: any customer's place may get a depot.")
+    ] = False,
+    candidates: Annotated[int | None, _flag("N", "With --greenfield: the most places to consider.")] = None,
+    orders: Annotated[str | None, _flag("FILE", "For tables: lines of day, customer and demand.")] = None,
     vehicles: Annotated[str | None, _flag("FILE", "For tables: the table of vehicle types.")] = None,
     matrix: Annotated[str | None, _flag("FILE", "For tables: distances, as a grid or a list.")] = None,
     time_matrix: Annotated[str | None, _flag("FILE", "For tables: travel times, laid out likewise.")] = None,
+    osrm: Annotated[
+        str | None, _flag("URL", "For tables: distances and times from your OSRM server.")
+    ] = None,
     no_link: Annotated[
         float | None, _flag("NUMBER", "With --matrix: what stands for no road, such as 99999 or -1.")
     ] = None,
@@ -147,23 +158,26 @@ def instance_from_flags(
         del options[own]
     options["columns"] = _columns(column) if column else None
     if instance is None:
-        _refuse_missing_tables(customers, depots, vehicles is not None or vehicle_capacity is not None)
+        has_vehicles = vehicles is not None or vehicle_capacity is not None
+        _refuse_missing_tables(customers, depots, greenfield, has_vehicles)
     read = read_tables(**options) if instance is None else read_instance(instance, **options)
     if keep_open or keep_closed:
         return keep_depots(read, open=keep_open or (), closed=keep_closed or ())
     return read
 
 
-def _refuse_missing_tables(customers: str | None, depots: str | None, has_vehicles: bool) -> None:
-    if customers is None and depots is None:
+def _refuse_missing_tables(
+    customers: str | None, depots: str | None, greenfield: bool, has_vehicles: bool
+) -> None:
+    if customers is None and depots is None and not greenfield:
         raise InputError("INSTANCE is missing: give a file, a bundled name, or --customers and --depots")
     given = {
         "--customers": customers is not None,
-        "--depots": depots is not None,
+        "--depots": depots is not None or greenfield,
         "--vehicle-capacity (or --vehicles)": has_vehicles,
     }
     if lacking := [flag for flag, is_given in given.items() if not is_given]:
-        first = "--depots" if customers is None else "--customers"
+        first = "--customers" if customers is not None else "--greenfield" if greenfield else "--depots"
         raise InputError(f"{first} needs {' and '.join(lacking)} too")
 
 
