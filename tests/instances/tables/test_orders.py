@@ -92,7 +92,7 @@ def test_date_cells_and_frames(ordered, workbook):
     ],
 )
 def test_bad_orders(ordered, orders, cause):
-    with pytest.raises(InputError, match="^orders") as caught:
+    with pytest.raises(InputError, match=r"^orders") as caught:
         ordered(orders)
     assert cause in str(caught.value)
 
