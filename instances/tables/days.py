@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.sheets import Column, folded, texts_of, with_dates_as_text
 
-_TIME = re.compile(r"(?:t|,? |,? at )\d\d?:\d\d.*")
+_TIME = re.compile(r"(?:(?<=\d)t|,? |,? at )\d\d?:\d\d.*", re.IGNORECASE)
 _BESIDE = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
 _NUMERIC = re.compile(r"\d\d? \d\d? (\d\d|\d{4})")
 _CLEAR = ("%Y %m %d", "%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%d %b %y", "%Y %b %d")
@@ -45,7 +45,7 @@ def days_of(column: Column) -> list[str]:
     days = {}
     for text, plain in bare.items():
         if plain not in dates:
-            days[text] = first.setdefault(folded(text), text)
+            days[text] = first.setdefault(plain, _TIME.sub("", text))
         elif doubtful:
             days[text] = first.setdefault((readings[plain] or {})[min(orders)], plain)
         else:

@@ -51,7 +51,8 @@ def role_score(role_of: RoleOf) -> Score:
 def listing_of(sheet: Sheet, role_of: RoleOf, needed: Collection[str], advice: str) -> Listing:
     """Totals are left out. They are told by their label, and by a blank where a `needed` role should be.
 
-    A column "scenario" holds ids, of which one may be called Total too.
+    A column "scenario" holds ids, of which one may be called Total too. The `advice` for a column
+    that is missing may name its `{role}`.
     """
     if not sheet.lines:
         raise sheet.error("the table is empty")
@@ -60,7 +61,7 @@ def listing_of(sheet: Sheet, role_of: RoleOf, needed: Collection[str], advice: s
     found = [role_of(text) for text in headers]
     if lacking := [role for role in needed if role not in found]:
         cause = f"no column is the {' or the '.join(lacking)}; the headers are {listed(headers)}"
-        raise sheet.error(f"{cause}; {advice}", sheet.place(header.number))
+        raise sheet.error(f"{cause}; {advice.format(role=lacking[0])}", sheet.place(header.number))
     keys = [at for at, role in enumerate(found) if role in needed]
     ids = [at for at, text in enumerate(headers) if text == "scenario"]
     lines = []

@@ -15,7 +15,7 @@ from lrpmodels.instances.tables.cells import BLANK, Marks, without_dashes
 from lrpmodels.instances.tables.choices import Choices
 from lrpmodels.instances.tables.days import days_of, is_date
 from lrpmodels.instances.tables.fields import FIELDS, load_header
-from lrpmodels.instances.tables.headers import matches_of, measure_of, tokens_of
+from lrpmodels.instances.tables.headers import matches_of, measure_of, tokens_of, words_of
 from lrpmodels.instances.tables.id_lists import Roster
 from lrpmodels.instances.tables.listings import listing_of, names_customer, naming_column, role_score
 from lrpmodels.instances.tables.numbers import Measure, shown_mark
@@ -24,61 +24,19 @@ from lrpmodels.instances.tables.rule_headers import rule_field
 from lrpmodels.instances.tables.sheets import Column, Labelled, folded, listed, texts_of, with_dates_as_text
 from lrpmodels.instances.tables.sources import Source, sheet_of
 
-_DATE = {
-    *["date", "datum", "fecha", "data", "timestamp", "datetime", "lieferdatum", "leverdatum", "bestelldatum"]
-}
-_SCENARIO = {"scenario", "szenario", "escenario"}
-_DAY = {
-    *[
-        "day",
-        "weekday",
-        "tag",
-        "liefertag",
-        "wochentag",
-        "dia",
-        "jour",
-        "dag",
-        "giorno",
-        "week",
-        "month",
-        "period",
-    ]
-}
-_DELIVERY = {
-    *[
-        "delivery",
-        "delivered",
-        "ship",
-        "shipping",
-        "dispatch",
-        "lieferdatum",
-        "leverdatum",
-        "entrega",
-        "livraison",
-    ]
-}
-_BESIDE = {
-    *[
-        "order",
-        "invoice",
-        "requested",
-        "planned",
-        "due",
-        "of",
-        "the",
-        "de",
-        "di",
-        "id",
-        "no",
-        "nr",
-        "number",
-        "name",
-        "time",
-        "and",
-    ]
-}
+# The words in the header of the days, of which the last two kinds only narrow it down.
+_DATE, _DAY, _SCENARIO, _DELIVERY, _BESIDE = (
+    set(words.split())
+    for words in (
+        "date datum fecha data timestamp datetime lieferdatum leverdatum bestelldatum",
+        "day weekday tag liefertag wochentag dia jour dag giorno week month period",
+        "scenario szenario escenario",
+        "delivery delivered ship shipping dispatch lieferdatum leverdatum entrega livraison",
+        "order invoice requested planned due of the de di id no nr number name time and",
+    )
+)
 _WEIGHTS = "probability,frequency,occurrences,days,number of days,times,day weight,scenario weight"
-_ADVICE = 'orders need the columns day and customer; name one as in --column "orders.day=HEADER"'
+_ADVICE = 'orders need the columns day and customer; name one as in --column "orders.{role}=HEADER"'
 _FURTHER = load_header("other_demand", "")
 
 
@@ -173,10 +131,8 @@ def _read_amounts(lines: OrderLines, mark: str | None) -> None:
     ranks = {
         id(it): own.rank for it in free for own in matches_of(it.header, "customers") if own.field == "demand"
     }
-    loads = [column for column in free if id(column) in ranks]
-    weights = [it for it in free if folded(it.header).replace("_", " ") in _WEIGHTS.split(",")]
-    weights = weights or [it for it in free if _is_weight_of_day(lines, it, loads)]
-    loads = [column for column in loads if column not in weights]
+    weights = [] if "weight" in lines.named else _weight_columns(free)
+    loads = [column for column in free if id(column) in ranks and column not in weights]
     likeliest = min((ranks[id(column)] for column in loads), default=0)
     found = {
         "demand": [column for column in loads if ranks[id(column)] == likeliest],
@@ -196,13 +152,12 @@ def _read_amounts(lines: OrderLines, mark: str | None) -> None:
             lines.take(name, own[0], *lines.numbers(column, _field(name)))
 
 
-def _is_weight_of_day(lines: OrderLines, column: Column, loads: Sequence[Column]) -> bool:
-    """A bare "Weight" is a load, unless another column is one and it is the same all day."""
-    if folded(column.header) != "weight" or len(loads) + ("demand" in lines.named) < 2:
-        return False
-    pairs = {pair for pair in zip(lines.values["day"], column.cells, strict=True) if pair[1] != ""}
-    is_beside_demand = any(folded(load.header) == "demand" for load in loads)
-    return is_beside_demand or len(pairs) == len({day for day, _ in pairs}) < lines.size
+def _weight_columns(columns: Sequence[Column]) -> list[Column]:
+    """A bare "Weight" is a load, but beside a column "Demand" it is the day's."""
+    headers = [folded(column.header).replace("_", " ") for column in columns]
+    has_demand = any(words_of(header) == ("demand",) for header in headers)
+    known = set(headers) & set(_WEIGHTS.split(",")) or ({"weight"} if has_demand else set())
+    return [column for column, header in zip(columns, headers, strict=True) if header in known]
 
 
 def _field(name: str) -> Field:

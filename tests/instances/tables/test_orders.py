@@ -55,7 +55,7 @@ def test_dates_as_they_are_written(ordered, written):
 
 def test_a_date_in_doubt_stays_as_typed(ordered):
     instance = ordered(
-        "day,customer,demand\n01/02/2025,b,1\n1/2/2025,b,1\n02/01/2025,b,1\nMon,b,1\nmon,b,2\n"
+        "day,customer,demand\n01/02/2025,b,1\n1/2/2025,b,1\n02/01/2025,b,1\nMon,b,1\nmon 08:15,b,2\n"
     )
     assert days(instance) == {"01/02/2025": {"b": 2}, "02/01/2025": {"b": 1}, "Mon": {"b": 3}}
 
@@ -150,3 +150,8 @@ def test_scenarios_survive_a_workbook_but_not_prodhons_layout(tmp_path):
         assert read_instance(tmp_path / "book.xlsx") == instance
         with pytest.raises(InputError, match=f"cannot hold.*{next(iter(changes))}"):
             instance_to_text(instance, "prodhon")
+
+
+def test_weight_beside_a_quantity_is_not_taken_for_the_days(ordered):
+    with pytest.raises(InputError, match="demand may be any of"):
+        ordered("day,customer,Quantity,Weight\n1,b,1,25\n1,7,2,25\n")
