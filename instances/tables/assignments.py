@@ -7,6 +7,7 @@ from lrpmodels.instances.tables.id_lists import Roster
 from lrpmodels.instances.tables.listings import listing_of, names_customer, naming_column, role_score
 from lrpmodels.instances.tables.sheets import Sheet, best_header, folded, shown
 from lrpmodels.instances.tables.sources import Source, sheet_of
+from lrpmodels.instances.tables.workbooks import Workbook
 
 _DEPOT = {*OWNERS["depots"].split(), "served", "supplied", "base"} - {"node", "candidate"}
 _BESIDE = "id no nr number code name current today todays s now home assigned default serving by from to"
@@ -14,7 +15,9 @@ _ADVICE = "today's network is a table with the columns customer and depot, or a 
 
 
 def assignment_sheet(source: Source) -> Sheet:
-    """In a workbook, that is the sheet "baseline", or else the only one with customer and depot."""
+    """In a workbook, that is a result's "stops", or "baseline", or the only sheet with customer and depot."""
+    if isinstance(source, Workbook) and "stops" in source.titles and has_routes(source.sheet("stops")):
+        return source.sheet("stops")
     return sheet_of(source, "baseline", role_score(_role))
 
 

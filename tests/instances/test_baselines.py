@@ -8,6 +8,7 @@ from lrpmodels import Customer, Depot, InputError, Instance, Route, Solution, Ve
 from lrpmodels.instances.arguments import solution_of
 from lrpmodels.instances.baselines import read_baseline
 from lrpmodels.instances.split_orders import with_orders_split
+from lrpmodels.instances.tables.saving import workbook_bytes
 
 TOWN = Instance(
     [Depot("N", name="North", x=0, y=0), Depot("S", name="South", x=0, y=9)],
@@ -88,3 +89,9 @@ def test_every_shape_of_a_plan_keeps_the_scenario(saved):
     ):
         assert read_solution(saved(text), TOWN) == plan
     assert solution_of([plan.routes[0].to_dict(), ("S", ["b"], None, "tue")], TOWN) == plan
+
+
+def test_a_results_workbook(tmp_path):
+    stops = [["route", "stop", "depot", "customer"], [1, 1, "N", "007"], [2, 1, "S", "b"]]
+    (tmp_path / "plan.xlsx").write_bytes(workbook_bytes({"moves": [["customer", "depot"]], "stops": stops}))
+    assert read_baseline(tmp_path / "plan.xlsx", TOWN) == TODAY
