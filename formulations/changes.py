@@ -19,7 +19,14 @@ from lrpmodels.formulations.parts import Expression, Model, Range, Row, Variable
 # These bar solutions that are only as good as others, which any change may tell apart.
 BREAK_TIES = {"direction", "vehicle_order", "no_idle_depot"}
 # With a vehicle index, the papers let z be 1 for a depot that does not serve the customer. These do not.
-PIN_THE_ASSIGNMENT = {"one_depot", "ends_of_a_route", "same_depot", "depot_degree", "customer_in_range"}
+PIN_THE_ASSIGNMENT = {
+    "one_depot",
+    "ends_of_a_route",
+    "same_depot",
+    "depot_degree",
+    "other_depot_degree",
+    "customer_in_range",
+}
 # These only give a name to a sum of arcs, so they bar nothing once that variable has no bounds.
 DEFINITIONS = {"any_vehicle", "serves", "routes_of_a_depot", "either_direction", "assignment"}
 # The other (S) variables mean something only through these rows.

@@ -109,10 +109,6 @@ class Data:
         return [(i, j) for i, j in self.arcs if i in self.customers or j in self.customers]
 
     @cached_property
-    def required_demand(self) -> float:
-        return math.fsum(self.demand[self.is_required])
-
-    @cached_property
     def load_unit(self) -> float:
         """Loads in this unit are near 1, whatever the instance counts in."""
         return float(self.vehicle_capacity.max()) or 1.0
@@ -165,6 +161,12 @@ class Data:
         return int(self.routes_for(np.ones(len(self.nodes))))
 
     @cached_property
+    def least_depots(self) -> int:
+        if not self.is_required.any():
+            return 0
+        return max(load.depots_for(math.fsum(load.amount[self.is_required])) for load in self.loads)
+
+    @cached_property
     def most_routes(self) -> int:
         """No plan has more routes, as each route has a customer, a vehicle and a depot."""
         vehicles = _total(vehicle.count for vehicle in self.instance.vehicles)
@@ -180,7 +182,9 @@ class Data:
         clock, duration = self.clock, self.duration
         if clock is None:
             duration = duration.relaxed()
-        elif not self.waiting_cost.any():  # a shorter drive would be paid for as a longer wait
+        elif self.waiting_cost.any():  # no grid, as a shorter drive would be paid for as a longer wait
+            duration = duration._replace(most=duration.most + TOLERANCE)
+        else:
             step = step_for(max(clock.horizon, duration.largest))
             clock, duration = clock.relaxed(step), duration.relaxed(step)
         return replace(
@@ -259,7 +263,7 @@ def data_of(instance: Instance) -> Data:
         min_load_share=np.minimum(demand, least_load) / np.where(least_load > 0, least_load, 1),
         length=RouteLimit.of(distance + service, given.max_length),
         distance=RouteLimit.of(distance, given.max_distance),
-        duration=RouteLimit.of(time, given.max_duration, beside=longest_wait),
+        duration=RouteLimit.of(time, given.max_duration, longest_wait),
         clock=clock,
     )
 

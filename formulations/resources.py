@@ -39,6 +39,15 @@ class Load(NamedTuple):
         """The fewest routes that carry this much. Rounding errors only ever lower it."""
         return np.ceil(total / (self.vehicle_limit.max() + TOLERANCE) - TOLERANCE)
 
+    def routes_beyond_depots(self, totals: Floats) -> Floats:
+        """For each total and depot, the routes for what that depot cannot hold."""
+        return self.routes_for(totals[:, None] - (self.depot_limit + TOLERANCE) * (1 + TOLERANCE))
+
+    def depots_for(self, total: float) -> int:
+        """The fewest depots that hold this much, and at least one."""
+        room = np.cumsum(np.sort(self.depot_limit + TOLERANCE)[::-1]) * (1 + TOLERANCE)
+        return 1 + int((room < total).sum())
+
     def relaxed(self) -> "Load":
         step = step_for(self.vehicle_limit.max())
         limits = (_limit_on_grid(limit, step) for limit in (self.vehicle_limit, self.depot_limit))
@@ -50,16 +59,16 @@ class RouteLimit(NamedTuple):
 
     use: Floats  # by type, origin and destination
     most: Floats  # by type, and infinite where no route could reach it
+    longest_wait: float = 0.0  # which a duration counts beside its arcs
 
     @classmethod
-    def of(cls, use: Floats, most: Floats, beside: float = 0.0) -> "RouteLimit":
-        """`beside` is the most that a route may use apart from its arcs."""
-        most = np.where(most < 2 * use.max(axis=(0, 2)).sum() + 1 + beside, most, math.inf)
-        return cls(_clipped(use, most), most)
+    def of(cls, use: Floats, most: Floats, longest_wait: float = 0.0) -> "RouteLimit":
+        most = np.where(most < 2 * use.max(axis=(0, 2)).sum() + 1 + longest_wait, most, math.inf)
+        return cls(_clipped(use, np.append(most, longest_wait)), most, longest_wait)
 
     @property
     def largest(self) -> float:
-        return _largest_finite(self.most)
+        return max(_largest_finite(self.most), self.longest_wait)
 
     @property
     def unit(self) -> float:
@@ -67,7 +76,7 @@ class RouteLimit(NamedTuple):
 
     def relaxed(self, step: float | None = None) -> "RouteLimit":
         step = step or step_for(self.largest)
-        return RouteLimit(_rounded_down(self.use, step), _limit_on_grid(self.most, step))
+        return self._replace(use=_rounded_down(self.use, step), most=_limit_on_grid(self.most, step))
 
 
 class Clock(NamedTuple):

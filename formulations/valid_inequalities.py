@@ -29,6 +29,7 @@ def strengthen(model: Model) -> None:
     steps: list[tuple[Callable[[Model], None], frozenset[str] | None]] = [
         (_count_routes, DEFINITION),
         (_bound_routes_and_depots, WIDER),
+        (_bound_routes_by_other_loads, WIDER),
         (_join_both_directions, DEFINITION),
         (_tell_lone_customers_apart, WIDER),
         (_keep_within_range, WIDER),
@@ -86,11 +87,21 @@ def _bound_routes_and_depots(model: Model) -> None:
     def least_routes(model: Model) -> Row:
         return sum(r[i] for i in I) >= data.least_routes
 
-    room = np.cumsum(np.sort(data.depot_capacity + TOLERANCE)[::-1]) * (1 + TOLERANCE)
-
-    @model.Constraint(doc=latex(r"(S) \sum_{i \in $I} ${y}_i \ge \text{the fewest that hold the demand}"))
+    @model.Constraint(doc=latex(r"(S) \sum_{i \in $I} ${y}_i \ge \text{the fewest that hold the loads}"))
     def depot_cover(model: Model) -> Row:
-        return sum(y[i] for i in I) >= int(data.is_required.any()) + int((room < data.required_demand).sum())
+        return sum(y[i] for i in I) >= data.least_depots
+
+
+def _bound_routes_by_other_loads(model: Model) -> None:
+    parts, data = model.parts, model.parts.data
+    loads = [load for load in (data.pickup, *data.other_loads) if load.amount.any()]
+    if not loads:
+        return
+    equation = r"(S) r_i \ge \sum_{j \in $J} \mathrm{share}_{jm} ${z}_{ij}" + _EACH_DEPOT + ", m"
+
+    @model.Constraint(data.depots, range(len(loads)), doc=parts.paper.latex(equation))
+    def other_depot_degree(model: Model, i: int, m: int) -> Row:
+        return parts.r[i] >= sum(loads[m].amount[j] / loads[m].unit * parts.z[i, j] for j in data.customers)
 
 
 def _join_both_directions(model: Model) -> None:

@@ -2,7 +2,7 @@
 
 from lrpmodels.core.distance import Floats
 from lrpmodels.formulations.extensions.depots import add_assignment, keep_idle_depots_closed
-from lrpmodels.formulations.parts import Expression, Model
+from lrpmodels.formulations.parts import Expression, Model, Row
 
 
 def pay_for_vehicles(model: Model) -> None:
@@ -46,10 +46,19 @@ def pay_for_time(model: Model) -> None:
 
 
 def pay_for_closing(model: Model) -> None:
-    data, y = model.parts.data, model.parts.y
+    """On a variable of its own: as a constant less a saving, a huge closing cost would drown the others."""
+    import pyomo.environ as pyo
+
+    parts, I, latex = model.parts, model.parts.data.depots, model.parts.paper.latex
+    closed = model.closed = pyo.Var(I, domain=pyo.Binary, doc=r"(E) \mathrm{closed}_i \in \{0, 1\}")
+
+    @model.Constraint(I, doc=latex(r"(E) ${y}_i + \mathrm{closed}_i = 1 \quad \forall i \in $I"))
+    def open_or_closed(model: Model, i: int) -> Row:
+        return parts.y[i] + closed[i] == 1
+
     keep_idle_depots_closed(model)
-    latex = r"\sum_{i \in $I} \mathrm{closing\_cost}_i (1 - ${y}_i)"
-    pay(model, latex, sum(data.closing_cost[i] * (1 - y[i]) for i in data.depots))
+    cost = sum(parts.data.closing_cost[i] * closed[i] for i in I)
+    pay(model, r"\sum_{i \in $I} \mathrm{closing\_cost}_i \mathrm{closed}_i", cost)
 
 
 def _on_arcs(model: Model, cost: Floats) -> Expression:

@@ -3,6 +3,7 @@
 Where k is a vehicle, its load is a sum over its stops. Where k is a type, the load flows along the arcs.
 """
 
+from lrpmodels.core.features import WIDER
 from lrpmodels.formulations.extensions.depots import add_assignment
 from lrpmodels.formulations.parts import Model, Row
 
@@ -75,6 +76,25 @@ def collect_pickups(model: Model) -> None:
         return to_deliver + collected[j, l] <= sum(Q[k] * parts.x[j, l, k] for k in parts.vehicles)
 
     _limit_pickups_at_depots(model)
+    if parts.may_strengthen(valid_for=WIDER):
+        _tighten_pickups(model)
+
+
+def _tighten_pickups(model: Model) -> None:
+    """What `least_load` and `loading` say of the demand, with the route run backwards."""
+    parts, data, collected = model.parts, model.parts.data, model.collected
+    p = data.pickup.amount / data.pickup.unit
+    equation = r"(S) \mathrm{collected}_{jl} \ge \mathrm{pickup}_j \sum_{k \in K} x_{jlk}"
+
+    @model.Constraint(list(collected), doc=equation + r" \quad \forall j \in J, l \in V")
+    def least_collected(model: Model, j: int, l: int) -> Row:
+        return collected[j, l] >= p[j] * parts.arc(j, l)
+
+    equation = r"(S) \sum_{j \in J} \mathrm{collected}_{ji} = \sum_{j \in J} \mathrm{pickup}_j z_{ij}"
+
+    @model.Constraint(data.depots, doc=equation + r" \quad \forall i \in I")
+    def brought_home(model: Model, i: int) -> Row:
+        return sum(collected[j, i] - p[j] * parts.z[i, j] for j in data.customers) == 0
 
 
 def _limit_pickups_at_depots(model: Model) -> None:

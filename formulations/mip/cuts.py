@@ -10,7 +10,6 @@ import numpy as np
 
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.features import WIDER
-from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.parts import Expression, Parts, Point, Row
 
 BROKEN_BY = 0.02
@@ -30,8 +29,10 @@ def depot_supply(parts: Parts, point: Point) -> Iterator[Row]:
     """What depot i cannot supply to S, which is everything if it is closed, comes on other arcs."""
     sets, data = _Sets(parts, point), parts.data
     if_closed = data.routes_for(sets.inside)
-    beyond = sets.required_demand[:, None] - (data.depot_capacity + TOLERANCE) * (1 + TOLERANCE)
-    if_open = np.clip(data.delivery.routes_for(beyond), 0, if_closed[:, None])
+    beyond = [
+        load.routes_beyond_depots(sets.inside @ (load.amount * data.is_required)) for load in data.loads
+    ]
+    if_open = np.clip(np.max(beyond, axis=0), 0, if_closed[:, None])
     needed = if_closed[:, None] - (if_closed[:, None] - if_open) * point.y
     shortfall = needed - (sets.entering[:, None] - sets.from_depot)
     for index in _worst(shortfall.max(axis=1)):
@@ -86,7 +87,6 @@ class _Sets:
     def __init__(self, parts: Parts, point: Point) -> None:
         arcs, depots = point.x.sum(axis=0), len(parts.data.depots)
         self.inside = _grown(arcs, depots, parts.data.demand / parts.data.load_unit)
-        self.required_demand = self.inside @ (parts.data.demand * parts.data.is_required)
         self.entering = (((1 - self.inside) @ arcs) * self.inside).sum(axis=1)
         self.from_depot = self.inside @ arcs[:depots].T
         self.to_depot = self.inside @ arcs[:, :depots]

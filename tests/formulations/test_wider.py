@@ -7,7 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from lrpmodels import Customer, Depot, InputError, Instance, Vehicle, bounds, model, solve, solve_model
+from lrpmodels import (
+    Customer,
+    Depot,
+    InputError,
+    Instance,
+    Solution,
+    Vehicle,
+    bounds,
+    model,
+    solve,
+    solve_model,
+)
 from lrpmodels.core.features import WIDER
 from lrpmodels.formulations import catalogue, flow
 
@@ -118,6 +129,14 @@ def test_a_huge_cost_of_closing_or_skipping_does_not_drown_the_others(variant):
     instance = on_a_line({"skip_cost": 1e15}, {"skip_cost": 1.5}, {"closing_cost": 1e15})
     result = unaided(instance, "flow", variant)
     assert (result.status, result.cost, result.skipped) == ("optimal", 3.5, ("B",))
+    assert solve_model(flow.build(instance, variant)).details["model_status"] == "optimal"
+
+
+def test_a_start_without_routes_is_a_plan(variant):
+    for skip_cost, optimum in ((1, 2), (3, 4)):
+        instance = on_a_line({"skip_cost": skip_cost}, {"skip_cost": skip_cost})
+        result = unaided(instance, "flow", variant, start=Solution([]))
+        assert (result.history[0].cost, result.status, result.cost) == (2 * skip_cost, "optimal", optimum)
 
 
 def test_a_changed_model_keeps_the_extensions(case):
