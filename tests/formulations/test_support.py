@@ -42,7 +42,7 @@ def test_paper_and_extensions_make_up_the_whole_problem(method):
 
 def test_an_extension_counts_only_for_its_kind_of_model(monkeypatch):
     monkeypatch.setitem(extensions.EXTENSIONS, "status", extensions.Extension(None, lambda model: None))
-    assert extensions.features(False) - extensions.features(True) == {"status"}
+    assert extensions.features(False) - extensions.features(True) == {"status", "skip_cost"}
 
 
 def test_every_way_into_a_formulation_refuses_an_undeclared_feature(tides, method, variant):
