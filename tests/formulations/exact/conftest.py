@@ -49,15 +49,15 @@ def long_routes():
             return fields if rule in rules else {}
 
         def customer(name):
-            opens = rng.choice([0, rng.randint(0, 50)])
-            closes = rng.choice([None, (opens + rng.randint(8, 25)) * unit])
+            opens = rng.choice([0, 5, 15, 25, 35, 45])
+            closes = (opens + rng.randint(6, 20)) * unit if rng.random() < 0.8 else None
             return Customer(
                 name,
-                demand=rng.choice([0, 2, 4, 4]),
+                demand=rng.randint(0, 6),
                 service=rng.randint(0, 3) * unit,
                 skip_cost=rng.choice([15, 200]),
                 **under("windows", earliest=opens * unit, latest=closes),
-                **under("pickups", pickup=rng.choice([0, 3, 6])),
+                **under("pickups", pickup=rng.randint(0, 7)),
                 **under("pallets", other_demand={"pallets": rng.randint(0, 3)}),
             )
 
