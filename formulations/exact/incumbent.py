@@ -8,9 +8,10 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Ints
-from lrpmodels.core.segments import can_be_driven, distance_of, duration_of
+from lrpmodels.core.segments import distance_of, duration_of
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.formulations.exact.driving import can_drive
 from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes
@@ -21,6 +22,7 @@ class Incumbent:
         self._problem, self._budget = problem, budget
         self._plan: Sequence[IndexRoute] = []
         self.cost = math.inf
+        self.undecided_cost = math.inf  # the least of the plans that only rounding makes or breaks
         if start is not None:
             self._keep_if_better(to_indices(problem.instance, start))
 
@@ -33,15 +35,21 @@ class Incumbent:
             IndexRoute(depot_of[subproblem], [stop - 1 for stop in stops], vehicle_of[subproblem])
             for subproblem, stops in sorted(routes.listed())
         ]
-        if self._is_feasible(plan):
+        if not self._keeps_the_rows(plan):
+            return
+        verdicts = [can_drive(self._problem, route) for route in plan]
+        if all(verdicts):
             self._keep_if_better(plan)
+        elif False not in verdicts:
+            self.undecided_cost = min(self.undecided_cost, self._cost(plan))
 
     def _keep_if_better(self, plan: Sequence[IndexRoute]) -> None:
         if (cost := self._cost(plan)) < self.cost:
             self._plan, self.cost = plan, cost
             self._budget.report(cost=cost, plan=partial(from_indices, self._problem.instance, plan))
 
-    def _is_feasible(self, plan: Sequence[IndexRoute]) -> bool:
+    def _keeps_the_rows(self, plan: Sequence[IndexRoute]) -> bool:
+        """All rules but those of driving a route."""
         problem, given = self._problem, self._problem.given
         visits = self._visits(plan)
         if not ((visits == 1) | ((visits == 0) & problem.is_optional)).all():
@@ -55,7 +63,7 @@ class Incumbent:
             and len(opened) <= given.max_depots
             and len(set(given.site[opened])) == len(opened)
             and all(self._keeps_its_limits(plan, depot) for depot in opened)
-            and all(self._is_allowed(route) and can_be_driven(problem.instance, route) for route in plan)
+            and all(map(self._is_allowed, plan))
         )
 
     def _is_allowed(self, route: IndexRoute) -> bool:

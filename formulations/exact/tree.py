@@ -73,9 +73,10 @@ class Tree:
 
     def lower_bound(self) -> float:
         """In the instance's units. It is infinite if there is no plan."""
-        best, cutoff = self._context.incumbent.cost, self._context.cutoff
-        if best == math.inf and self._lowest() >= cutoff:
-            return math.inf
+        incumbent, cutoff = self._context.incumbent, self._context.cutoff
+        best = min(incumbent.cost, incumbent.undecided_cost)
+        if incumbent.cost == math.inf and self._lowest() >= cutoff:
+            return best
         return min(self._context.costs.as_given(min(self._lowest(), cutoff)), best)
 
     def _add(self, node: Node) -> None:

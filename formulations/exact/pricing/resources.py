@@ -47,8 +47,8 @@ class Resources:
         self._compared[:, READY] = problem.times.has_windows
         self._compared[:, URGENCY] = problem.times.has_windows & self._compared[:, DURATION]
         self._compared[:, COLLECTED] = self._compared[:, PEAK]
-        self._has_further = self._compared.any(axis=1)
-        self.columns = limits.shape[1] if self._has_further.any() else 0  # of a label's row in `used`
+        self._has_further = [bool(row.any()) for row in self._compared]
+        self.columns = limits.shape[1] if any(self._has_further) else 0  # of a label's row in `used`
 
     def _limit_the_peak(self) -> None:
         problem, given = self._problem, self._problem.given
@@ -57,9 +57,8 @@ class Resources:
         may_bind = capacity < math.fsum(np.maximum(given.demand, given.pickup))
         self._limits[may_bind, PEAK] = room[may_bind]
         # A peak that fits holds the demand and the pickups, unless the depot is the smaller.
-        self._limits[may_bind & (capacity <= given.depot_capacity[problem.depot_of]), LOADS : LOADS + 2] = (
-            math.inf
-        )
+        are_implied = may_bind & (capacity <= given.depot_capacity[problem.depot_of])
+        self._limits[are_implied, LOADS : LOADS + 2] = math.inf
 
     def weight(self, subproblem: int) -> Floats:
         """Each vertex's part of the main load."""

@@ -173,6 +173,47 @@ def test_a_cheap_order_that_is_only_just_late_hides_no_other(start, lateness, se
     assert_proves(instance, optimum(instance), settings=settings)
 
 
+@pytest.mark.parametrize("skip_cost", [None, 5000])
+def test_a_stop_that_is_exactly_on_time_by_a_large_clock_is_served(skip_cost):
+    instance = Instance(
+        [Depot("D", earliest=1.7e9)],
+        [Customer("A", demand=1, latest=1.7e9 + 600.1, skip_cost=skip_cost)],
+        [Vehicle("V", capacity=5)],
+        distance=Distance(matrix=[[0, 600.1], [600.1, 0]]),
+    )
+    assert_proves(instance, 1200.2)
+
+
+def test_each_window_has_a_tolerance_of_its_own():
+    windows = {"A": (0, 0.666666666), "B": (5, 5), "C": (5.5, 5.666666666)}
+    instance = Instance(
+        [Depot("D")],
+        [
+            Customer(name, demand=1, earliest=opens, latest=closes)
+            for name, (opens, closes) in windows.items()
+        ],
+        [Vehicle("V", capacity=5, count=1)],
+        distance=Distance(matrix=[[2 / 3] * 4] * 4),
+    )
+    assert_proves(instance, 8 / 3)
+
+
+@pytest.mark.parametrize("skip_cost", [None, 5000])
+def test_a_duration_that_only_rounding_decides_proves_nothing(skip_cost):
+    instance = Instance(
+        [Depot("D")],
+        [
+            Customer("A", demand=1, latest=1.7e9 + 0.1),
+            Customer("B", demand=1, earliest=1.7e9 + 10.2, skip_cost=skip_cost),
+        ],
+        [Vehicle("V", capacity=5, count=1, max_duration=12.1)],
+        distance=Distance(matrix=[[1] * 3] * 3),
+    )
+    outcome = method.run(instance, Options(), Budget())
+    assert not outcome.proved
+    assert outcome.lower_bound == pytest.approx(3)
+
+
 def test_depots_that_cannot_pack_the_demand_are_proved_infeasible():
     # The LP splits a customer between the depots. Only branching shows that no plan can.
     instance = Instance.from_coordinates(
