@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from lrpmodels.core.segments import distance_of, duration_of, loads_of, segment_of
+import numpy as np
+
+from lrpmodels.core.segments import distance_of, duration_of, segment_of
 from lrpmodels.core.solution import IndexRoute
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.exact.precision import EPSILON
@@ -46,14 +48,13 @@ def _uses(problem: Problem, route: IndexRoute) -> Iterator[tuple[float, float, f
         given.other_demand[stops].T, given.vehicle_other_capacity[vehicle], strict=True
     ):
         yield math.fsum(amounts), 0.0, limit
-
-    share = 4 * (len(stops) + 1) * EPSILON  # each stop takes a few additions
     if given.pickup[stops].any():
-        peak, are_whole = loads_of(instance, route).peak, all(it.allowance == 1 for it in problem.loads[:2])
-        yield peak, 0.0 if are_whole else share * peak, given.vehicle_capacity[vehicle]
+        still_to_deliver = np.append(0.0, given.demand[stops[:0:-1]]).cumsum()[::-1]
+        yield (still_to_deliver + given.pickup[stops].cumsum()).max(), 0.0, given.vehicle_capacity[vehicle]
     if given.max_duration[vehicle] < math.inf:
         time = duration_of(instance, route)
         # Only waiting is read off the clock, which may show a far larger number than the duration.
+        share = 4 * (len(stops) + 1) * EPSILON  # each stop takes a few additions
         is_exact = problem.times.are_whole or not problem.times.has_windows
         error = 0.0 if is_exact else share * (time.earliest + time.duration) + time.time_warp
         yield time.duration, error, given.max_duration[vehicle]

@@ -53,9 +53,9 @@ class Resources:
     def _limit_the_peak(self) -> None:
         problem, given = self._problem, self._problem.given
         capacity = given.vehicle_capacity[problem.vehicle_of]
-        room = (capacity + TOLERANCE) * max(load.allowance for load in problem.loads[:2])
-        may_bind = capacity < math.fsum(np.maximum(given.demand, given.pickup))
-        self._limits[may_bind, PEAK] = room[may_bind]
+        allowance = max(load.allowance for load in problem.loads[:2])
+        may_bind = capacity < math.fsum(np.maximum(given.demand, given.pickup)) * allowance
+        self._limits[may_bind, PEAK] = (capacity[may_bind] + TOLERANCE) * allowance
         # A peak that fits holds the demand and the pickups, unless the depot is the smaller.
         are_implied = may_bind & (capacity <= given.depot_capacity[problem.depot_of])
         self._limits[are_implied, LOADS : LOADS + 2] = math.inf

@@ -184,6 +184,24 @@ def test_a_stop_that_is_exactly_on_time_by_a_large_clock_is_served(skip_cost):
     assert_proves(instance, 1200.2)
 
 
+@pytest.mark.parametrize("tenths", [(1000002202, 1000001034, 1000009326), (100002218, 100009031, 100009503)])
+def test_a_large_peak_load_that_fills_the_vehicle_is_judged_as_the_checker_does(tenths, optimum):
+    first, second, last = (amount / 10 for amount in tenths)
+    instance = Instance(
+        [Depot("D")],
+        [
+            Customer("A", demand=0, pickup=first),
+            Customer("B", demand=0, pickup=second),
+            Customer("C", demand=last),
+        ],
+        [Vehicle("V", capacity=sum(tenths) / 10, count=1)],
+        distance=Distance(
+            matrix=[[1 if head == (tail + 1) % 4 else 9 for head in range(4)] for tail in range(4)]
+        ),
+    )
+    assert_proves(instance, optimum(instance))
+
+
 def test_each_window_has_a_tolerance_of_its_own():
     windows = {"A": (0, 0.666666666), "B": (5, 5), "C": (5.5, 5.666666666)}
     instance = Instance(
