@@ -8,10 +8,10 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Ints
+from lrpmodels.core.driving import can_be_driven
 from lrpmodels.core.segments import distance_of, duration_of
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.formulations.exact.driving import can_drive
 from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes
@@ -37,7 +37,7 @@ class Incumbent:
         ]
         if not self._keeps_the_rows(plan):
             return
-        verdicts = [can_drive(self._problem, route) for route in plan]
+        verdicts = [can_be_driven(self._problem.instance, route) for route in plan]
         if all(verdicts):
             self._keep_if_better(plan)
         elif False not in verdicts:
