@@ -4,12 +4,14 @@ python tests/tools/scenario_agreement.py INSTANCES [FIRST_SEED]
 """
 
 import math
+import runpy
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count, islice
+from pathlib import Path
+from random import Random
 
-import lrpmodels
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.features import WIDER
 from lrpmodels.core.options import Options
@@ -22,14 +24,24 @@ from lrpmodels.validation import brute_force_scenarios
 from lrpmodels.validation.bounds.scenarios import scenario_bounds
 from lrpmodels.validation.infeasibility import simple_reason
 
-
-def instances(first_seed: int = 0, customers: int = 5) -> Iterator[lrpmodels.Instance]:
-    features = WIDER | {"repeats", "scenarios"}
-    drawn = (random_tiny_instance(seed, customers, features) for seed in count(first_seed))
-    return (instance for instance in drawn if instance.scenarios)
+tightened = runpy.run_path(str(Path(__file__).with_name("agreement.py")))["tightened"]
 
 
-def faults(instance: lrpmodels.Instance, variant: str = "strong") -> tuple[str, list[str]]:
+def instances(first_seed=0, customers=5):
+    """Most draws have no plan, and say little, so few of those stay. Some get tight limits or huge costs."""
+    for seed in count(first_seed):
+        instance = random_tiny_instance(seed, customers, WIDER | {"repeats", "scenarios"})
+        if not instance.scenarios:
+            continue
+        plan = brute_force_scenarios.run(instance, Options(), Budget()).solution
+        if plan is None and seed % 6:
+            continue
+        if plan and seed % 4 == 1:
+            instance = tightened(instance, plan, Random(seed))
+        yield replace(instance, repeats=1e6) if seed % 7 == 1 else instance
+
+
+def faults(instance, variant="strong"):
     """The true status, and what disagrees with it. No simple argument spares a method its own proof."""
     scaled, budget = driven_once(instance), Budget(60)
     outcomes = {
@@ -54,9 +66,9 @@ def faults(instance: lrpmodels.Instance, variant: str = "strong") -> tuple[str, 
 
 
 if __name__ == "__main__":
-    tally: Counter[str] = Counter()
-    for instance in islice(instances(*map(int, sys.argv[2:])), int(sys.argv[1])):
-        status, found = faults(instance)
+    tally = Counter()
+    for turn, instance in enumerate(islice(instances(*map(int, sys.argv[2:])), int(sys.argv[1]))):
+        status, found = faults(instance, "strong" if turn % 4 else "textbook")
         tally.update([status, *["faults"] * len(found)])
         for fault in found:
             print(f"{instance.name}: {fault}", flush=True)

@@ -38,8 +38,9 @@ SUPPORT = {
     for name, support in {"location": simple.SUPPORT["location"], q_routes.NAME: q_routes.SUPPORT}.items()
 }
 SHARES_TIME = 0.7  # of the time, at most; a scenario that is not reached counts as free
-ROUNDS_TIME = 0.3  # of the rest, at most, if the q-routes are to follow
-LEAST_SECONDS = 0.4  # for one scenario's q-routes; with less, they seldom beat the location bound
+ROUNDS_TIME = 0.2  # of the rest, at most, if the q-routes are to follow
+# One scenario's q-routes get this much at least, and for each site and order. With less, they gain little.
+LEAST_SECONDS, PAIR_SECONDS = 0.05, 5e-5
 
 
 class _Day(NamedTuple):
@@ -178,7 +179,8 @@ class _Sharing:
             loading = q_routes.loading_seconds()
             if (spare := budget.remaining() - loading) <= 0:
                 break
-            portion = Aside(budget.portion(loading + max(spare / (len(order) - done), LEAST_SECONDS)))
+            least = LEAST_SECONDS + PAIR_SECONDS * len(self._parts) * len(self._scenarios[at].orders)
+            portion = Aside(budget.portion(loading + max(spare / (len(order) - done), least)))
             if (value := q_routes.q_route_bound(self._paying_its_parts(at), portion)) is not None:
                 self._bounds[at], has_run = max(self._bounds[at], value), True
                 if value == math.inf:

@@ -68,7 +68,7 @@ def features_from(given: str | Iterable[str]) -> frozenset[str]:
                 raise InputError(f"there is no feature {name.strip()!r}; {suggestion(word, known)}")
             features.update(known[word])
     if unjudged := ", ".join(sorted(map(spelled, features - FEATURES))):
-        raise InputError(f"the audit cannot judge {unjudged}, which brute force or the checker refuses")
+        raise InputError(f"the audit cannot judge {unjudged}")
     return frozenset(features | {_NEEDS[feature] for feature in features & _NEEDS.keys()})
 
 

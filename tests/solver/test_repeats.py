@@ -1,0 +1,51 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import lrpmodels
+from lrpmodels import bound, bounds, check, list_methods, read_instance, solve
+from lrpmodels.solver import lower_bound
+
+YEAR = read_instance(Path(__file__).parents[1] / "data" / "cases" / "scenarios" / "yearly-rent.json")
+OPTIMUM = 8180
+ONE_DEPOT = solve(replace(YEAR, repeats=1), "brute-force").solution
+
+
+@pytest.mark.parametrize("method", list_methods(), ids=lambda row: row["name"])
+def test_every_method_opens_the_depot_that_a_year_pays_for(method):
+    assert "repeats" in method["honours"]
+    result = solve(YEAR, method["name"], iterations=200)
+    assert result.cost == OPTIMUM
+    assert min(step.cost for step in result.history if step.cost) == pytest.approx(OPTIMUM)
+    assert all((step.lower_bound or 0) <= OPTIMUM for step in result.history)
+
+
+@pytest.mark.parametrize("name", lower_bound.METHODS)
+def test_every_bound_is_above_one_days_cost(name):
+    one_day = bound(replace(YEAR, repeats=1), methods=[name]).lower_bound
+    assert one_day <= bound(YEAR, methods=[name]).lower_bound <= OPTIMUM
+    assert name == "counting" or bound(YEAR, methods=[name]).lower_bound > 1.2 * one_day
+
+
+def test_counts_do_not_depend_on_repeats():
+    assert bounds.least_depots(YEAR) == 1
+
+
+def test_certify_finds_the_loss_in_the_depots():
+    found = lrpmodels.certify(YEAR, ONE_DEPOT)
+    assert (found.verdict, found.better.cost) == ("improvable", OPTIMUM)
+    assert found.loss == (check(YEAR, ONE_DEPOT).cost - OPTIMUM, 0, 0)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lrpmodels.what_if_depots,
+        lrpmodels.what_if_sequential,
+        lambda it: lrpmodels.what_if_demand(it, levels=[1], spread=0),
+        lambda it: lrpmodels.what_if_keep(it, closed=[it.depots[0].id]),
+    ],
+)
+def test_studies_are_in_the_users_units(study):
+    assert min(scenario.result.cost for scenario in study(YEAR).scenarios) == OPTIMUM
