@@ -18,7 +18,8 @@ from lrpmodels.formulations.parts import Paper
 
 def _row(method: str, title: str, fields: set[str], has_vehicle_index: bool = True, **facts: Any) -> Paper:
     extended = extensions.features(has_vehicle_index)
-    return Paper(method, title, frozenset(fields), extended, has_vehicle_index=has_vehicle_index, **facts)
+    own = frozenset(fields | {"repeats"})  # it only multiplies coefficients
+    return Paper(method, title, own, extended, has_vehicle_index=has_vehicle_index, **facts)
 
 
 _ANY_COSTS = {"cost_per_distance", "asymmetric matrix"}

@@ -10,7 +10,7 @@ import numpy as np
 from lrpmodels.core.arrays import Arrays, Mask, arrays_of
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.features import WIDER, WINDOWS, features_of
-from lrpmodels.core.instance import Instance, matrices_of
+from lrpmodels.core.instance import Instance, matrices_of, with_costs_scaled
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.resources import INSTANT, Clock, Load, RouteLimit, clock_of, rounded_up, step_for
 
@@ -24,7 +24,7 @@ WAITING_ABOVE_CEILING = 1000
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """What a builder reads. Costs and capacities are finite.
+    """What a builder reads. Costs and capacities are finite, and the costs of routes include `repeats`.
 
     A vehicle that does not return has an arc home like any other, but with no cost, length or time.
     """
@@ -75,7 +75,8 @@ class Data:
 
     @cached_property
     def features(self) -> frozenset[str]:
-        return features_of(self.instance)
+        """All but `repeats`, which is in the costs."""
+        return features_of(self.instance) - {"repeats"}
 
     @cached_property
     def depots(self) -> range:
@@ -213,7 +214,8 @@ class Data:
 
 
 def data_of(instance: Instance) -> Data:
-    given, depots = arrays_of(instance), len(instance.depots)
+    scaled = instance if instance.repeats == 1 else with_costs_scaled(instance, recurring=instance.repeats)
+    given, depots = arrays_of(scaled), len(instance.depots)
 
     def by_node(values: Floats) -> Floats:
         return np.concatenate([np.zeros(depots), values])

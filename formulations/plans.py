@@ -85,7 +85,7 @@ def cost_of(data: Data, routes: list[NodeRoute]) -> float:
         costs += [data.vehicle_cost[kind], data.route_cost[route.depot]]
         costs += [cost[arc] for arc in route.arcs for cost in (data.arc_cost, data.surcharge[kind])]
         costs += [*data.shipping_cost[route.depot, route.stops], *data.optional_stop_cost[route.stops]]
-        if rate := data.instance.vehicles[kind].cost_per_time:
+        if rate := data.instance.vehicles[kind].cost_per_time * data.instance.repeats:
             costs.append(rate * duration_of(data.instance, route.indexed(data.instance)).duration)
     return math.fsum(costs)
 

@@ -27,6 +27,7 @@ from lrpmodels.validation.usable import (
 
 # A total is a proof only if it is beyond its limit by more than floating point could explain.
 _SUM_MARGIN = 1 + 1e-14
+_SPLITTING = "; --split-orders splits each into full loads and a rest"
 
 
 class _Load(NamedTuple):
@@ -59,14 +60,21 @@ def simple_reason(instance: Instance) -> str | None:
 def _scenario_reasons(instance: Instance) -> Iterator[str]:
     """A plan's routes in one scenario are a plan for that scenario alone, with no more depots open."""
     wanting = [depot for depot in instance.depots if depot.status == "open" and depot.min_load > TOLERANCE]
-    for scenario, day in scenario_instances(instance):
+    days = scenario_instances(instance)
+    for scenario, day in days:
         if day is None and wanting:
             yield (
                 f"in scenario {scenario.id}, there are no orders, "
                 f"but depot {wanting[0].id} must stay open with its min_load {wanting[0].min_load:.15g}"
             )
         elif day and (reason := simple_reason(day)):
-            yield f"in scenario {scenario.id}, {reason}"
+            reasons = {scenario.id: reason}
+            if reason in _oversized_customers(day):  # all are named, so that one edit can mend them
+                reasons |= {
+                    it.id: said for it, later in days if later for said in _oversized_customers(later)
+                }
+            named = (f"in scenario {name}, {said.removesuffix(_SPLITTING)}" for name, said in reasons.items())
+            yield "; ".join(named) + _SPLITTING * any(said.endswith(_SPLITTING) for said in reasons.values())
 
 
 def _loads(instance: Instance) -> list[_Load]:
@@ -99,14 +107,17 @@ def _no_route_can_start(instance: Instance) -> Iterator[str]:
 
 def _oversized_customers(instance: Instance) -> Iterator[str]:
     depots, customers = usable_depots(instance).values(), required_customers(instance)
-    reasons = []
+    reasons, is_above_vehicles = [], False
     for load in _loads(instance):
         for kind, holders in (("vehicle", usable_vehicles(instance)), ("depot", depots)):
             largest = max(map(load.room, holders), default=0.0)
             if above := [it for it in customers if load.of(it) > largest + TOLERANCE]:
                 orders = listed([f"customer {it.id} has {load.word} {load.of(it):.15g}" for it in above])
                 reasons.append(f"{orders}, above the largest available {kind} capacity, {largest:.15g}")
-    if reasons:
+                is_above_vehicles |= kind == "vehicle" and largest > 0
+    if is_above_vehicles:
+        yield "; ".join(reasons) + _SPLITTING
+    elif reasons:
         yield "; ".join(reasons)
 
 

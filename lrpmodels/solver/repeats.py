@@ -26,18 +26,10 @@ def driven_once(instance: Instance) -> Instance:
 def run_for_one_repeat(
     run: Callable[[Instance, Options, Budget], Outcome], instance: Instance, options: Options, budget: Budget
 ) -> Outcome:
-    """For a paper's method, which knows no `cost_per_distance`: it sees one repeat's share of the rents.
-
-    Its bound is dropped, as its tolerances are those of the smaller costs.
-    """
+    """For a paper's heuristic, which knows no `cost_per_distance`: it sees one repeat's share of rents."""
     repeats = instance.repeats
     share = replace(with_costs_scaled(instance, once=1 / repeats), repeats=1.0)
-    outcome = run(share, options, _Multiplied(budget, repeats))
-    details = dict(outcome.details)
-    for name in ("model_objective", "model_bound"):
-        if details.get(name) is not None:
-            details[name] *= repeats
-    return replace(outcome, lower_bound=None, details=details)
+    return run(share, options, _Multiplied(budget, repeats))
 
 
 class _Multiplied(Aside):

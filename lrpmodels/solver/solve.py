@@ -91,7 +91,9 @@ def solve(
 
 def run_method(method: Method, instance: Instance, options: Options, budget: Budget) -> Outcome:
     with suppress(MemoryError):  # the method's memory is free only once the error is gone
-        if instance.repeats != 1 and (method.kind == "paper" or options.variant == "printed"):
+        if options.variant == "printed":  # it takes `repeats` itself, but perhaps no `cost_per_distance`
+            return method.load()(instance, options, budget)
+        if method.kind == "paper" and instance.repeats != 1:
             return run_for_one_repeat(method.load(), instance, options, budget)
         return method.load()(driven_once(instance), options, budget)
     return out_of_memory(budget, options.start)

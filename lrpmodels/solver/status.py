@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.instance import Instance, ignored_rules
+from lrpmodels.core.instance import Instance, caveats_of, ignored_rules
 from lrpmodels.core.notices import notice
 from lrpmodels.core.result import (
     Outcome,
@@ -41,7 +41,7 @@ def checked_result(
         outcome = replace(outcome, details={"model_objective": None, "violations": [], **outcome.details})
     status, lower_bound = _status_and_bound(outcome, cost, method)
     budget.report(cost, lower_bound)
-    ignored = ignored_rules(instance)
+    remarks = {"ignored": ignored_rules(instance), "caveats": caveats_of(instance)}
     return Result(
         status=status,
         solution=outcome.solution,
@@ -52,7 +52,7 @@ def checked_result(
         seconds=budget.elapsed(),
         reason=outcome.reason,
         interrupted=budget.interrupted,
-        details={**outcome.details, **({"ignored": list(ignored)} if ignored else {})},
+        details={**outcome.details, **{name: list(said) for name, said in remarks.items() if said}},
         history=budget.history,
         _instance=instance,
         **figures,

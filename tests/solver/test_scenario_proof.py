@@ -82,6 +82,15 @@ def test_a_simple_reason_names_the_scenario(instance, reason):
     assert solve(instance, "flow").reason.startswith(reason)
 
 
+def test_orders_above_every_vehicle_are_named_in_all_scenarios():
+    instance = replace(two_depots({}, "A", "", "B"), vehicles=[Vehicle("van", capacity=0.5)])
+    above = "has demand 1, above the largest available vehicle capacity, 0.5"
+    assert solve(instance, "flow").reason == (
+        f"in scenario 0, customer A {above}; in scenario 2, customer B {above}; "
+        "--split-orders splits each into full loads and a rest"
+    )
+
+
 @pytest.mark.parametrize(
     "call",
     [

@@ -159,7 +159,8 @@ def test_a_large_instance_needs_no_matrix():
 def test_every_order_that_is_too_large_is_named():
     assert simple_reason(street(demands=(1500, 2, 2500, 4000), vehicles=[{"capacity": 1000}])) == (
         "customer C1 has demand 1500, customer C3 has demand 2500 and customer C4 has demand 4000, "
-        "above the largest available vehicle capacity, 1000"
+        "above the largest available vehicle capacity, 1000; "
+        "--split-orders splits each into full loads and a rest"
     )
 
 
