@@ -40,8 +40,8 @@ def on_a_line(first=(), second=(), depot=(), vehicle=()):
 
 
 def test_flow_takes_every_field_and_the_papers_all_but_skipping():
-    assert catalogue.SUPPORT["flow"].honours == WIDER
-    assert {catalogue.SUPPORT[name].honours for name in PAPERS} == {WIDER - {"skip_cost"}}
+    assert catalogue.SUPPORT["flow"].honours == WIDER | {"repeats"}
+    assert {catalogue.SUPPORT[name].honours for name in PAPERS} == {WIDER - {"skip_cost"} | {"repeats"}}
 
 
 @pytest.mark.parametrize(("number", "name"), list(enumerate(EXPECTED)))

@@ -12,6 +12,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.solver.methods import METHODS
+from lrpmodels.solver.solve import run_method
 from lrpmodels.solver.solve import solve
 from lrpmodels.validation.checker import check
 
@@ -40,7 +41,7 @@ def test_no_plan_is_infeasible_or_below_the_optimum(name):
     for seed in range(120):
         instance = tiny(seed, method.support.honours)
         optimum = solve(instance, "brute-force").cost
-        outcome = method.load()(instance, Options(seed=seed, parameters=BRIEF[name]), Budget())
+        outcome = run_method(method, instance, Options(seed=seed, parameters=BRIEF[name]), Budget())
         solvable += optimum is not None
         if outcome.solution:
             verdict = check(instance, outcome.solution)

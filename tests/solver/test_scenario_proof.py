@@ -119,3 +119,9 @@ def test_equal_days_are_bounded_about_as_well_as_one_day_that_repeats():
     days = replace(day, scenarios=[{"id": str(it), "weight": it, "orders": orders} for it in (2, 3, 5)])
     for function in (bounds.location_bound, bounds.q_route_bound):
         assert function(days) == pytest.approx(function(with_costs_scaled(day, recurring=10)), rel=0.03)
+
+
+def test_a_benchmark_takes_scenarios(tmp_path):
+    (run,) = lrpmodels.bench([PEAK_DAY], methods=["brute-force"], store=tmp_path / "runs", time_limit=60).runs
+    assert run.cost == OPTIMA["peak-day"]
+    assert {route["scenario"] for route in run.routes} == {"usual", "peak"}
