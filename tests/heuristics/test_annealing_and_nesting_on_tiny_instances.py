@@ -12,8 +12,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.solver.methods import METHODS
-from lrpmodels.solver.solve import run_method
-from lrpmodels.solver.solve import solve
+from lrpmodels.solver.solve import run_method, solve
 from lrpmodels.validation.checker import check
 
 BRIEF = {"annealing": {"moves_per_number": 10, "cooling": 0.7}} | {

@@ -125,3 +125,12 @@ def test_a_benchmark_takes_scenarios(tmp_path):
     (run,) = lrpmodels.bench([PEAK_DAY], methods=["brute-force"], store=tmp_path / "runs", time_limit=60).runs
     assert run.cost == OPTIMA["peak-day"]
     assert {route["scenario"] for route in run.routes} == {"usual", "peak"}
+
+
+def test_flow_tells_near_ties_apart_beside_huge_costs():
+    instance = replace(
+        two_depots({}, "AB", "A"),
+        depots=[Depot(name, x=0, y=0, opening_cost=1e10 + more) for name, more in (("a", 0.01), ("b", 0))],
+    )
+    result = solve(instance, "flow", warm_start=False)
+    assert (result.status, result.cost) == ("optimal", 1e10 + 22)

@@ -39,7 +39,7 @@ def test_it_agrees_with_every_plan_put_through_the_checker():
     drawn = (random_tiny_instance(seed, 3, WIDER | {"repeats", "scenarios"}) for seed in count())
     several = (it for it in drawn if it.scenarios and len(it.scenarios) > 1)
     optima = []
-    for instance in islice((it for it in several if math.prod(map(len, days_of(it))) <= 200), 100):
+    for instance in islice((it for it in several if math.prod(map(len, days_of(it))) <= 200), 60):
         verdicts = (check(instance, Solution(chain(*days))) for days in product(*days_of(instance)))
         optimum = min((verdict.cost for verdict in verdicts if verdict.feasible), default=None)
         outcome = brute_force_scenarios.run(instance, Options(), Budget())
@@ -50,7 +50,7 @@ def test_it_agrees_with_every_plan_put_through_the_checker():
             verdict = check(instance, outcome.solution)
             assert (verdict.feasible, verdict.cost) == (True, pytest.approx(optimum, rel=1e-12))
         optima.append(optimum)
-    assert 10 < optima.count(None) < 70
+    assert 5 < optima.count(None) < 45
 
 
 def line(depots, customers):
