@@ -69,6 +69,9 @@ class Instance(Showable):
     _caveats: tuple[str, ...] = field(default=(), compare=False)  # see `caveats_of`
     _units: Units = field(default=Units(), compare=False)  # see `units_of`
     _noted: tuple[str, ...] = field(default=(), compare=False)  # the notices about it that were given
+    _osrm: str | None = field(
+        default=None, compare=False, repr=False
+    )  # its roads' server; may hold a password
 
     def __post_init__(self) -> None:
         for part, kind in PARTS.items():
