@@ -4,8 +4,9 @@
     python tests/tools/agreement.py --methods laporte,prins:textbook,exact --instances 600
 
 The methods take the instances in turn, with no warm start, and each draws only the features that it honours.
-A formulation without a variant takes `strong` and `textbook` in turn. Its LP bound is compared too, as is the
-optimum of the model that `build` gives out. The status is 1 if any run disagrees, or ends without a proof.
+A formulation without a variant takes `strong` and `textbook` in turn. The LP bound of `strong` is compared
+too, as is the optimum of the model that `build` gives out. The status is 1 if any run disagrees, or ends
+without a proof.
 """
 
 import argparse
@@ -108,7 +109,7 @@ def trial(seed, methods, customers=4, as_built=True, kind="any"):
     honours = next(row["honours"] for row in list_methods() if row["name"] == method)
     with redirect_stderr(io.StringIO()):  # notices of loads that have no effect
         instance = drawn(seed, customers, WIDER.intersection(honours), kind)
-    return f"{method} {variant}".strip(), *faults_of(instance, method, variant or None, as_built)
+        return f"{method} {variant}".strip(), *faults_of(instance, method, variant or None, as_built)
 
 
 def main():
