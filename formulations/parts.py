@@ -166,6 +166,7 @@ class Parts:
     skip: Variable = None
     families: list[Family] = field(default_factory=list)
     as_built: AsBuilt | None = None
+    is_in_doubt: bool = False  # a row bars a route that may be feasible, so later bounds prove nothing
 
     def __post_init__(self) -> None:
         self.paper.refuse_unless_it_takes(self.data.instance, self.variant)

@@ -105,15 +105,14 @@ class Proof:
         model.priced = pyo.ConstraintList()
         model.parts.families.append(Family(model.priced, lambda parts, point: (), essential=False))
         solver = solver_for(model, self._options, self._budget)
-        loop = CutLoop(
-            model,
-            solver,
-            self,
-            self._budget,
-            lambda own: self._raise_bound(min(own, elsewhere)),
-            model.priced,
-        )
-        answer = loop.run()
+
+        def report(bound: float) -> None:
+            if not model.parts.is_in_doubt:
+                self._raise_bound(min(bound, elsewhere))
+
+        answer = CutLoop(model, solver, self, self._budget, report, model.priced).run()
+        if model.parts.is_in_doubt:
+            answer = answer._replace(bound=self._bound)
         self._raise_bound(min(answer.bound, elsewhere))
         if answer.status != "finished":
             raise OutOfTime

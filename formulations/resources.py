@@ -4,6 +4,7 @@ Each has a `relaxed` form on a grid, where a limit is either kept or clearly bro
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from lrpmodels.core.values import TOLERANCE
 GRID_DIGITS = 5
 # A share of the horizon that a solver cannot tell from no time.
 INSTANT = 1e-6
+# Each term may put a sum of floats off by this share of its size.
+ROUNDING = 2.0**-52
 
 
 class Load(NamedTuple):
@@ -103,8 +106,12 @@ class Clock(NamedTuple):
 
 def clock_of(time: Floats, ready: Floats, due: Floats, depots: int) -> Clock | None:
     """None if no window matters, as every route is on time when it leaves after all have opened."""
-    due = np.minimum(due, due[:depots].max())
     longest = _longest_route(time, depots)
+    # The checker adds in floats, so on a clock of dates it may call a route on time that is a hair late.
+    terms = np.concatenate([time.max(axis=(0, 1)), ready, due[np.isfinite(due)]])
+    are_whole = not (time % 1).any() and not (terms % 1).any()
+    blur = 0.0 if are_whole else ROUNDING * len(terms) * np.minimum(due, ready.max() + longest)
+    due = np.minimum(due + blur, (due + blur)[:depots].max())
     due = np.where(due < ready.max() + longest, due, math.inf)
     if np.isinf(due).all():
         return None
@@ -131,6 +138,11 @@ def _clipped(uses: Floats, limits: Floats) -> Floats:
 
 def _largest_finite(limits: Floats) -> float:
     return float(limits.max(initial=0.0, where=np.isfinite(limits)))
+
+
+def rounding_error(terms: Sequence[float], size: float) -> float:
+    """The most by which the order of the additions may change a result of this size."""
+    return 0.0 if size < 2**53 and all(term % 1 == 0 for term in terms) else ROUNDING * len(terms) * size
 
 
 def step_for(largest_limit: float) -> float:

@@ -10,6 +10,7 @@ import pytest
 from lrpmodels import (
     Customer,
     Depot,
+    Distance,
     InputError,
     Instance,
     Solution,
@@ -171,3 +172,33 @@ def test_a_refusal_names_the_formulations_that_take_the_instance(case, paper):
         model(case("wider/skip-everyone"), paper)
     with pytest.raises(InputError, match="skip_cost"):
         bounds.lp_bound(case("wider/skip-everyone"), paper)
+
+
+def one_way_round(depot, customers, vehicle, arcs):
+    size = len(arcs)
+    matrix = [[arcs[i] if j == (i + 1) % size else None for j in range(size)] for i in range(size)]
+    for i in range(size):
+        matrix[i][i] = 0
+    return Instance([depot], customers, [vehicle], distance=Distance(matrix=matrix))
+
+
+@pytest.mark.parametrize("rate", [0, 1])
+def test_a_route_is_on_time_whenever_the_checker_says_so(rate):
+    date, van = 1_700_000_000, Vehicle("van", capacity=5, cost_per_time=rate)
+    on_a_date = [Customer("A", demand=1, earliest=date, latest=date + 600.1)]
+    twice_a_hair_late = [
+        Customer("A", demand=1, latest=0.666666666),
+        Customer("B", demand=1, earliest=5, latest=5),
+        Customer("C", demand=1, latest=5.666666666),
+    ]
+    for instance in (
+        one_way_round(Depot("D", earliest=date), on_a_date, van, [600.1] * 2),
+        one_way_round(Depot("D"), twice_a_hair_late, van, [2 / 3] * 4),
+    ):
+        assert TOOL["faults_of"](instance, "flow", "strong") == ("optimal", [])
+
+
+def test_nothing_is_proved_where_rounding_decides():
+    customers = [Customer("A", demand=0, pickup=1e8 + 0.1), Customer("B", demand=1e8 + 0.2)]
+    instance = one_way_round(Depot("D"), customers, Vehicle("van", capacity=2e8 + 0.3), [1] * 3)
+    assert [unaided(instance, method, "strong").status for method in ("flow", "prins")] == ["unknown"] * 2
