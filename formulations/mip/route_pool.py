@@ -86,7 +86,7 @@ def _add_model(highs: Any, arrays: Arrays, routes: Sequence[IndexRoute], costs: 
         ),
         (np.where(is_open & (arrays.closing_cost > 0), 1, -np.inf), arrays.max_routes),
         (np.full(len(arrays.vehicle_count), -np.inf), arrays.vehicle_count),
-        ([held], [np.inf]),
+        (np.array([held]), np.array([np.inf])),
         (np.full(depots * loads, -np.inf), (arrays.depot_other_capacity / units).ravel()),
     ]
     lower, upper = map(np.concatenate, zip(*bounds, strict=True))

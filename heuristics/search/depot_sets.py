@@ -33,6 +33,23 @@ class Estimate(NamedTuple):
         return self.opening + self.transport
 
 
+class Choice(NamedTuple):
+    always: DepotSet  # those that are kept open, or that cost and prevent nothing
+    optional: list[int]
+    most: int
+
+
+def choice_of(arrays: Arrays) -> Choice:
+    site_is_taken = np.isin(arrays.site, arrays.site[arrays.kept_open])
+    usable = (~arrays.kept_closed & (arrays.max_routes > 0) & ~site_is_taken) | arrays.kept_open
+    most = int(min(arrays.max_depots, usable.sum()))
+    free = usable & (arrays.opening_cost == 0) & (most == usable.sum())
+    free &= (arrays.min_load == 0) & (np.bincount(arrays.site, usable)[arrays.site] == 1)
+    always = frozenset(np.flatnonzero(arrays.kept_open | free).tolist())
+    optional = [depot for depot in np.flatnonzero(usable).tolist() if depot not in always]
+    return Choice(always, optional, most)
+
+
 class DepotSets:
     """Estimates sets of depots, and remembers the good ones in `known`.
 
@@ -56,13 +73,7 @@ class DepotSets:
         self._all_closing = sum(self._closing)
         self._site: list[int] = arrays.site.tolist()
         self._opening: list[float] = arrays.opening_cost.tolist()
-        site_is_taken = np.isin(arrays.site, arrays.site[arrays.kept_open])
-        usable = (~arrays.kept_closed & (arrays.max_routes > 0) & ~site_is_taken) | arrays.kept_open
-        self._most = int(min(arrays.max_depots, usable.sum()))
-        free = usable & (arrays.opening_cost == 0) & (self._most == usable.sum())
-        free &= (arrays.min_load == 0) & (np.bincount(arrays.site, usable)[arrays.site] == 1)
-        self.always = frozenset(np.flatnonzero(arrays.kept_open | free).tolist())
-        self.optional = [depot for depot in np.flatnonzero(usable).tolist() if depot not in self.always]
+        self.always, self.optional, self._most = choice_of(arrays)
 
     def roomiest(self) -> DepotSet:
         """As many depots as may open, the largest first."""

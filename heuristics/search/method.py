@@ -18,9 +18,11 @@ from lrpmodels.core.values import TOLERANCE
 from lrpmodels.heuristics.search import SUPPORT
 from lrpmodels.heuristics.search.annealer import Annealer, Partition, Tools, routes_of
 from lrpmodels.heuristics.search.decomposition import Decomposition
+from lrpmodels.heuristics.search.depot_sets import choice_of
 from lrpmodels.heuristics.search.kernels.plan import Plan
 from lrpmodels.heuristics.search.kernels.resources import TIME_WARP, Wider
 from lrpmodels.heuristics.search.kernels.state import RunState
+from lrpmodels.heuristics.search.locality import in_local_order
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
 from lrpmodels.heuristics.search.regions import WholePlan
@@ -37,6 +39,7 @@ from lrpmodels.heuristics.search.schedule import Schedule
 STEPS_WITHOUT_LIMIT = 50_000  # for each customer, where neither time nor iterations are limited
 MOST_NODES_IN_NEED = 5000  # for a matrix of all distances, where building by regions has failed
 FEW_CUSTOMERS = 12
+FEW_FOR_RACES = 25  # customers: a long run gains nothing on so few
 # Running totals may be a hair below the checker's sum, and progress must never promise more than is there.
 ROUNDING = 1 + 1e-9
 
@@ -138,10 +141,15 @@ def run(
     """
     SUPPORT.require(instance, "search")
     depots, customers = len(instance.depots), len(instance.customers)
+    is_small = depots + customers <= parameters.most_nodes or customers == 1
+    fixed_depots = customers > FEW_FOR_RACES and not choice_of(net_arrays(instance)[0]).optional
+    if fixed_depots and is_small and customers > parameters.most_without_regions:
+        instance = in_local_order(instance)
     (arrays, sunk), book = net_arrays(instance), RuleBook.of(instance)
     if book:
         arrays = book.with_typical_rate(arrays)
-    parameters = _fitted(parameters, arrays, bool(parameters_of(Switches, options.parameters).debug))
+    debug = bool(parameters_of(Switches, options.parameters).debug)
+    parameters = _fitted(replace(parameters, fixed_depots=fixed_depots), arrays, debug)
     unlimited = options.iterations is None and budget.remaining() == math.inf
     schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
     verifier = Verifier(instance, arrays, sunk, budget, check)
@@ -165,8 +173,7 @@ def run(
         ).search(routes)
         return routes if better is None else better
 
-    is_small = depots + customers <= parameters.most_nodes or customers == 1
-    if is_small and customers <= parameters.most_without_regions:
+    if is_small and (fixed_depots or customers <= parameters.most_without_regions):
         routes = as_a_whole(1.0)
     else:
         routes = by_regions(as_a_whole(parameters.whole_share) if is_small else start)
@@ -184,8 +191,11 @@ def _fitted(parameters: Parameters, arrays: Arrays, debug: bool) -> Parameters:
     tuning = replace(parameters.tuning, debug=debug)
     if has_windows(arrays):
         tuning = replace(tuning, turn_share=0.05, window_odds=4)
+        parameters = replace(parameters, long_temperatures=parameters.long_temperatures_with_windows)
     elif arrays.pickup.any() or not arrays.returns.all():
         tuning = replace(tuning, turn_share=0.5)
+    if len(set(arrays.vehicle_cost_per_distance)) > 1:  # each insertion weighs every type, so steps are dear
+        tuning = replace(tuning, most_removed=8.0)
     if len(arrays.demand) <= FEW_CUSTOMERS:  # steps are cheap, and greed has few ways to go
         tuning = replace(tuning, wild_share=0.3, new_route_share=0.2, turn_share=max(tuning.turn_share, 0.5))
         parameters = parameters.with_restarts()

@@ -21,6 +21,8 @@ class Tuning:
     exchange_share: float = 0.2  # or by exchanging depots or vehicles, or else by changing depot
     ruin_after_share: float = 0.5  # of those steps, the ones that go on to ruin and recreate
     turn_share: float = 1.0  # of those steps too, the ones that may reverse or rotate a route
+    near_neighbours: int = 30  # the wider problem inserts into the routes of so many neighbours,
+    far_share: float = 0.05  # and this often into any route
     window_odds: int = 0  # against 11, that the customers with the narrowest windows are inserted first
     most_recalled: int = 20  # a step looks for skipped customers among up to this many neighbours
     bold_share: float = 0.5  # steps that serve optional customers at a loss...
@@ -57,6 +59,12 @@ class Parameters:
     contenders: int = 32
     margin: float = 0.015  # contenders further behind, as a share of the leader's routing cost, drop out
     finals: tuple[Final, ...] = (Final(0.5, (0.9, 0.025)), Final(0.5, (0.25, 0.02)), Final(1, (0.08, 0.01)))
+    fixed_depots: bool = False  # if there are none to choose, long runs take the place of the race
+    long_share: float = 0.75
+    long_steps: int = 1500  # for each customer: the least that a long run gets, if there are several
+    long_temperatures: tuple[float, float] = (1.5, 0.06)
+    long_temperatures_with_windows: tuple[float, float] = (4.0, 0.12)  # which make any change dearer
+    long_finals: tuple[Final, ...] = (Final(0.6, (0.25, 0.03)), Final(1, (0.08, 0.01)))
     pool_from: float = 0.7  # how far into an annealing run its routes begin to be pooled
     partition_share: float = 0.07  # for each recombination
     reroot_slack: float = 0.7  # in typical arcs: what a pooled route may cost more from another depot

@@ -5,6 +5,8 @@
 3. Screen the promising sets by routing from them briefly. With few customers, do so again and again.
 4. Race the best plans: anneal each again, the leaders also with a route fewer, and keep the better half.
 5. In turn, recombine the routes met so far and anneal the best plan, each time cooler.
+
+Where there are no depots to choose, a few long runs take the place of steps 2 to 4.
 """
 
 import math
@@ -18,11 +20,13 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.heuristics.search.annealer import Annealer
 from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
 from lrpmodels.heuristics.search.depot_sets import WINDOW, DepotSets, most_promising
+from lrpmodels.heuristics.search.parameters import Final
 from lrpmodels.heuristics.search.routes import Attempt, DepotSet, Route, opening_cost
 from lrpmodels.heuristics.search.schedule import Effort
 
 SMALLEST_POOL = 120  # routes; fewer seldom repay the call to the solver
 FEWEST_SETS, MOST_SETS = 10, 400
+SHARE_IN_NEED = 0.7  # of the run, for screening while there is no plan
 SECOND_LOOKS = 8
 FIRM = 1e6  # penalties so high that limits are broken only where there is no other way
 MOST_NEIGHBOURS = 2000
@@ -32,7 +36,7 @@ STEPS_PER_PROPOSAL = 8  # what estimating a set counts as, where a run is measur
 
 def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) -> Attempt:
     """Run the five steps, from the `start` if there is one, and return the best plan."""
-    arrays = annealer.arrays
+    arrays, parameters = annealer.arrays, annealer.parameters
     sets = DepotSets(arrays, _assignment_costs(annealer), arrays.demand, seed)
     if np.isfinite(arrays.skip_cost).all() and not arrays.min_load[arrays.kept_open].any():
         annealer.offer(replace(annealer.attempt_of([]), depots=sets.roomiest()))  # to serve nobody is a plan
@@ -40,14 +44,40 @@ def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) 
         return annealer.best
     _first_plan(annealer, sets, start)
     annealer.schedule.restart()  # in a short run, loading the kernels would use up the screening's share
+    if not parameters.fixed_depots:
+        _finish(annealer, _race(annealer, _choose_depots(annealer, sets)), parameters.finals)
+    elif start and annealer.best.routes:
+        annealer.calibrate(annealer.best)
+        _finish(annealer, [], parameters.finals)
+    else:
+        _finish(annealer, _long_runs(annealer, sets), parameters.long_finals)
+    return annealer.best
+
+
+def _choose_depots(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
     _explore(annealer, sets)
     _calibrate(annealer, sets)
     tried = _screen(annealer, sets)
     if annealer.parameters.restart_share:
         _restart(annealer, sets, tried)
-    attempts = _race(annealer, list(tried.values()))
-    _finish(annealer, attempts)
-    return annealer.best
+    return list(tried.values())
+
+
+def _long_runs(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
+    """With no depots to choose, the time goes to as many runs as can each be long."""
+    parameters, schedule, workers = annealer.parameters, annealer.schedule, annealer.tools.workers
+    sets.estimate(sets.always)
+    customers = len(annealer.arrays.demand)
+    start = annealer.best if annealer.best.routes else sets.start(sets.always)
+    effort = Effort(min(10 * customers, schedule.effort(0.05).steps), schedule.effort(0.05).seconds)
+    attempts = annealer.anneal([start], effort, (0.3, 0.1))
+    annealer.calibrate(*attempts)
+    affordable = parameters.long_share * schedule.steps_in_all() / (parameters.long_steps * customers)
+    runs = workers * int(min(max(affordable / workers, 1), parameters.contenders))
+    effort = schedule.effort(parameters.long_share, runs, workers)
+    return annealer.anneal(
+        attempts * runs, effort, parameters.long_temperatures, pool_from=parameters.pool_from
+    )
 
 
 def _assignment_costs(annealer: Annealer) -> Floats:
@@ -105,7 +135,9 @@ def _screen(annealer: Annealer, sets: DepotSets) -> dict[DepotSet, Attempt]:
         starts = [sets.start(depots) for depots in chosen]
         for attempt in annealer.anneal(starts, effort, parameters.screen_temperatures):
             _record(attempt, tried, sets)
-        if schedule.spent() >= parameters.screen_share or len(tried) >= MOST_SETS:
+        # The estimate cannot tell which sets can keep the wider problem's rules, so look on until one does.
+        until = SHARE_IN_NEED if annealer.rules and not annealer.best.feasible else parameters.screen_share
+        if schedule.spent() >= until or len(tried) >= MOST_SETS:
             break
         scores = {depots: attempt.score for depots, attempt in tried.items()}
         ranked = sorted(scores, key=scores.__getitem__)
@@ -181,9 +213,9 @@ def _race(annealer: Annealer, attempts: list[Attempt]) -> list[Attempt]:
     return attempts
 
 
-def _finish(annealer: Annealer, attempts: list[Attempt]) -> None:
+def _finish(annealer: Annealer, attempts: list[Attempt], finals: Sequence[Final]) -> None:
     parameters, schedule, workers = annealer.parameters, annealer.schedule, annealer.tools.workers
-    for share_of_rest, temperatures in parameters.finals:
+    for share_of_rest, temperatures in finals:
         _recombine(annealer, min(parameters.partition_share, 0.7 * (1 - schedule.spent())))
         effort = schedule.effort(share_of_rest * (1 - schedule.spent()), workers, workers)
         attempts = annealer.anneal(

@@ -37,7 +37,9 @@ STRETCH = np.dtype(
 # A route as it was last measured. The sums leave out the way home, which depends on the vehicle.
 MEASURED = np.dtype(
     [(name, np.float64) for name in ("distance", "service", "tolls", "returns")]
-    + [(name, np.int64) for name in ("size", "depot")]
+    + [
+        (name, np.int64) for name in ("size", "depot", "visit")
+    ]  # `visit`: the last insertion that looked at it
 )
 # A penalty on the `amount` above a `limit`. For routes, that is the excess of all `breakers` above 0.
 ACCOUNT = np.dtype(

@@ -28,6 +28,7 @@ from lrpmodels.heuristics.search.kernels.resources import (
     excess_of,
     load_of,
     may_serve,
+    running_cost,
     time_of,
     toll,
     usage_of,
@@ -40,17 +41,27 @@ def cheapest_place(
     problem: Problem, wider: Wider, plan: Plan, state: RunState, customer: int, blink: float, boldness: float
 ) -> Insertion:
     """The customer is skipped if every place costs `boldness` more than that, or if there is no place."""
-    totals, demand = plan.totals[0], problem.demand[customer]
+    totals, counts, tuning = plan.totals[0], state.counts[0], state.tuning[0]
+    demand, visit = problem.demand[customer], counts.steps * len(problem.demand) + customer
     best = Insertion(wider.nodes[customer].skip_cost + boldness, SKIPPED, 0, 0)
     weight = wider.route_accounts[PEAK].weight if len(problem.vehicles) == 1 else 0.0
-    # The routes just ruined come first: they set a bar that spares most others a look.
-    for turn in range(totals.touched + totals.slots):
-        slot = plan.touched[turn] if turn < totals.touched else turn - totals.touched
-        route = plan.routes[slot]
-        overload = weight * max(min(demand - route.room, demand), 0.0)
-        is_due = turn < totals.touched or not route.touched
-        if is_due and 0 < route.size < longest_route(plan) and wider.depot_serves[customer, route.depot]:
+    # First the routes just ruined, which set a low bar; then those of the neighbours; seldom all others.
+    near = totals.touched + min(tuning.near_neighbours, problem.neighbours.shape[1])
+    for turn in range(near + totals.slots):
+        if turn < totals.touched:
+            slot = widened(plan.touched[turn])
+        elif turn < near:
+            slot = widened(plan.route_of[problem.neighbours[customer, turn - totals.touched]])
+        elif turn == near and best.rise < np.inf and uniform(state.random) >= tuning.far_share:
+            break
+        else:
+            slot = turn - near
+        if slot < 0 or wider.measured[slot].visit == visit:
+            continue
+        route, wider.measured[slot].visit = plan.routes[slot], visit
+        if 0 < route.size < longest_route(plan) and _may_join(problem, wider, plan, slot, customer):
             surcharge = _depot_surcharge(problem, wider, plan, state, route.depot, customer)
+            overload = weight * max(min(demand - route.room, demand), 0.0)
             if surcharge + overload < best.rise:
                 best = _into_route(
                     problem, wider, plan, state, customer, slot, surcharge, overload, blink, best
@@ -60,6 +71,21 @@ def cheapest_place(
             if plan.depots[depot].routes < problem.depots[depot].max_routes:
                 best = _into_new_route(problem, wider, plan, state, customer, depot, blink, best)
     return Insertion(skip_price(wider, customer), SKIPPED, 0, 0) if best.slot == SKIPPED else best
+
+
+@hot
+def _may_join(problem: Problem, wider: Wider, plan: Plan, slot: int, customer: int) -> bool:
+    """Whether the route may serve the customer, if need be with another vehicle."""
+    route = plan.routes[slot]
+    if not wider.depot_serves[customer, route.depot]:
+        return False
+    if wider.vehicle_serves[customer, route.vehicle]:
+        return True
+    for vehicle in range(len(problem.vehicles)):
+        is_free = plan.vehicles_used[vehicle] < problem.vehicles[vehicle].count
+        if is_free and wider.vehicle_serves[customer, vehicle] and _may_drive(wider, plan, slot, vehicle):
+            return True
+    return False
 
 
 @hot
@@ -79,7 +105,11 @@ def _into_route(
     route, stops, arcs, used = plan.routes[slot], plan.stops[slot], plan.arcs[slot], wider.used[slot]
     rates, node, held = wider.vehicles[route.vehicle], wider.nodes[customer], widened(route.vehicle)
     cost_into, cost_from = problem.cost_into[customer], problem.cost[customer]
-    for position in range(route.size + 1):
+    per_warp = wider.route_accounts[TIME_WARP].weight
+    first, last = 0, widened(route.size)
+    if not wider.needs_segments and rates.per_cost > 0:  # then no limit can favour a longer detour
+        first = last = _shortest_detour(problem, plan, state, customer, slot, rates.returns, blink)
+    for position in range(first, last + 1):
         here, there = np.uint32(stops[position]), np.uint32(stops[position + 1])
         onward = 1.0 if position < route.size else rates.returns
         into, out, cut = cost_into[here], onward * cost_from[there], onward * arcs[position]
@@ -93,7 +123,10 @@ def _into_route(
             time = merge_durations(time_of(before), wider.time_into[customer, here], time_of(node))
             time = merge_durations(time, onward * wider.time[customer, there], time_of(after))
             duration, time_warp = time.duration, time.time_warp
-            if least + wider.route_accounts[TIME_WARP].weight * (time_warp - used[TIME_WARP]) >= best.rise:
+            if least + per_warp * (time_warp - used[TIME_WARP]) >= best.rise:
+                late = before.earliest + before.duration - before.time_warp - node.latest
+                if late > 0 and surcharge + per_warp * (late - used[TIME_WARP]) >= best.rise:
+                    break  # the places that follow are later still
                 continue
             peak = merge_loads(merge_loads(load_of(before), load_of(node)), load_of(after)).peak
         detour = wider.distance[here, customer]
@@ -110,19 +143,42 @@ def _into_route(
 
 
 @hot
+def _shortest_detour(
+    problem: Problem, plan: Plan, state: RunState, customer: int, slot: int, returns: float, blink: float
+) -> int:
+    size, stops, arcs = plan.routes[slot].size, plan.stops[slot], plan.arcs[slot]
+    cost_into, cost_from = problem.cost_into[customer], problem.cost[customer]
+    chosen, shortest = widened(size), cost_into[stops[size]] + returns * (cost_from[stops[0]] - arcs[size])
+    for position in range(size):
+        detour = (
+            cost_into[np.uint32(stops[position])] + cost_from[np.uint32(stops[position + 1])] - arcs[position]
+        )
+        if detour < shortest and uniform(state.random) >= blink:
+            chosen, shortest = position, detour
+    return chosen
+
+
+@hot
 def _vehicle_for(
     problem: Problem, wider: Wider, plan: Plan, slot: int, held: int, usage: Usage, customer: int
 ) -> tuple[int, float]:
     """The cheapest type that ends as `held` does, for a route that gains `customer`, and its charge."""
     cheapest, lowest = held, np.inf
+    if wider.vehicle_serves[customer, held]:
+        lowest = charge(wider, held, usage, slot, customer)
     for vehicle in range(len(problem.vehicles)):
-        is_free = vehicle == held or plan.vehicles_used[vehicle] < problem.vehicles[vehicle].count
-        ends_alike = wider.vehicles[vehicle].returns == wider.vehicles[held].returns
-        if is_free and ends_alike and wider.vehicle_serves[customer, vehicle]:
+        rates = wider.vehicles[vehicle]
+        overload = wider.route_accounts[PEAK].weight * max(usage.peak - wider.limits[vehicle, PEAK], 0.0)
+        if vehicle == held or running_cost(rates, usage) + overload >= lowest:
+            continue
+        is_free = plan.vehicles_used[vehicle] < problem.vehicles[vehicle].count
+        if (
+            is_free
+            and rates.returns == wider.vehicles[held].returns
+            and wider.vehicle_serves[customer, vehicle]
+        ):
             price = charge(wider, vehicle, usage, slot, customer)
-            if price <= lowest and (
-                vehicle == held or (price < lowest and _may_drive(wider, plan, slot, vehicle))
-            ):
+            if price < lowest and _may_drive(wider, plan, slot, vehicle):
                 cheapest, lowest = vehicle, price
     return cheapest, lowest
 
