@@ -4,7 +4,6 @@ Each has a `relaxed` form on a grid, where a limit is either kept or clearly bro
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -138,11 +137,6 @@ def _clipped(uses: Floats, limits: Floats) -> Floats:
 
 def _largest_finite(limits: Floats) -> float:
     return float(limits.max(initial=0.0, where=np.isfinite(limits)))
-
-
-def rounding_error(terms: Sequence[float], size: float) -> float:
-    """The most by which the order of the additions may change a result of this size."""
-    return 0.0 if size < 2**53 and all(term % 1 == 0 for term in terms) else ROUNDING * len(terms) * size
 
 
 def step_for(largest_limit: float) -> float:

@@ -6,38 +6,20 @@ numbers, and what is too heavy, too long or too late is cut off by a row of ones
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from lrpmodels.core.arrays import limited_loads
-from lrpmodels.core.features import TIME
+from lrpmodels.core.driving import can_be_driven
 from lrpmodels.core.records import Depot, Vehicle
 from lrpmodels.core.segments import distance_of, duration_of, loads_of, segment_of
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.parts import Parts, Point, Row
 from lrpmodels.formulations.plans import NodeRoute, decode
-from lrpmodels.formulations.resources import rounding_error
 
 # A larger share than this is not a tolerance's doing: the model was changed, or is wrong as printed.
 NEAR_MISS = 1e-4
-
-
-class Use(NamedTuple):
-    """The solver's tolerance is a share of `unit`, or else of the limit.
-
-    Added in another order, `used` may be off by `error`.
-    """
-
-    used: float
-    limit: float | None
-    unit: float = 0.0
-    error: float = 0.0
-
-    @property
-    def over(self) -> float:
-        return -math.inf if self.limit is None else self.used - (self.limit + TOLERANCE)
 
 
 def rows_against_overruns(parts: Parts, point: Point) -> Iterator[Row]:
@@ -63,11 +45,8 @@ def rows_against_overruns(parts: Parts, point: Point) -> Iterator[Row]:
 def _against_overloaded(parts: Parts, route: NodeRoute) -> Iterator[Row]:
     """No vehicle of this type serves these customers one after the other, in whatever order."""
     data, S, K = parts.data, route.stops, parts.of_type(route.vehicle_type)
-    uses = [
-        Use(math.fsum(amounts), limit, unit, _pickup_error(data, S) if kind == "pickup" else 0.0)
-        for kind, amounts, limit, unit in _loads(data, data.instance.vehicles[route.vehicle_type], S)
-    ]
-    if not _is_cut_off(parts, *uses):
+    loads = _deliveries(data, data.instance.vehicles[route.vehicle_type], S)
+    if not any(_is_cut_off(data, math.fsum(amounts), limit, unit) for amounts, limit, unit in loads):
         return
     if len(S) == 1:
         yield sum(parts.visit(S[0], k) for k in K) <= 0
@@ -77,54 +56,37 @@ def _against_overloaded(parts: Parts, route: NodeRoute) -> Iterator[Row]:
 
 def _against_overlong_or_late(parts: Parts, route: NodeRoute) -> Iterator[Row]:
     """No vehicle of this type drives this very route. In another order, or from elsewhere, it may."""
-    data, instance = parts.data, parts.data.instance
-    vehicle, indexed = instance.vehicles[route.vehicle_type], route.indexed(instance)
-    distance = distance_of(instance, indexed)
-    uses = [
-        Use(segment_of(instance, indexed).length, vehicle.max_length, data.length.unit),
-        Use(distance, vehicle.max_distance, data.distance.unit),
-    ]
-    if "pickup" in data.features:
-        peak = loads_of(instance, indexed).peak
-        uses.append(Use(peak, vehicle.capacity, data.pickup.unit, _pickup_error(data, route.stops)))
-    if distance < math.inf and data.features & TIME:
-        uses += _times(data, route)
-    if _is_cut_off(parts, *uses):
-        K = parts.of_type(route.vehicle_type)
-        yield sum(parts.x[i, j, k] for i, j in route.arcs for k in K) <= len(route.arcs) - 1
+    verdict = can_be_driven(parts.data.instance, route.indexed(parts.data.instance))
+    if verdict or not (parts.data.is_relaxed or _is_near_miss(parts.data, route)):
+        return
+    parts.is_in_doubt |= verdict is None
+    K = parts.of_type(route.vehicle_type)
+    yield sum(parts.x[i, j, k] for i, j in route.arcs for k in K) <= len(route.arcs) - 1
 
 
-def _times(data: Data, route: NodeRoute) -> Iterator[Use]:
-    """The clock at each stop, as each window has a tolerance of its own, and then the duration."""
+def _is_near_miss(data: Data, route: NodeRoute) -> bool:
+    """Whether the route breaks no limit by more than a solver's tolerance explains."""
     instance, indexed = data.instance, route.indexed(data.instance)
-    depot, vehicle = instance.depots[route.depot], instance.vehicles[route.vehicle_type]
-    *out, home = instance.arc_times(*zip(*route.arcs, strict=True)).tolist()
-    clock, horizon = depot.earliest, data.clock.horizon if data.clock else 1.0
-    terms = [clock, home if vehicle.returns else 0.0]
-    for drive, stop in zip(out, (instance.customers[j] for j in indexed.customers), strict=True):
-        clock = max(clock + drive, stop.earliest)
-        yield Use(clock, stop.latest, horizon)
-        clock += stop.service
-        terms += [drive, stop.earliest, stop.latest or 0.0, stop.service]
-    end = clock + home if vehicle.returns else clock
-    yield Use(end, depot.latest, horizon)
-
-    # Waiting is read off the clock, which may show a far larger number. A hair of lateness may shorten it.
-    time = duration_of(instance, indexed)
-    error = rounding_error(terms, end) + time.time_warp / 2 if "earliest" in data.features else 0.0
-    least = time.duration - time.time_warp / 2 if error else time.duration
-    yield Use(least, vehicle.max_duration, max(horizon, data.duration.unit), error)
-
-
-def _pickup_error(data: Data, stops: list[int]) -> float:
-    customers = [data.instance.customers[stop - len(data.depots)] for stop in stops]
-    amounts = [amount for it in customers for amount in (it.demand, it.pickup)]
-    return rounding_error(amounts, math.fsum(amounts)) if any(it.pickup for it in customers) else 0.0
+    vehicle, distance = instance.vehicles[route.vehicle_type], distance_of(instance, indexed)
+    if distance == math.inf:
+        return False
+    time, horizon = duration_of(instance, indexed), data.clock.horizon if data.clock else 0.0
+    uses = [
+        (segment_of(instance, indexed).length, vehicle.max_length, data.length.unit),
+        (distance, vehicle.max_distance, data.distance.unit),
+        (loads_of(instance, indexed).peak, vehicle.capacity, data.load_unit),
+        (time.time_warp, 0.0, horizon),
+        (time.duration, vehicle.max_duration, data.duration.unit),
+    ]
+    uses += [(math.fsum(each), limit, unit) for each, limit, unit in _deliveries(data, vehicle, route.stops)]
+    return all(_is_near(*use) for use in uses)
 
 
 def _against_overfull_depot(parts: Parts, point: Point, depot: int, served: list[int]) -> Iterator[Row]:
-    for _, amounts, limit, _ in _loads(parts.data, parts.data.instance.depots[depot], served):
-        if _is_cut_off(parts, Use(math.fsum(amounts), limit)):
+    data, record = parts.data, parts.data.instance.depots[depot]
+    pickups = [data.instance.customers[j - len(data.depots)].pickup for j in served]
+    for amounts, limit, _ in (*_deliveries(data, record, served), (pickups, record.capacity, 0.0)):
+        if _is_cut_off(data, math.fsum(amounts), limit):
             S = [j for j, amount in zip(served, amounts, strict=True) if amount > 0]
             # A model that does not tie z to the routes would come back with the same plan for ever.
             if (point.z[depot, S] > 0.5).all():
@@ -135,29 +97,26 @@ def _against_underused_depot(parts: Parts, point: Point, depot: int, served: lis
     """If it is open, it serves someone else."""
     data, instance = parts.data, parts.data.instance
     load = math.fsum(instance.customers[j - len(data.depots)].demand for j in served)
-    if _is_cut_off(parts, Use(instance.depots[depot].min_load, load)):
+    if _is_cut_off(data, instance.depots[depot].min_load, load):
         others = [j for j in data.customers if j not in served]
         if point.y[depot] > 0.5 > point.z[depot, others].sum():
             yield parts.y[depot] <= sum(parts.z[depot, j] for j in others)
 
 
-def _loads(
+def _deliveries(
     data: Data, holder: Depot | Vehicle, stops: list[int]
-) -> Iterator[tuple[str, list[float], float | None, float]]:
-    """Each field of loads, with its amounts at the stops, the holder's limit, and its unit in the model."""
+) -> Iterator[tuple[list[float], float | None, float]]:
+    """For each load that is delivered: its amounts at the stops, the holder's limit, and the model's unit."""
     customers = [data.instance.customers[stop - len(data.depots)] for stop in stops]
-    yield "demand", [it.demand for it in customers], holder.capacity, data.delivery.unit
-    yield "pickup", [it.pickup for it in customers], holder.capacity, data.pickup.unit
+    yield [it.demand for it in customers], holder.capacity, data.load_unit
     for name, load in zip(limited_loads(data.instance), data.other_loads, strict=True):
-        amounts = [it.other_demand.get(name, 0.0) for it in customers]
-        yield "other_demand", amounts, holder.other_capacity.get(name), load.unit
+        yield [it.other_demand.get(name, 0.0) for it in customers], holder.other_capacity.get(name), load.unit
 
 
-def _is_cut_off(parts: Parts, *uses: Use) -> bool:
-    """Also where rounding decides. The checker might accept such a route, so the model is then in doubt."""
-    broken = [it for it in uses if it.over + it.error > 0]
-    if not parts.data.is_relaxed:
-        broken = [it for it in broken if it.over <= NEAR_MISS * max(it.unit or it.limit or 0.0, 0.1)]
-    if broken and all(it.over <= it.error for it in broken):
-        parts.is_in_doubt = True
-    return bool(broken)
+def _is_cut_off(data: Data, used: float, limit: float | None, unit: float = 0.0) -> bool:
+    return limit is not None and used > limit + TOLERANCE and (data.is_relaxed or _is_near(used, limit, unit))
+
+
+def _is_near(used: float, limit: float | None, unit: float) -> bool:
+    """The solver's tolerance is a share of the `unit` in which the model counts."""
+    return limit is None or used - limit <= NEAR_MISS * max(limit, unit, 0.1)

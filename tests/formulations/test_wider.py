@@ -199,6 +199,7 @@ def test_a_route_is_on_time_whenever_the_checker_says_so(rate):
 
 
 def test_nothing_is_proved_where_rounding_decides():
-    customers = [Customer("A", demand=0, pickup=1e8 + 0.1), Customer("B", demand=1e8 + 0.2)]
-    instance = one_way_round(Depot("D"), customers, Vehicle("van", capacity=2e8 + 0.3), [1] * 3)
+    date = 1_700_000_000
+    customers = [Customer("A", demand=1, latest=date + 0.1), Customer("B", demand=1, earliest=date + 50.3)]
+    instance = one_way_round(Depot("D"), customers, Vehicle("van", capacity=5, max_duration=52.2), [1] * 3)
     assert [unaided(instance, method, "strong").status for method in ("flow", "prins")] == ["unknown"] * 2
