@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpmodels.core.arrays import limited_loads
+from lrpmodels.core.driving import can_be_driven
 from lrpmodels.core.records import Depot, Vehicle
 from lrpmodels.core.segments import distance_of, duration_of, loads_of, segment_of
 from lrpmodels.core.values import TOLERANCE
@@ -44,7 +45,7 @@ def rows_against_overruns(parts: Parts, point: Point) -> Iterator[Row]:
 def _against_overloaded(parts: Parts, route: NodeRoute) -> Iterator[Row]:
     """No vehicle of this type serves these customers one after the other, in whatever order."""
     data, S, K = parts.data, route.stops, parts.of_type(route.vehicle_type)
-    loads = _loads(data, data.instance.vehicles[route.vehicle_type], S)
+    loads = _deliveries(data, data.instance.vehicles[route.vehicle_type], S)
     if not any(_is_cut_off(data, math.fsum(amounts), limit, unit) for amounts, limit, unit in loads):
         return
     if len(S) == 1:
@@ -55,27 +56,37 @@ def _against_overloaded(parts: Parts, route: NodeRoute) -> Iterator[Row]:
 
 def _against_overlong_or_late(parts: Parts, route: NodeRoute) -> Iterator[Row]:
     """No vehicle of this type drives this very route. In another order, or from elsewhere, it may."""
-    data, instance = parts.data, parts.data.instance
-    vehicle, indexed = instance.vehicles[route.vehicle_type], route.indexed(instance)
-    distance = distance_of(instance, indexed)
+    verdict = can_be_driven(parts.data.instance, route.indexed(parts.data.instance))
+    if verdict or not (parts.data.is_relaxed or _is_near_miss(parts.data, route)):
+        return
+    parts.is_in_doubt |= verdict is None
+    K = parts.of_type(route.vehicle_type)
+    yield sum(parts.x[i, j, k] for i, j in route.arcs for k in K) <= len(route.arcs) - 1
+
+
+def _is_near_miss(data: Data, route: NodeRoute) -> bool:
+    """Whether the route breaks no limit by more than a solver's tolerance explains."""
+    instance, indexed = data.instance, route.indexed(data.instance)
+    vehicle, distance = instance.vehicles[route.vehicle_type], distance_of(instance, indexed)
+    if distance == math.inf:
+        return False
+    time, horizon = duration_of(instance, indexed), data.clock.horizon if data.clock else 0.0
     uses = [
         (segment_of(instance, indexed).length, vehicle.max_length, data.length.unit),
         (distance, vehicle.max_distance, data.distance.unit),
+        (loads_of(instance, indexed).peak, vehicle.capacity, data.load_unit),
+        (time.time_warp, 0.0, horizon),
+        (time.duration, vehicle.max_duration, data.duration.unit),
     ]
-    if "pickup" in data.features:
-        uses.append((loads_of(instance, indexed).peak, vehicle.capacity, data.pickup.unit))
-    if distance < math.inf:
-        time, horizon = duration_of(instance, indexed), data.clock.horizon if data.clock else 0.0
-        uses.append((time.time_warp, 0.0, horizon))
-        uses.append((time.duration, vehicle.max_duration, max(horizon, data.duration.unit)))
-    if any(_is_cut_off(data, *use) for use in uses):
-        K = parts.of_type(route.vehicle_type)
-        yield sum(parts.x[i, j, k] for i, j in route.arcs for k in K) <= len(route.arcs) - 1
+    uses += [(math.fsum(each), limit, unit) for each, limit, unit in _deliveries(data, vehicle, route.stops)]
+    return all(_is_near(*use) for use in uses)
 
 
 def _against_overfull_depot(parts: Parts, point: Point, depot: int, served: list[int]) -> Iterator[Row]:
-    for amounts, limit, _ in _loads(parts.data, parts.data.instance.depots[depot], served):
-        if _is_cut_off(parts.data, math.fsum(amounts), limit):
+    data, record = parts.data, parts.data.instance.depots[depot]
+    pickups = [data.instance.customers[j - len(data.depots)].pickup for j in served]
+    for amounts, limit, _ in (*_deliveries(data, record, served), (pickups, record.capacity, 0.0)):
+        if _is_cut_off(data, math.fsum(amounts), limit):
             S = [j for j, amount in zip(served, amounts, strict=True) if amount > 0]
             # A model that does not tie z to the routes would come back with the same plan for ever.
             if (point.z[depot, S] > 0.5).all():
@@ -92,19 +103,20 @@ def _against_underused_depot(parts: Parts, point: Point, depot: int, served: lis
             yield parts.y[depot] <= sum(parts.z[depot, j] for j in others)
 
 
-def _loads(
+def _deliveries(
     data: Data, holder: Depot | Vehicle, stops: list[int]
 ) -> Iterator[tuple[list[float], float | None, float]]:
-    """For each kind of load: its amounts at the stops, the holder's limit, and its unit in the model."""
+    """For each load that is delivered: its amounts at the stops, the holder's limit, and the model's unit."""
     customers = [data.instance.customers[stop - len(data.depots)] for stop in stops]
-    yield [it.demand for it in customers], holder.capacity, data.delivery.unit
-    yield [it.pickup for it in customers], holder.capacity, data.pickup.unit
+    yield [it.demand for it in customers], holder.capacity, data.load_unit
     for name, load in zip(limited_loads(data.instance), data.other_loads, strict=True):
         yield [it.other_demand.get(name, 0.0) for it in customers], holder.other_capacity.get(name), load.unit
 
 
 def _is_cut_off(data: Data, used: float, limit: float | None, unit: float = 0.0) -> bool:
+    return limit is not None and used > limit + TOLERANCE and (data.is_relaxed or _is_near(used, limit, unit))
+
+
+def _is_near(used: float, limit: float | None, unit: float) -> bool:
     """The solver's tolerance is a share of the `unit` in which the model counts."""
-    if limit is None or used <= limit + TOLERANCE:
-        return False
-    return data.is_relaxed or used - limit <= NEAR_MISS * max(limit, unit, 0.1)
+    return limit is None or used - limit <= NEAR_MISS * max(limit, unit, 0.1)
