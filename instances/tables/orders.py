@@ -213,7 +213,7 @@ def _order(customer: Customer, amounts: Mapping[str, list[Any]], rows: Sequence[
         unlisted = {
             name: own for name, own in customer.other_demand.items() if _FURTHER + name not in amounts
         }
-        sums["other_demand"] = unlisted | further
+        sums["other_demand"] = unlisted | {name: own for name, own in further.items() if own}
     return Order(customer.id, **sums)
 
 

@@ -141,7 +141,11 @@ def test_scenarios_survive_a_workbook_but_not_prodhons_layout(tmp_path):
     first, second = (customer.id for customer in tiny.customers[:2])
     scenarios = [
         DemandScenario("2025-02-02", [Order(second, demand=1 / 3, pickup=2), Order(first)], weight=0.1),
-        DemandScenario("01/02/2025", [Order(first, other_demand={"pallets": 2})], weight=0),
+        DemandScenario(
+            "01/02/2025",
+            [Order(first, other_demand={"pallets": 2}), Order(second, other_demand={})],
+            weight=0,
+        ),
         DemandScenario("Total", [], weight=3),
     ]
     for changes in ({"scenarios": scenarios}, {"repeats": 52.5}):
