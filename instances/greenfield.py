@@ -8,7 +8,7 @@ import numpy as np
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.instance import Instance, caveats_of
 from lrpmodels.core.notices import notice
-from lrpmodels.instances.split_orders import arcs_between
+from lrpmodels.instances.copied_places import arcs_between
 
 _USUAL = 40  # candidates
 _TRIALS = 6  # draws for each candidate, of which the best is kept

@@ -7,14 +7,13 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-import numpy as np
-
-from lrpmodels.core.instance import Instance, caveats_of, matrices_of
+from lrpmodels.core.instance import Instance, caveats_of
 from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Customer, Vehicle
 from lrpmodels.core.scenarios import Order
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.instances.limits import MOST_MATRIX_PLACES, MOST_RECORDS, within
+from lrpmodels.instances.copied_places import arcs_between
+from lrpmodels.instances.limits import MOST_RECORDS, within
 from lrpmodels.instances.tables.sheets import listed
 
 _MOST_PARTS = 1000  # of one order; more suggests loads in different units
@@ -59,16 +58,6 @@ def with_orders_split(instance: Instance) -> Instance:
     notice(sentence)
     changes |= arcs_between(instance, nodes)
     return replace(instance, customers=customers, _caveats=(*caveats_of(instance), sentence), **changes)
-
-
-def arcs_between(instance: Instance, nodes: Sequence[int]) -> dict[str, Any]:
-    """The instance's fields that hold a matrix, for these nodes. Copies of one node lie at one place."""
-    changes = {}
-    for name, matrix in matrices_of(instance).items():
-        within(MOST_MATRIX_PLACES, len(nodes), "places for the matrix")
-        arcs = np.where(np.equal.outer(nodes, nodes), 0.0, matrix[np.ix_(nodes, nodes)])
-        changes[name] = replace(getattr(instance, name), matrix=arcs)
-    return changes
 
 
 class _Parts:

@@ -190,11 +190,9 @@ def _assemble(
         notice(sentence)
     given = {key: value for key, value in choices.settings.items() if key in fields_of(Instance)}
     own: dict[str, Any] = {"name": name, **given, **rate, "travel_time": travel_time}
-    if choices.osrm:
-        own["_osrm"] = choices.osrm
     if orders:
         own["scenarios"] = scenarios_of(orders, homes, has_demand)
-    instance = Instance(sites, homes, fleet, distance=distance, _ignored=ignored, **own)
+    instance = Instance(sites, homes, fleet, distance=distance, _ignored=ignored, _osrm=choices.osrm, **own)
     if choices.greenfield:
         instance = with_candidates(instance, choices.candidates)
     period = period_of_costs(loaded, instance, "repeats" in choices.settings)
