@@ -83,8 +83,6 @@ def refuse_matrix_choices(sources: Mapping[str, Source], choices: Choices) -> No
     if given or (choices.no_link is not None and len(absent) == 2):
         raise InputError(f"{given[0] if given else '--no-link'} is about a matrix, but there is none")
     if choices.osrm is not None:
-        if not choices.osrm.strip():
-            raise InputError("--osrm needs the address of a server")
         for key in ("matrix", *DISTANCE_SETTINGS):
             if key in sources or key in choices.settings:
                 raise InputError(f"--osrm gives the distances, so it cannot go with --{key}")

@@ -80,7 +80,7 @@ def choices_of(options: Mapping[str, Any]) -> Choices:
         "no_link": _no_link,
         "greenfield": yes_or_no,
         "candidates": between(1, MOST_RECORDS, count),
-        "osrm": text,
+        "osrm": _address,
     }
     checks = {**of_reading, **TEXTS, **NUMBERS}
     reading: dict[str, Any] = {}
@@ -98,6 +98,13 @@ def _no_link(given: Any) -> float:
     if isinstance(given, bool) or not isinstance(given, Real) or not abs(float(given)) < math.inf:
         raise InputError(f"must be a finite number, not {given!r}")
     return float(given)
+
+
+def _address(given: Any) -> str:
+    """The error does not repeat it, as it may hold a password."""
+    if not isinstance(given, str) or not given.strip():
+        raise InputError("must be the URL of a server, as text")
+    return given
 
 
 def _mark(given: Any) -> str:

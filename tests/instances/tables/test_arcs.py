@@ -37,6 +37,10 @@ def test_greenfield_asks_only_for_the_customers(read, asked):
     assert instance.distance_matrix()[0].tolist() == [0, 1, 0, 1]
 
 
+def test_a_bad_address_is_not_repeated(refused):
+    assert refused(osrm=b"http://me:secret@localhost") == "osrm must be the URL of a server, as text"
+
+
 def test_a_server_goes_with_no_other_distances(refused, asked):
     assert "cannot go with --scale" in refused(osrm=URL, scale=1.3)
     assert "cannot go with --matrix" in refused(osrm=URL, matrix="0,1,1\n1,0,1\n1,1,0\n")
