@@ -27,7 +27,7 @@ from lrpmodels.core.instance import declared_fields
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
 from lrpmodels.output.result_files import result_format
-from lrpmodels.output.usage import heading_of
+from lrpmodels.output.usage import heading_of, is_study
 from lrpmodels.solver.methods import method_named
 
 _MEANINGS = {
@@ -53,6 +53,12 @@ def solve(
     variant: options.Variant = None,
     solver: options.Solver = None,
     params: options.Params = None,
+    baseline: Annotated[
+        str | None, Option(metavar="FILE", help="Today's network: a table of customer and depot, or a plan.")
+    ] = None,
+    alternatives: Annotated[
+        bool | None, Option(help="Route other sets of depots too. A study's report or workbook does so.")
+    ] = None,
     output: Annotated[
         list[str] | None,
         Option(
@@ -66,8 +72,12 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Choose depots and routes. Ctrl-C keeps the best plan."""
-    for path in output or ():
-        result_format(instance, path)
+    endings = [result_format(instance, path) for path in output or ()]
+    if alternatives is None:
+        is_for_a_reader = report is not None or serve or ".xlsx" in endings
+        alternatives = (
+            is_for_a_reader and variant != "printed" and (baseline is not None or is_study(instance))
+        )
     check_pictures(plot, report, tiles, serve)
     seconds = method_named(method).time_limit if time_limit is None else time_limit
     # Whatever a solver prints must not mix with the result.
@@ -85,6 +95,8 @@ def solve(
             solver=solver,
             parameters=parameters_from(params),
             on_progress=on_progress,
+            baseline=baseline,
+            alternatives=alternatives,
         )
     try:
         for path in output or ():

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from lrpmodels.core.features import EXTENDED, features_of
-from lrpmodels.core.instance import Instance, ignored_rules
+from lrpmodels.core.instance import Instance, caveats_of, ignored_rules
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
@@ -144,7 +144,12 @@ def peak_load(figures: RouteFigures) -> float:
 
 
 def is_wider(instance: Instance) -> bool:
-    return not features_of(instance) <= EXTENDED
+    return not features_of(instance) <= EXTENDED | {"repeats", "scenarios"}
+
+
+def is_study(instance: Instance) -> bool:
+    """Whether it poses a decision over a horizon or over a choice of places, and is more than one day's plan."""
+    return bool(instance.repeats != 1 or instance.scenarios or caveats_of(instance))
 
 
 def ignored_in_plan(instance: Instance, result: Result | None) -> list[str]:

@@ -14,6 +14,8 @@ from lrpmodels.core.result import Outcome, Result
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.values import amount, checked, limit
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
+from lrpmodels.instances.baselines import read_baseline
+from lrpmodels.solver.decision import Decision
 from lrpmodels.solver.methods import (
     DEFAULT_SECONDS,
     Method,
@@ -41,6 +43,8 @@ def solve(
     solver: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    baseline: Any = None,
+    alternatives: bool = False,
 ) -> Result:
     """Choose depots and routes. The `Result` has the plan, its checked cost, and what was proved.
 
@@ -57,6 +61,9 @@ def solve(
     - `solver`: for a formulation or `auto`: "highs" unless given, or any other that Pyomo knows.
     - `parameters`: a heuristic's own settings, by name.
     - `on_progress`: is called with a `Progress` at each better cost or bound.
+    - `baseline`: today's network, as a table or dict of customer and depot, or a plan. The method routes it
+      for as long as the proposal, within the time limit, and the result gains `baseline`.
+    - `alternatives`: spend a fifth of the time on other sets of depots, for `next_best` and `rents`.
 
     Ctrl-C or SIGTERM returns the best plan so far, with `interrupted` set. So does a lack of memory, with a
     `reason`. `InputError` is raised for bad input, and for a field or option that the method would ignore.
@@ -77,13 +84,18 @@ def solve(
     )
     if options.workers > 1 and "workers" not in row.options:
         notice(f"{row.name} uses one core")
+    if options.variant == "printed" and (baseline is not None or alternatives):
+        raise InputError("a model as printed may make wrong plans, so it takes no baseline or alternatives")
+    homes = None if baseline is None else read_baseline(baseline, instance)
     budget = budget_of(row.time_limit if time_limit is None else time_limit, on_progress)
     as_printed = options.variant == "printed"
     with budget.stopping_on_ctrl_c(), _compilation(row, options, budget):
-        reason = None if as_printed else simple_reason(instance)
-        outcome = (
-            Outcome(proved=True, reason=reason) if reason else run_method(row, instance, options, budget)
-        )
+        if homes or alternatives:
+            outcome = Decision(run_method, row, instance, options).outcome(homes, alternatives, budget)
+        elif not as_printed and (reason := simple_reason(instance)):
+            outcome = Outcome(proved=True, reason=reason)
+        else:
+            outcome = run_method(row, instance, options, budget)
         return checked_result(
             instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed
         )

@@ -1,0 +1,78 @@
+from dataclasses import replace
+
+import pytest
+
+import lrpmodels
+from lrpmodels import Customer, Depot, Instance, Route, Solution, Vehicle, check, solve
+
+# On a line: West at 0, Mid at 10 and East at 20, and a customer 1 beyond each end.
+LINE = Instance(
+    [
+        Depot(id="West", x=0, y=0, opening_cost=100),
+        Depot(id="Mid", x=10, y=0, opening_cost=50, closing_cost=5),
+        Depot(id="East", x=20, y=0, opening_cost=120),
+    ],
+    [Customer(id="a", x=-1, y=0, demand=1), Customer(id="b", x=21, y=0, demand=1)],
+    [Vehicle(id="van", capacity=1)],
+    repeats=10,
+)
+TODAY = {"a": "Mid", "b": "Mid"}
+
+
+def changed(at, **fields):
+    return replace(LINE, depots=[replace(it, **fields) if it.id == at else it for it in LINE.depots])
+
+
+def test_the_saving_is_against_todays_best_routes():
+    result = solve(LINE, baseline=TODAY)
+    today = result.to_dict()["baseline"]
+    assert (result.cost, today["cost"], today["saving"], today["status"]) == (265, 490, 225, "optimal")
+    assert check(LINE, Solution([Route(**it) for it in today["routes"]])).cost == 490
+
+
+def test_a_baseline_over_scenarios():
+    days = [
+        {"id": "both", "orders": [{"customer": "a"}, {"customer": "b"}]},
+        {"id": "one", "weight": 2, "orders": [{"customer": "a"}]},
+    ]
+    result = solve(replace(LINE, scenarios=days), "brute-force", baseline=TODAY)
+    assert (result.cost, result.details["baseline"]["cost"]) == (305, 930)
+
+
+@pytest.mark.parametrize(
+    ("instance", "words"),
+    [
+        (changed("Mid", capacity=1), "capacity"),
+        (changed("Mid", status="closed"), "closed"),
+        (changed("Mid", max_radius=5), "depot Mid may not serve customer a, by its max_radius"),
+        (changed("Mid", min_load=3), "min_load"),
+        (replace(LINE, customers=[replace(it, depots=["West"]) for it in LINE.customers]), "list of depots"),
+    ],
+)
+def test_a_network_that_breaks_a_rule_is_told_which(instance, words):
+    result = solve(instance, baseline=TODAY)
+    today = result.details["baseline"]
+    assert result.status == "optimal"
+    assert (today["status"], today["cost"], today["saving"]) == ("infeasible", None, None)
+    assert words in today["reason"]
+
+
+def test_a_method_that_cannot_tie_customers_routes_each_depot():
+    instance = lrpmodels.read_instance("tiny")
+    best = solve(instance, "brute-force")
+    result = solve(instance, "sav1", baseline=best)
+    assert result.cost <= result.details["baseline"]["cost"]
+    homes = {stop: it.depot for it in best.routes for stop in it.customers}
+    assert {
+        stop: it["depot"] for it in result.details["baseline"]["routes"] for stop in it["customers"]
+    } == homes
+
+
+def test_the_answer_changes_at_each_break_even_rent():
+    result = solve(LINE, alternatives=True)
+    rents = {it["depot"]: it["break_even"] for it in result.details["rents"]}
+    assert rents == {"West": 325, "Mid": None, "East": 345}
+    for site in ("West", "East"):
+        for step, is_open in ((-1, True), (1, False)):
+            routes = solve(changed(site, opening_cost=rents[site] + step)).routes
+            assert (site in {it.depot for it in routes}) == is_open
