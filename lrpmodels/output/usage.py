@@ -148,7 +148,7 @@ def is_wider(instance: Instance) -> bool:
 
 
 def is_study(instance: Instance) -> bool:
-    """Whether it poses a decision over a horizon or over a choice of places, and is more than one day's plan."""
+    """Whether it poses a decision over a horizon, or over a choice of places."""
     return bool(instance.repeats != 1 or instance.scenarios or caveats_of(instance))
 
 

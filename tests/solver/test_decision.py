@@ -71,7 +71,7 @@ def test_a_method_that_cannot_tie_customers_routes_each_depot():
 def test_the_answer_changes_at_each_break_even_rent():
     result = solve(LINE, alternatives=True)
     rents = {it["depot"]: it["break_even"] for it in result.details["rents"]}
-    assert rents == {"West": 325, "Mid": None, "East": 345}
+    assert rents == {"West": 100 + 410 - 265, "Mid": 50 - (390 - 265), "East": 120 + 390 - 265}
     for site in ("West", "East"):
         for step, is_open in ((-1, True), (1, False)):
             routes = solve(changed(site, opening_cost=rents[site] + step)).routes
