@@ -46,6 +46,9 @@ def solve(
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     workers: options.Workers = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Route the scenarios on this Dask cluster.")
+    ] = None,
     start: Annotated[str | None, Option(metavar="SOLUTION", help="Continue from this feasible plan.")] = None,
     no_warm_start: Annotated[
         bool, Option("--no-warm-start", help="Give a formulation no help from a heuristic.")
@@ -89,6 +92,7 @@ def solve(
             iterations=iterations,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             start=start,
             warm_start=not no_warm_start,
             variant=variant,

@@ -19,6 +19,7 @@ class Options:
     seed: int = 0
     iterations: int | None = None
     workers: int = 1
+    scheduler: str | None = None
     start: Solution | None = None
     warm_start: bool = True
     variant: str = "strong"
@@ -32,6 +33,7 @@ class Options:
             seed=count,
             iterations=optional(count),
             workers=between(1, 1024, count),
+            scheduler=optional(text),
             variant=text,
             solver=text,
         )

@@ -11,9 +11,13 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, optimality_tolerance
 from lrpmodels.solver import pipelines
+from lrpmodels.solver.crews import STEPS_A_SECOND, crew_of
+from lrpmodels.solver.day_race import DayRace
 from lrpmodels.solver.incumbent import Incumbent
 from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
 from lrpmodels.solver.provers import Prover, is_tiny, prover_for
+from lrpmodels.solver.scenario_bound import scenario_bound
+from lrpmodels.solver.scenario_proof import scenario_proof, scenario_prover
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.bounds.simple import SUPPORT as SIMPLE_SUPPORT
@@ -30,7 +34,8 @@ PROOF_SHARE = 0.75  # of the rest, with a proof in sight
 SIMPLE_SECONDS = 20.0
 Q_ROUTE_SECONDS = 60.0
 BRUTE_FORCE_SECONDS = 2.0
-STEPS_A_SECOND = 200_000  # of the search, roughly
+STEPS_AFTER_A_PROOF = 100_000
+SECONDS_AN_ORDER = 0.05  # of the search before a proof with scenarios
 ALWAYS_IN_SIGHT = 30  # customers
 GAP_IN_SIGHT = 50.0  # divided by the square of the customers: 2% at 50, and 0.5% at 100
 SOON_SEARCHED = 150  # customers
@@ -40,6 +45,8 @@ MOST_WITHOUT_LIMIT = 60  # customers, for a proof that may take for ever
 
 def run_auto(instance: Instance, options: Options, budget: Budget) -> Outcome:
     _refuse_what_cannot_run(options)
+    if instance.scenarios:
+        return _run_on_scenarios(instance, options, budget)
     run = _Run(instance, options, budget)
     if is_tiny(instance) and options.solver == "highs":
         portion = budget.portion(min(BRUTE_FORCE_SECONDS, budget.remaining() / 2))
@@ -52,6 +59,67 @@ def run_auto(instance: Instance, options: Options, budget: Budget) -> Outcome:
         with compilation_off_the_clock(budget):
             run.search_and_prove()
     return run.incumbent.outcome()
+
+
+def _run_on_scenarios(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    """The race runs even after a proof, briefly, as it compares the plan with other sets of depots."""
+    from lrpmodels.core.compiling import compilation_off_the_clock
+
+    incumbent, seconds = Incumbent(instance, budget, options.start), budget.remaining()
+
+    def prove(portion: Budget) -> None:
+        start = incumbent.solution if options.warm_start else options.start
+        with _unless_memory_runs_out("the proof", incumbent, budget):
+            if outcome := scenario_proof(instance, replace(options, start=start, parameters={}), portion):
+                incumbent.add(outcome.details["bounded_by"], outcome)
+
+    def bound() -> None:
+        with _unless_memory_runs_out("the bound", incumbent, budget):
+            if not incumbent.is_proved:
+                portion = budget.portion(min(Q_ROUTE_SHARE * seconds, Q_ROUTE_SECONDS))
+                incumbent.add_bound("scenarios", scenario_bound(instance, portion))
+
+    prover = scenario_prover(instance, options, budget)
+    if prover is None and options.solver != "highs":
+        notice(f"the {MODEL} model cannot take this instance, so {options.solver} is not used")
+    with crew_of(pipelines.search, options) as crew, compilation_off_the_clock(budget):
+        if prover == "brute-force":
+            prove(budget.portion(min(3 * BRUTE_FORCE_SECONDS, seconds / 2)))
+        if options.iterations is None:
+            bound()
+        if incumbent.bound == math.inf:
+            return incumbent.outcome()
+        race = DayRace(instance, replace(options, start=incumbent.solution), budget, crew)
+        orders = sum(len(scenario.orders) for scenario in instance.scenarios or ())
+        if incumbent.is_proved:
+            race.run(budget, STEPS_AFTER_A_PROOF, is_quiet=True)
+        elif options.iterations is not None or prover is None:
+            race.run(budget, options.iterations)
+        else:
+            race.run(budget.portion(min(FIRST_SEARCH_SHARE * seconds, SECONDS_AN_ORDER * orders)), None)
+        if prover and not incumbent.is_proved:
+            incumbent.add_plan("search", race.solution())
+            prove(budget.portion(PROOF_SHARE * budget.remaining()))
+            if incumbent.solution:
+                race.offer(incumbent.solution)
+            if options.iterations is None and not incumbent.is_proved:
+                race.run(budget, None)
+        if options.iterations is not None:
+            bound()
+    searched = race.outcome()
+    incumbent.add("search", searched)
+    outcome = incumbent.outcome()
+    return replace(outcome, solution=searched.solution, details={**outcome.details, **searched.details})
+
+
+@contextmanager
+def _unless_memory_runs_out(stage: str, incumbent: Incumbent, budget: Budget) -> Iterator[None]:
+    """The search needs little memory, and goes on where a bound or a proof cannot."""
+    try:
+        yield
+    except MemoryError:
+        notice(f"the memory ran out in {stage}; auto goes on without")
+        incumbent.add_plan(stage, budget.best_plan())
 
 
 def _refuse_what_cannot_run(options: Options) -> None:
@@ -73,7 +141,7 @@ class _Run:
     def bound_simply(self) -> None:
         portion = self._budget.portion(min(SIMPLE_SHARE * self._seconds, SIMPLE_SECONDS))
         names = [name for name, support in SIMPLE_SUPPORT.items() if support.takes(self._instance)]
-        with self._unless_memory_runs_out("the simple bounds"):
+        with _unless_memory_runs_out("the simple bounds", self.incumbent, self._budget):
             for name, bound in simple_bounds(self._instance, portion, names):
                 self.incumbent.add_bound(name, bound)
 
@@ -142,7 +210,7 @@ class _Run:
         if not self.incumbent.is_proved and q_routes.SUPPORT.takes(self._instance):
             seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS) + q_routes.loading_seconds()
             portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
-            with self._unless_memory_runs_out("the q-route bound"):
+            with _unless_memory_runs_out("the q-route bound", self.incumbent, self._budget):
                 self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
 
     def _search(self, budget: Budget, iterations: int | None = None) -> None:
@@ -160,15 +228,6 @@ class _Run:
         if self.incumbent.is_proved or budget.remaining() <= prover.loading_seconds() / 2:
             return
         start = self.incumbent.solution if self._options.warm_start else self._options.start
-        with self._unless_memory_runs_out(prover.name):
+        with _unless_memory_runs_out(prover.name, self.incumbent, self._budget):
             outcome = prover.run(self._instance, replace(self._options, start=start), budget)
             self.incumbent.add(prover.name, outcome)
-
-    @contextmanager
-    def _unless_memory_runs_out(self, stage: str) -> Iterator[None]:
-        """The search needs little memory, and goes on where a bound or a proof cannot."""
-        try:
-            yield
-        except MemoryError:
-            notice(f"the memory ran out in {stage}; auto goes on without")
-            self.incumbent.add_plan(stage, self._budget.best_plan())

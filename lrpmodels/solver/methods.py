@@ -95,13 +95,14 @@ def _nagy_salhi(name: str, summary: str) -> Method:
     return paper_heuristic(name, runner, f"Nagy and Salhi (1996): {summary}", ["max_length", "service"])
 
 
+_SEARCHED = Support(search.SUPPORT.honours | {"scenarios"})
 _ROWS = (
     Method(
         name="auto",
         kind="search",
         summary="Search, bound and prove in the time; stops at a proof",
         runner="solver.auto:run_auto",
-        support=search.SUPPORT,  # it leaves out each bound and proof that does not take the instance
+        support=_SEARCHED,  # it leaves out each bound and proof that does not take the instance
         options=("start", "solver", "parameters", "workers"),
         compiles=lambda options: False,  # brute force may be done before numba would be loaded
         sources=("heuristics/search", "formulations", "validation"),
@@ -111,7 +112,7 @@ _ROWS = (
         kind="search",
         summary="Ruin and recreate, racing over depot sets",
         runner="solver.pipelines:run_search",
-        support=search.SUPPORT,
+        support=_SEARCHED,
         options=("start", "parameters", "workers"),
         ends_by_itself=False,
     ),

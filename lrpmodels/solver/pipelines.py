@@ -15,6 +15,8 @@ from lrpmodels.formulations import method as formulations
 from lrpmodels.formulations.exact import method as exact
 from lrpmodels.formulations.mip import route_pool
 from lrpmodels.heuristics.search import SUPPORT as SEARCH_SUPPORT
+from lrpmodels.solver.crews import crew_of
+from lrpmodels.solver.day_race import DayRace
 from lrpmodels.validation.checker import check
 
 LOADING_SECONDS = 0.5  # for the compiled search
@@ -23,6 +25,12 @@ MODEL = "flow"  # the formulation that stands in where pricing is no good
 
 
 def run_search(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    if instance.scenarios:
+        check_search_parameters(options)
+        with crew_of(search, options) as crew:
+            race = DayRace(instance, options, budget, crew)
+            race.run(budget, options.iterations)
+        return race.outcome()
     outcome = search(instance, options, budget)
     note_missed_iterations(options, outcome.details["iterations"], budget)
     return outcome

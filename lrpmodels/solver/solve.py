@@ -45,6 +45,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     baseline: Any = None,
     alternatives: bool = False,
+    scheduler: str | None = None,
 ) -> Result:
     """Choose depots and routes. The `Result` has the plan, its checked cost, and what was proved.
 
@@ -64,6 +65,7 @@ def solve(
     - `baseline`: today's network, as a table or dict of customer and depot, or a plan. The method routes it
       for as long as the proposal, within the time limit, and the result gains `baseline`.
     - `alternatives`: spend a fifth of the time on other sets of depots, for `next_best` and `rents`.
+    - `scheduler`: the address of a Dask cluster, on which `auto` and `search` route the scenarios.
 
     Ctrl-C or SIGTERM returns the best plan so far, with `interrupted` set. So does a lack of memory, with a
     `reason`. `InputError` is raised for bad input, and for a field or option that the method would ignore.
@@ -72,10 +74,15 @@ def solve(
     instance = instance_of(instance)
     refuse_ignored_fields(row, instance)
     refuse_ignored_options(row, variant=variant, solver=solver, parameters=parameters or None, start=start)
+    if scheduler is not None and not (instance.scenarios and row.kind == "search"):
+        raise InputError("a scheduler is for auto and search, on an instance with scenarios")
+    if scheduler is not None and workers != 1:
+        raise InputError("a cluster has its own workers, so a scheduler cannot go with a number of them")
     options = Options(
         seed=seed,
         iterations=iterations,
         workers=workers,
+        scheduler=scheduler,
         start=_feasible_start(instance, start),
         warm_start=warm_start,
         variant="strong" if variant is None else variant,

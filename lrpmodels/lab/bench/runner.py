@@ -25,13 +25,13 @@ from lrpmodels.lab.workers.code import GivenFunction
 from lrpmodels.lab.workers.solvers import SolverUnderTest, command_solver, method_solver
 from lrpmodels.lab.workers.tasks import attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
+from lrpmodels.solver.crews import dask_client
 from lrpmodels.solver.methods import DEFAULT_SECONDS, method_named
 from lrpmodels.validation.audit.claims import Claim
 
 Finished = Generator[tuple[Job, Run], None, None]
 
 UNLIMITED_RUN_SECONDS = 3600.0
-CONNECTING_SECONDS = 15
 _on_this_thread = threading.local()
 
 
@@ -227,14 +227,9 @@ def _locally(jobs: Sequence[Job], workers: int, run_limit: float | None) -> Fini
 
 def _on_cluster(jobs: Sequence[Job], scheduler: str, run_limit: float | None) -> Finished:
     """A job carries its instance and its code. Dask gives the jobs of a lost worker to another."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'lrpmodels[dask]'") from None
-    try:
-        client = distributed.Client(scheduler, timeout=CONNECTING_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    client = dask_client(scheduler)
+    import distributed
+
     with client:
         if not client.nthreads():
             notice(f"the cluster at {scheduler} has no workers yet; waiting for some")
