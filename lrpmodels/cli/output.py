@@ -9,6 +9,7 @@ from typing import Any
 from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import figure, label
+from lrpmodels.output.amounts import Measures, headed
 from lrpmodels.output.columns import (
     Columns,
     load_columns,
@@ -17,6 +18,8 @@ from lrpmodels.output.columns import (
     stop_table,
     transposed,
 )
+from lrpmodels.output.days import MOST_SHOWN, shown_days
+from lrpmodels.output.decision_tables import horizon_of, scenario_tables
 from lrpmodels.output.tables import Cell, aligned
 from lrpmodels.output.usage import cost_rows, depot_uses, is_wider
 from lrpmodels.validation.checker import Check
@@ -92,7 +95,22 @@ def print_plan(instance: Instance, routes: Sequence[Route], verdict: Check) -> N
     """Each table ends in an empty line."""
     if not routes and not verdict.skipped:
         return
-    plan = Solution(routes)
+    for day in shown_days(instance, Solution(routes), verdict):
+        if day.scenario is not None:
+            is_alone = len(instance.scenarios or ()) > MOST_SHOWN
+            say(f"Scenario {day.scenario}{', the peak day; --output saves them all' * is_alone}\n")
+        _print_day(day.instance, day.plan, day.verdict)
+    for table in scenario_tables(instance, verdict).values():
+        say(table.to_text() + "\n")
+    if horizon := horizon_of(instance):
+        say(horizon + "\n")
+    if costs := cost_rows(verdict):
+        print_table(["Cost of", headed("Amount", Measures(instance).currency)], costs)
+        say()
+
+
+def _print_day(instance: Instance, plan: Solution, verdict: Check) -> None:
+    routes = plan.routes
     tables = [
         _depot_table(instance, plan, verdict),
         _route_table(instance, plan, verdict),
@@ -105,9 +123,6 @@ def print_plan(instance: Instance, routes: Sequence[Route], verdict: Check) -> N
             say()
     if not routes:
         say("The plan has no routes.\n")
-    if costs := cost_rows(verdict):
-        print_table(["Cost of", "Amount"], costs)
-        say()
 
 
 def _depot_table(instance: Instance, plan: Solution, verdict: Check) -> Columns:

@@ -26,6 +26,8 @@ from lrpmodels.core.features import ALL_FEATURES
 from lrpmodels.core.instance import declared_fields
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
+from lrpmodels.output.decision_tables import decision_tables
+from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
 from lrpmodels.output.result_files import result_format
 from lrpmodels.output.usage import heading_of, is_study
 from lrpmodels.solver.methods import method_named
@@ -118,8 +120,16 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
             notice(f"{result.status}: {printable(result.reason)}")
         return
     say(heading_of(instance) + "\n")
+    advice = []
     if result.solution:
-        print_plan(instance, result.routes, lrpmodels.check(instance, result))
+        verdict = lrpmodels.check(instance, result)
+        print_plan(instance, result.routes, verdict)
+        if is_decision(instance, result):
+            today = today_of(instance, result)
+            for name, table in decision_tables(instance, result, verdict, today).items():
+                say((table.note if name == "moves" else table.to_text()) + "\n")
+            action, gain, grounds = recommendation_of(instance, result, verdict, today)
+            advice = [("Advice", f"{action} {gain}"), *grounds]
     stopped = ", stopped by Ctrl-C" if result.interrupted else ""
     facts = [
         ("Status", _MEANINGS[result.status]),
@@ -133,6 +143,9 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
         ("Method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s{stopped}"),
     ]
     print_facts(facts)
+    if advice:
+        say()
+        print_facts(advice)
 
 
 def methods(as_json: options.Json = False) -> None:

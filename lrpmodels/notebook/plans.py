@@ -8,7 +8,7 @@ from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import counted, figure, label
-from lrpmodels.notebook.markup import beside, bullets, heading, ignoring, image, listing, sentence
+from lrpmodels.notebook.markup import beside, bullets, heading, ignoring, image, listing, sentence, table
 from lrpmodels.output.columns import (
     Columns,
     load_columns,
@@ -17,7 +17,10 @@ from lrpmodels.output.columns import (
     stop_table,
     transposed,
 )
+from lrpmodels.output.days import peak_day
+from lrpmodels.output.decision_tables import decision_tables, horizon_of, scenario_tables
 from lrpmodels.output.plots import map_of
+from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
 from lrpmodels.output.tables import Cell
 from lrpmodels.output.times import Times
 from lrpmodels.output.usage import cost_rows, depot_uses, heading_of
@@ -64,12 +67,25 @@ def result_html(result: Result) -> str:
     if instance is None:
         return head + _routes(plan.routes) + _skipped(result.skipped)
     verdict = check(instance, plan)
-    tables = _open_depots(instance, plan, verdict) + _costs(verdict)
+    if is_decision(instance, result):
+        head += _decision(instance, result, verdict)
+    picture, costs = _map(instance, plan), _costs(verdict) + sentence(horizon_of(instance))
+    scenario, instance, plan, verdict = peak_day(instance, plan, verdict)
+    head += heading(f"The peak day, {scenario}") if scenario else ""
+    tables = _open_depots(instance, plan, verdict) + costs
     routes = _routes(plan.routes, verdict, route_columns(instance, plan, verdict))
     stops = (
         listing(*transposed(it)) for it in (stop_table(instance, verdict), skipped_table(instance, verdict))
     )
-    return head + beside(_map(instance, plan), tables) + routes + "".join(stops)
+    return head + beside(picture, tables) + routes + "".join(stops)
+
+
+def _decision(instance: Instance, result: Result, verdict: Check) -> str:
+    today = today_of(instance, result)
+    action, gain, grounds = recommendation_of(instance, result, verdict, today)
+    tables = decision_tables(instance, result, verdict, today) | scenario_tables(instance, verdict)
+    words = heading(f"{action} {gain}") + "".join(sentence(f"{name}. {text}") for name, text in grounds)
+    return words + beside(*(table(it, most_rows=16) for it in tables.values()))
 
 
 def check_html(verdict: Check) -> str:
@@ -83,6 +99,9 @@ def check_html(verdict: Check) -> str:
             _costs(verdict),
             listing(["Open depot", "Load"], verdict.depot_loads.items()),
             listing(["Route", "Load", "Length"], routes),
+            listing(
+                ["Scenario", "Weight", "Cost"], ((it.id, it.weight, it.cost) for it in verdict.scenarios)
+            ),
         )
         + _schedules(verdict)
         + _skipped(verdict.skipped)
@@ -120,7 +139,9 @@ def _rules(instance: Instance) -> str:
         rounding = "" if distance.rounding == "none" else f", rounded ({distance.rounding})"
         rules.append(f"{distance.metric} distances{scale}{rounding}")
     for name in _used_fields([instance]):
-        if name not in ("name", "travel_time"):  # the name is in the heading
+        if name == "scenarios":
+            rules.append(counted(len(instance.scenarios or ()), "scenario"))
+        elif name not in ("name", "travel_time"):  # the name is in the heading
             rules.append(f"{name} {getattr(instance, name)}".removesuffix(".0"))
     if travel := instance.travel_time:
         rules.append(
@@ -178,6 +199,8 @@ def _routes(routes: Sequence[Route], verdict: Check | None = None, wider: Column
         "Route": range(1, len(routes) + 1),
         "Depot": [route.depot for route in routes],
     }
+    if any(route.scenario for route in routes):
+        columns["Scenario"] = [route.scenario for route in routes]
     if len({route.vehicle for route in routes}) > 1:
         columns["Vehicle"] = [route.vehicle for route in routes]
     if verdict:

@@ -43,6 +43,8 @@ def feature_collection(instance: Instance, result: Result, verdict: Check) -> di
         for stop, id in enumerate(route.customers, 1):
             visits[id] = {"depot": route.depot, "route": number, "stop": stop}
     loads, stops = verdict.depot_loads, {it.customer.id: it.figures for it in visits_of(instance, verdict)}
+    if instance.scenarios:  # a customer has no one visit, and the routes tell of each
+        visits, stops = {}, {}
     features += [
         marker(
             "customer",

@@ -20,6 +20,7 @@ from lrpmodels.core.wording import counted, figure
 from lrpmodels.instances import write_atomically
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.files import ensure_writable
+from lrpmodels.output.days import peak_scenario
 from lrpmodels.output.positions import Positions, positions_of
 from lrpmodels.output.usage import returns
 from lrpmodels.validation.checker import Check, check
@@ -86,12 +87,16 @@ def draw(
     opened = verdict.depot_loads if verdict else kept_open
     colours = zip(dict.fromkeys([*order, *opened]), cycle(_COLOURS))
     drawing = _Map(axes, instance, positions.points, {id: colour for id, colour in colours if id in opened})
+    peak = peak_scenario(verdict) if verdict else None
     for route in plan.routes if plan else ():
-        drawing.draw_route(route)
-    drawing.draw_customers(set(verdict.skipped if verdict else ()))
+        if peak is None or route.scenario == peak:
+            drawing.draw_route(route)
+    day = next((it for it in verdict.scenarios if it.id == peak), verdict) if verdict else None
+    drawing.draw_customers(set(day.skipped if day else ()))
     drawing.draw_depots("depot not opened" if verdict else "depot site")
     _frame(axes, positions)
-    axes.set_title(_title(instance, verdict, status), **AS_TYPED)
+    drawn = f"\nThe routes of the peak day, {shortened(peak, 40)}" if peak else ""
+    axes.set_title(_title(instance, verdict, status) + drawn, **AS_TYPED)
 
 
 def picture_format(path: str | PathLike[str]) -> str:

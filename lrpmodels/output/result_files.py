@@ -1,7 +1,9 @@
 """`write_result`: a result as JSON, as a table of stops, as a workbook or as GeoJSON."""
 
+import copy
 import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -9,8 +11,8 @@ from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Customer
 from lrpmodels.core.result import Result
+from lrpmodels.core.scenarios import Order
 from lrpmodels.core.solution import Solution, to_indices
 from lrpmodels.core.wording import COST_TERMS
 from lrpmodels.instances import write_atomically
@@ -18,11 +20,14 @@ from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.instances.layouts.native import plain
 from lrpmodels.instances.tables.saving import Rows, csv_bytes, workbook_bytes
+from lrpmodels.output.decision_tables import decision_tables, scenario_tables
 from lrpmodels.output.geojson import feature_collection
 from lrpmodels.output.positions import has_axes
-from lrpmodels.output.usage import ignored_in_plan, skipped_customers, visits_of
+from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
+from lrpmodels.output.usage import ignored_in_plan
 from lrpmodels.output.wider_facts import WiderFacts
 from lrpmodels.validation.checker import Check, check
+from lrpmodels.validation.schedule import StopFigures
 
 # JSON under one of these names would pass for something that it is not.
 _OTHER_FORMATS = (".xls", ".xlsm", ".ods", ".htm", ".html", ".pdf", ".png", ".svg", ".kml", ".gpx", ".shp")
@@ -47,6 +52,7 @@ def write_result(instance: GivenInstance, result: Result, path: str | PathLike[s
     elif ending == ".xlsx":
         content = workbook_bytes(
             {
+                **_decision(instance, result, verdict),
                 "summary": _summary(instance, result, verdict),
                 "depots": _depots(instance, result, verdict),
                 "routes": _routes(instance, result, verdict),
@@ -72,29 +78,60 @@ def result_format(instance: Instance, path: str | PathLike[str]) -> str:
     return ending
 
 
+def _decision(instance: Instance, result: Result, verdict: Check) -> dict[str, Rows]:
+    """The report's own sentences and tables, with the figures unrounded."""
+    if not is_decision(instance, result):
+        return {}
+    today = today_of(instance, result)
+    advice = recommendation_of(instance, result, verdict, today)
+    tables = decision_tables(instance, result, verdict, today) | scenario_tables(instance, verdict)
+    caveats = [("Ignored", rule) for rule in ignored_in_plan(instance, result)]
+    notes = [(table.title, table.note) for table in tables.values() if table.note]
+    return {
+        "recommendation": [
+            ("Recommendation", advice.action),
+            ("Cost", advice.gain),
+            *advice.grounds,
+            *caveats,
+            *notes,
+        ],
+        **{name: [[it.header for it in table.columns], *table.rows] for name, table in tables.items()},
+    }
+
+
 def _stops(instance: Instance, result: Result, verdict: Check) -> Rows:
     """`leg` is the distance to a stop. The last stop of a route that returns also has that to the depot."""
     axes = [axis for pair in (("lat", "lon"), ("x", "y")) if has_axes(instance, pair) for axis in pair]
-    wider, stops = WiderFacts(instance), {it.customer.id: it.figures for it in visits_of(instance, verdict)}
+    wider, known = WiderFacts(instance), {it.id: it for it in instance.customers}
+    orders: dict[tuple[str | None, str], Order] = {
+        (day.id, it.customer): it for day in instance.scenarios or () for it in day.orders
+    }
 
-    def cells(customer: Customer, *legs: float | None) -> list[Any]:
-        facts = wider.of_customer(customer, stops.get(customer.id)).values()
+    def cells(scenario: str | None, id: str, stop: StopFigures | None, *legs: float | None) -> list[Any]:
+        customer = copy.copy(known[id])  # `replace` would validate each order of a year again
+        for name, amount in orders[scenario, id].amounts().items() if scenario else ():
+            object.__setattr__(customer, name, amount)
+        facts = wider.of_customer(customer, stop).values()
         figures = [*(getattr(customer, axis) for axis in axes), customer.demand, *legs, *facts]
         return [customer.id, customer.name, *map(plain, figures)]
 
     header = ["route", "depot", "vehicle", "stop", "customer", "name", *axes, "demand", "leg", "leg_home"]
-    rows: list[list[Any]] = [[*header, *wider.of_customer(instance.customers[0], None)]]
-    tours = to_indices(instance, Solution(result.routes))
-    for number, (depot, customers, vehicle) in enumerate(tours, 1):
+    rows: list[list[Any]] = [["scenario", *header, *wider.of_customer(instance.customers[0], None)]]
+    tours = zip(result.routes, to_indices(instance, Solution(result.routes)), verdict.routes, strict=True)
+    for number, (route, (depot, customers, vehicle), figures) in enumerate(tours, 1):
         nodes = [depot, *(len(instance.depots) + customer for customer in customers), depot]
         legs = instance.arc_lengths(nodes[:-1], nodes[1:]).tolist()
-        for stop, customer in enumerate((instance.customers[index] for index in customers), 1):
-            route = [number, instance.depots[depot].id, instance.vehicles[vehicle].id, stop]
+        for stop, id in enumerate(route.customers, 1):
+            place = [route.scenario, number, route.depot, instance.vehicles[vehicle].id, stop]
             home = legs[-1] if stop == len(customers) and instance.vehicles[vehicle].returns else None
-            rows.append([*route, *cells(customer, legs[stop - 1], home)])
-    for customer in skipped_customers(instance, verdict) if result.solution else ():
-        rows.append(["skipped", None, None, None, *cells(customer, None, None)])
-    return rows
+            visit = figures.schedule.stops[stop - 1] if figures.schedule else None
+            rows.append([*place, *cells(route.scenario, id, visit, legs[stop - 1], home)])
+    skipped: dict[str | None, Sequence[str]] = {it.id: it.skipped for it in verdict.scenarios}
+    for scenario, ids in (skipped or {None: verdict.skipped}).items() if result.solution else ():
+        rows += (
+            [scenario, "skipped", None, None, None, *cells(scenario, id, None, None, None)] for id in ids
+        )
+    return rows if instance.scenarios else [row[1:] for row in rows]
 
 
 def _routes(instance: Instance, result: Result, verdict: Check) -> Rows:
@@ -102,6 +139,7 @@ def _routes(instance: Instance, result: Result, verdict: Check) -> Rows:
     facts = [wider.of_route(*pair) for pair in zip(result.routes, verdict.routes, strict=True)]
     rows = (
         [
+            *([route.scenario] if instance.scenarios else []),
             number,
             route.depot,
             route.vehicle,
@@ -114,7 +152,7 @@ def _routes(instance: Instance, result: Result, verdict: Check) -> Rows:
         for number, (route, it, more) in enumerate(zip(result.routes, verdict.routes, facts, strict=True), 1)
     )
     header = ["route", "depot", "vehicle", "stops", "load", "distance", "length"]
-    return [[*header, *(facts[0] if facts else ())], *rows]
+    return [[*(["scenario"] if instance.scenarios else []), *header, *(facts[0] if facts else ())], *rows]
 
 
 def _depots(instance: Instance, result: Result, verdict: Check) -> Rows:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict
+from itertools import chain
 from typing import NamedTuple
 
 from lrpmodels.core.features import EXTENDED, features_of
@@ -130,7 +131,8 @@ def skipped_customers(instance: Instance, verdict: Check) -> list[Customer]:
 
 def load_names(instance: Instance) -> list[str]:
     """The further loads that customers name, whether or not anything limits them."""
-    return list(dict.fromkeys(name for customer in instance.customers for name in customer.other_demand))
+    orders = (order.other_demand or {} for it in instance.scenarios or () for order in it.orders)
+    return list(dict.fromkeys(chain(*(it.other_demand for it in instance.customers), *orders)))
 
 
 def returns(instance: Instance, route: Route) -> bool:

@@ -4,6 +4,7 @@ A further load's name follows a word of ours, so that it cannot pass for another
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 from lrpmodels.core.features import features_of
@@ -72,10 +73,21 @@ class WiderFacts:
         }
 
     def of_depot(self, depot: Depot, routes: Sequence[Route], verdict: Check) -> Facts:
-        sent = [it for route, it in zip(routes, verdict.routes, strict=True) if route.depot == depot.id]
-        facts: Facts = {"pickup": math.fsum(it.pickup for it in sent)} if "pickup" in self.features else {}
+        """With scenarios, each load is the most of any."""
+        days = defaultdict(list)
+        for route, figures in zip(routes, verdict.routes, strict=True):
+            if route.depot == depot.id:
+                days[route.scenario].append(figures)
+        facts: Facts = {}
+        if "pickup" in self.features:
+            facts["pickup"] = max(
+                (math.fsum(it.pickup for it in sent) for sent in days.values()), default=0.0
+            )
         for name in self.names:
-            facts[f"load_{name}"] = math.fsum(it.other_loads.get(name, 0.0) for it in sent)
+            facts[f"load_{name}"] = max(
+                (math.fsum(it.other_loads.get(name, 0.0) for it in sent) for sent in days.values()),
+                default=0.0,
+            )
             facts[f"capacity_{name}"] = depot.other_capacity.get(name)
         own = ("site", "min_load", "closing_cost")
         return facts | {name: getattr(depot, name) for name in own if name in self.features}

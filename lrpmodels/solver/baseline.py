@@ -53,7 +53,8 @@ def _broken_rules(instance: Instance, homes: Homes) -> str | None:
     """The checker's words on a plan that sends a vehicle to each customer who must be served."""
     required = {it.id for it in instance.customers if it.skip_cost is None and it.id in homes}
     days = {it.id: [order.customer for order in it.orders] for it in instance.scenarios or ()}
-    orders = [(day, id) for day, ids in days.items() for id in ids] or [(None, id) for id in homes]
+    orders: list[tuple[str | None, str]] = [(day, id) for day, ids in days.items() for id in ids]
+    orders += [] if days else [(None, id) for id in homes]
     vehicle = instance.vehicles[0].id
     trips = [Route(homes[id], [id], vehicle, day) for day, id in orders if id in required]
     kinds = {*_OF_THE_NETWORK, *_BARS} | ({"min_load"} if len(required) == len(instance.customers) else set())

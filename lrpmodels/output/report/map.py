@@ -1,5 +1,6 @@
 """The map's geometry, in a frame 1,000 units across. On the globe it is Web Mercator, as street tiles are."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -47,7 +48,10 @@ class Drawing(NamedTuple):
     is_estimated: bool
 
 
-def drawing_of(instance: Instance, plan: Solution, verdict: Check | None) -> Drawing:
+def drawing_of(
+    instance: Instance, plan: Solution, verdict: Check | None, shapes: Sequence[Floats | None]
+) -> Drawing:
+    """A route follows its shape, which has rows of (lat, lon), or else runs straight from stop to stop."""
     positions = positions_of(instance)
     on_globe = positions.axes == ("longitude", "latitude")
     flat = _mercator(positions.points) if on_globe else positions.points * (1, -1)
@@ -60,12 +64,16 @@ def drawing_of(instance: Instance, plan: Solution, verdict: Check | None) -> Dra
 
     routes = []
     visits: dict[str, tuple[str, int, int]] = {}
-    for number, route in enumerate(plan.routes, 1):
+    for number, (route, shape) in enumerate(zip(plan.routes, shapes, strict=True), 1):
         # With one depot, the colours are free to tell the routes apart.
         colour = (
             _COLOURS[(number - 1) % len(_COLOURS)] if len(colours) == 1 else colours.get(route.depot, _GREY)
         )
         tour = [depot_at.get(route.depot), *map(customer_at.get, route.customers)]
+        if shape is not None and on_globe:
+            road = shape[:, ::-1].copy()
+            road[:, 0] += 360 * np.round((positions.points[0, 0] - road[:, 0]) / 360)  # at the date line
+            tour = np.round((_mercator(road) - corner) * scale, 4).tolist()
         routes.append(Trace(" ".join(f"{point[0]},{point[1]}" for point in tour if point), colour))
         visits |= {id: (colour, number, stop) for stop, id in enumerate(route.customers, 1)}
     width, height = np.max(points, axis=0).tolist()

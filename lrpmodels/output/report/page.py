@@ -2,11 +2,10 @@
 
 import base64
 import hashlib
-import math
 import re
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import TIME, features_of
@@ -18,6 +17,11 @@ from lrpmodels.core.wording import counted, figure, grouped, label
 from lrpmodels.instances import write_atomically
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.files import ensure_writable
+from lrpmodels.instances.road_shapes import road_shapes
+from lrpmodels.output.amounts import Measures, promised
+from lrpmodels.output.days import Day, peak_day
+from lrpmodels.output.decision_tables import decision_tables, horizon_of, scenario_tables
+from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
 from lrpmodels.output.report import convergence
 from lrpmodels.output.report.map import drawing_of
 from lrpmodels.output.report.timeline import timeline_of
@@ -74,11 +78,18 @@ def report(
     plan = solution_of(solution, instance)
     result = solution if isinstance(solution, Result) else None
     verdict = check(instance, plan) if result is None or result.solution else None
-    drawing = drawing_of(instance, plan if verdict else Solution([]), verdict)
+    day = peak_day(instance, plan, verdict) if verdict else None
+    shown, routes = (day.instance, day.plan) if day else (instance, Solution([]))
+    shapes = road_shapes(instance, routes.routes)
+    drawing = drawing_of(shown, routes, verdict, shapes)
+    advice, tables = None, scenario_tables(instance, verdict) if verdict else {}
+    if result and verdict and verdict.feasible and is_decision(instance, result):
+        today = today_of(instance, result)
+        advice = recommendation_of(instance, result, verdict, today)
+        tables = decision_tables(instance, result, verdict, today) | tables
     server = _TILE_ADDRESS.fullmatch(tiles or _OPEN_STREET_MAP)
     ignored = ignored_in_plan(instance, result)
     script, times = _asset("map.js"), Times.of(instance)
-    is_timed = bool(TIME & features_of(instance))
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -96,23 +107,22 @@ def report(
         violations=times.violations(verdict) if verdict else [],
         ignored=ignored,
         distances=_distances(instance),
-        unit="km" if instance.distance.metric == "haversine" and instance.distance.scale == 1 else "",
+        measures=Measures(instance),
+        advice=advice,
+        tables=tables,
+        horizon=horizon_of(instance),
+        on_roads=any(shape is not None for shape in shapes),
         drawing=drawing,
         costs=cost_terms(verdict) if verdict else [],
-        depots=depot_uses(instance, plan, verdict) if verdict else [],
-        vehicles=vehicle_uses(instance, plan, verdict) if verdict else [],
-        routes=route_uses(instance, plan, verdict) if verdict else [],
-        skipped=skipped_customers(instance, verdict) if verdict else [],
-        starts={it.customer.id: it.figures.start for it in visits_of(instance, verdict)}
-        if verdict and is_timed
-        else {},
-        timeline=timeline_of(instance, plan, verdict) if verdict else None,
+        **(_day_figures(day) if day else {"scenario": None, "skipped": [], "starts": {}}),
         times=times,
         travel_times=_travel_times(instance, times),
         chart=convergence.chart_of(result) if result else None,
         tiles=server if drawing.world else None,
         is_open_street_map=bool(server and _NEEDS_REFERER.fullmatch(server[2])),
-        style=_asset("report.css") + (_asset("wider.css") if is_wider(instance) else ""),
+        style=_asset("report.css")
+        + (_asset("wider.css") if is_wider(instance) else "")
+        + (_asset("decision.css") if advice or tables else ""),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         version=__version__,
@@ -136,6 +146,20 @@ def check_report(path: str | PathLike[str] | None, tiles: str | None) -> None:
         ensure_writable(path)
 
 
+def _day_figures(day: Day) -> dict[str, Any]:
+    scenario, instance, plan, verdict = day
+    visits = visits_of(instance, verdict) if TIME & features_of(instance) else []
+    return {
+        "scenario": scenario,
+        "depots": depot_uses(instance, plan, verdict),
+        "vehicles": vehicle_uses(instance, plan, verdict),
+        "routes": route_uses(instance, plan, verdict),
+        "skipped": skipped_customers(instance, verdict),
+        "starts": {it.customer.id: it.figures.start for it in visits},
+        "timeline": timeline_of(instance, plan, verdict),
+    }
+
+
 def _asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
@@ -155,11 +179,12 @@ def _headline(instance: Instance, verdict: Check | None) -> str:
         return f"There is no plan for {served} and {counted(len(instance.depots), 'depot site')}."
     opened = f"{len(verdict.depot_loads)} of {sites} depot site{'s' * (sites != '1')}"
     routes = counted(len(verdict.routes), "route")
+    routes += f" in {counted(len(verdict.scenarios), 'scenario')}" if verdict.scenarios else ""
     if not verdict.feasible:
         return f"This plan for {served} opens {opened} and has {routes}."
     if verdict.skipped and not verdict.routes:
         return f"Open {opened}, and drive no route: every customer is skipped."
-    if verdict.skipped:
+    if verdict.skipped and not verdict.scenarios:
         served = f"{len(instance.customers) - len(verdict.skipped):,} of {served}"
     return f"Open {opened}, and serve {served} on {routes}."
 
@@ -184,7 +209,7 @@ def _quality(result: Result | None, verdict: Check | None, ignores_rules: bool) 
         return Quality(
             "fair", "Best plan found", f"{found} No lower bound was proved, so a cheaper plan may exist."
         )
-    gap = f"{figure(math.ceil(result.gap * 1e4 - 1e-9) / 100)}%"  # rounded up, as it is a promise
+    gap = promised(result.gap)
     saving = f"at most {grouped(result.cost - result.lower_bound)} ({gap}) could still be saved"
     bound = f"No plan can cost less than {grouped(result.lower_bound)}, so {saving}, and perhaps nothing."
     return Quality("fair", f"At most {gap} to be saved", f"{found} {bound}")
@@ -193,7 +218,7 @@ def _quality(result: Result | None, verdict: Check | None, ignores_rules: bool) 
 def _distances(instance: Instance) -> str:
     rule = instance.distance
     if rule.matrix is not None:
-        measure = "Distances come from the given matrix"
+        measure = "Distances " + ("are by road" if instance._osrm else "come from the given matrix")
     else:
         kind = {"haversine": "kilometres as the crow flies", "euclidean": "straight lines"}
         measure = f"Distances are {kind.get(rule.metric, 'along the axes')}"
@@ -213,7 +238,7 @@ def _travel_times(instance: Instance, times: Times) -> str:
         return "A unit of distance takes a unit of time."
     speed = instance.travel_time.speed
     if speed is None:
-        return "Travel times come from the given matrix."
+        return f"Travel times come from the {'road map' if instance._osrm else 'given matrix'}."
     if times.on_clock and instance.distance.metric == "haversine" and instance.distance.matrix is None:
         return f"Vehicles drive at {figure(60 * speed)} km/h."
     return f"Vehicles drive {figure(speed)} in {'a minute' if times.on_clock else 'a unit of time'}."
