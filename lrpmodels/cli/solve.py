@@ -3,12 +3,13 @@
 import sys
 from collections import defaultdict
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Context, Exit, Option
 
 import lrpmodels
-from lrpmodels import Instance, Result
+from lrpmodels import InputError, Instance, Result
 from lrpmodels.cli import options
 from lrpmodels.cli.output import (
     ignored_facts,
@@ -26,6 +27,7 @@ from lrpmodels.core.features import ALL_FEATURES
 from lrpmodels.core.instance import declared_fields
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import parameters_from
+from lrpmodels.instances.baselines import read_baseline
 from lrpmodels.output.decision_tables import decision_tables
 from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
 from lrpmodels.output.result_files import result_format
@@ -43,6 +45,7 @@ _MEANINGS = {
 @options.takes_instance
 def solve(
     instance: Instance,
+    context: Context,
     method: Annotated[str, Option(metavar="NAME", help="`lrpmodels methods` lists them.")] = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
@@ -78,6 +81,10 @@ def solve(
 ) -> None:
     """Choose depots and routes. Ctrl-C keeps the best plan."""
     endings = [result_format(instance, path) for path in output or ()]
+    if baseline is not None and any(Path(it).resolve() == Path(baseline).resolve() for it in output or ()):
+        raise InputError("writing there would overwrite the baseline", file=baseline)
+    encoding = context.params["encoding"]  # a flag of the instance, which holds for this table too
+    today = read_baseline(baseline, instance, encoding) if baseline and encoding else baseline
     if alternatives is None:
         is_for_a_reader = report is not None or serve or ".xlsx" in endings
         alternatives = (
@@ -101,7 +108,7 @@ def solve(
             solver=solver,
             parameters=parameters_from(params),
             on_progress=on_progress,
-            baseline=baseline,
+            baseline=today,
             alternatives=alternatives,
         )
     try:

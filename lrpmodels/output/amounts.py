@@ -20,8 +20,12 @@ def promised(share: float) -> str:
 
 @dataclass(frozen=True)
 class Amounts(Column):
+    """Its `style` is "+" if a rise shows its sign."""
+
     def show(self, cell: Cell) -> str:
-        return super().show(cell) if cell is None or isinstance(cell, str) else rounded(cell)
+        if cell is None or isinstance(cell, str):
+            return super().show(cell)
+        return self.style * (cell > 0) + rounded(round(cell, 9))
 
 
 def headed(name: str, unit: str | None) -> str:

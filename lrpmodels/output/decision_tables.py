@@ -13,7 +13,7 @@ from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import COST_TERMS, figure, label
 from lrpmodels.output.amounts import Amounts, Measures, headed
 from lrpmodels.output.recommendation import Side, named
-from lrpmodels.output.tables import Cell, Table
+from lrpmodels.output.tables import Cell, Column, Table
 from lrpmodels.output.times import Times
 from lrpmodels.validation.checker import Check
 
@@ -73,7 +73,12 @@ def horizon_of(instance: Instance) -> str | None:
 
 
 def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Cell]], note: str = "") -> Table:
-    return Table(title, [Amounts(header) for header in headers], list(rows), note)
+    return Table(
+        title,
+        [Column(it, ".1f") if it.endswith("(%)") else Amounts(it, "+" * (it == "Change")) for it in headers],
+        list(rows),
+        note,
+    )
 
 
 def _percent(part: float, whole: float | None) -> float | None:

@@ -51,7 +51,3 @@ def opened(browser, tmp_path):
     yield page_of
     context.close()
     assert errors == []
-
-
-def view(page):
-    return [float(number) for number in page.get_attribute("#map", "viewBox").split()]

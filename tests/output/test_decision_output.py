@@ -59,6 +59,17 @@ def test_the_terminal_the_report_and_the_workbook_agree(line, tmp_path, capsys):
     assert "rents" not in json.loads(capsys.readouterr().out)
 
 
+def test_the_baseline_file_is_read_in_the_encoding_and_never_overwritten(line, tmp_path, capsys):
+    saved = "Customer,Depot,Note\na,Mid,Склад\nb,Mid,\n".encode("cp1251")
+    (tmp_path / "today.csv").write_bytes(saved)
+    (tmp_path / "depots.csv").write_text("Site,x,y,Rent\nMid,10,0,50\n")
+    command = "solve --customers customers.csv --depots depots.csv --vehicle-capacity 1 --baseline today.csv"
+    assert run(f"{command} --encoding cp1251 --json".split()) == 0
+    assert json.loads(capsys.readouterr().out)["baseline"]["cost"] == 94
+    assert run(f"{command} --encoding cp1251 -o today.csv".split()) == 2
+    assert (tmp_path / "today.csv").read_bytes() == saved
+
+
 def test_todays_network_may_be_best_or_break_a_rule(line):
     best = lrpmodels.solve(line, baseline={"a": "West", "b": "East"})
     assert "Keep today's network. Nothing cheaper" in words(lrpmodels.report(line, best))
@@ -74,7 +85,7 @@ def test_a_year_of_days_shows_its_peak_and_saves_them_all(line, tmp_path):
     result = replace(lrpmodels.solve(line), solution=lrpmodels.Solution(routes), _instance=year)
     html = lrpmodels.report(year, result)
     assert html.count('class="route"') == 2
-    assert "Map on the peak day, peak" in words(html) and "West peak 1.75 4 43.75" in words(html)
+    assert "Map on the peak day, peak" in words(html) and "West peak 1.75 4 43.8" in words(html)
     assert "day 363 1 1 0.5 2 peak 1 2 1.75 44" in words(html)
     assert "The peak day, peak" in result._repr_html_()
     for name in ("plan.csv", "plan.xlsx", "plan.geojson"):

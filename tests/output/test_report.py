@@ -92,6 +92,10 @@ def test_every_odd_case_has_a_report(path):
     assert not re.search(r"\b(nan|inf|None)\b", page)
 
 
+def view(page):
+    return [float(number) for number in page.get_attribute("#map", "viewBox").split()]
+
+
 def test_in_a_browser_the_map_zooms_moves_and_picks_with_no_network(opened, madrid):
     page = opened(*madrid)
     assert page.title() == page.inner_text("h1") == NASTY and page.locator("img").count() == 0
