@@ -182,8 +182,13 @@ class ScenarioProof:
         model.priced = pyo.ConstraintList()
         model.parts.families.append(Family(model.priced, lambda parts, point: (), essential=False))
         solver = solver_for(model, self._options, budget)
-        answer = _Loop(model, solver, self, budget, self._raise_bound, model.priced).run()
-        self._raise_bound(answer.bound)
+
+        def report(bound: float) -> None:
+            if not any(block.is_in_doubt for block in model.parts.blocks):
+                self._raise_bound(bound)
+
+        answer = _Loop(model, solver, self, budget, report, model.priced).run()
+        report(answer.bound)
         if answer.status != "finished":
             raise OutOfTime
 

@@ -87,6 +87,11 @@ class Result(Showable):
         """How far above the optimum the cost can be, as a share of the cost."""
         return gap_of(self.cost, self.lower_bound)
 
+    @property
+    def baseline(self) -> Mapping[str, Any] | None:
+        """Today's network with its `cost`, `saving` and `routes`, if `solve` was given one."""
+        return self.details.get("baseline")
+
     def to_dict(self) -> dict[str, Any]:
         wider = {"skipped": list(self.skipped), "schedules": list(self.schedules or ())}
         return {

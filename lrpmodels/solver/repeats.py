@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from lrpmodels.core.budget import Aside, Budget
+from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import Support
 from lrpmodels.core.instance import Instance, with_costs_scaled
 from lrpmodels.core.options import Options
@@ -18,9 +19,21 @@ def repeating(support: Support) -> Support:
 
 def driven_once(instance: Instance) -> Instance:
     """With `repeats` multiplied into the routes' costs. Every plan costs the same as before."""
+    _refuse_huge_costs(instance)
     if instance.repeats == 1:
         return instance
     return replace(with_costs_scaled(instance, recurring=instance.repeats), repeats=1.0)
+
+
+def _refuse_huge_costs(instance: Instance) -> None:
+    """Else the message would quote a product that the user never typed, and not say where it comes from."""
+    factor = instance.repeats * max([1.0, *(scenario.weight for scenario in instance.scenarios or ())])
+    try:
+        if factor > 1:
+            with_costs_scaled(instance, recurring=factor)
+    except InputError as error:
+        by = "repeats and the largest weight" if factor > instance.repeats else "repeats"
+        raise InputError(f"once the costs are multiplied by {by} ({factor:g}), {error.cause}") from None
 
 
 def run_for_one_repeat(

@@ -9,8 +9,11 @@ from lrpmodels.core.instance import Instance, scenario_instances
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
+from lrpmodels.core.solution import Solution
 from lrpmodels.formulations import catalogue
 from lrpmodels.solver import pipelines
+from lrpmodels.solver.crews import crew_of
+from lrpmodels.solver.day_race import DayRace
 from lrpmodels.solver.pipelines import MODEL
 from lrpmodels.solver.provers import MOST_SUBSET_PAIRS
 from lrpmodels.validation import brute_force, brute_force_scenarios
@@ -38,7 +41,20 @@ def run_flow(instance: Instance, options: Options, budget: Budget) -> Outcome:
             f"the {MODEL} model of {len(instance.scenarios)} scenarios with {_orders(instance)} orders is "
             f"too large to build {room}; use the method auto or search"
         )
+    if options.warm_start:
+        options = replace(options, start=_warm_start(instance, options, budget))
     return _solve_model(instance, options, budget)
+
+
+def _warm_start(instance: Instance, options: Options, budget: Budget) -> Solution | None:
+    """As for one day: a search just long enough to find the optimum of what the model can prove."""
+    steps = sum(2000 + 400 * len(scenario.orders) ** 2 for scenario in instance.scenarios or ())
+    searching = replace(options, iterations=steps if options.iterations is None else options.iterations)
+    portion = budget.portion(0.4 * budget.remaining())
+    with crew_of(pipelines.search, searching) as crew:
+        race = DayRace(instance, searching, portion, crew)
+        race.run(portion, searching.iterations, is_quiet=True)
+    return race.outcome().solution or options.start
 
 
 def scenario_prover(instance: Instance, options: Options, budget: Budget) -> str | None:

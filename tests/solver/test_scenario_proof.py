@@ -134,3 +134,28 @@ def test_flow_tells_near_ties_apart_beside_huge_costs():
     )
     result = solve(instance, "flow", warm_start=False)
     assert (result.status, result.cost) == ("optimal", 1e10 + 22)
+
+
+@pytest.mark.parametrize("others", [[], [Depot("B", x=4, y=0, opening_cost=100)]])
+def test_flow_proves_nothing_where_rounding_decides(others):
+    instance = Instance(
+        [Depot("A", x=0, y=0), *others],
+        [Customer("C", x=5, y=0, demand=1, earliest=1_700_000_000.5)],
+        [Vehicle("V", capacity=5, max_duration=10)],
+        scenarios=[{"id": "day", "orders": [{"customer": "C"}]}],
+    )
+    result = solve(instance, "flow", warm_start=False)
+    assert solve(instance, "brute-force").cost == 10
+    assert result.status != "infeasible" and (result.lower_bound or 0) <= 10
+
+
+def test_flow_starts_from_the_searchs_plan():
+    result = solve(PEAK_DAY, "flow")
+    assert (result.status, result.history[0].lower_bound) == ("optimal", None)
+    assert result.cost == OPTIMA["peak-day"]
+
+
+def test_a_cost_that_repeats_make_too_large_is_put_down_to_them():
+    instance = replace(PEAK_DAY, repeats=365, vehicles=[Vehicle("van", capacity=10, cost=1e12)])
+    with pytest.raises(InputError, match=r"by repeats and the largest weight \(1460\), vehicle van: cost"):
+        solve(instance, "flow")

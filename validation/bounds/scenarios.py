@@ -19,6 +19,7 @@ from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.core.features import Support
 from lrpmodels.core.instance import Instance, scenario_instances, with_costs_scaled
 from lrpmodels.core.scenarios import DemandScenario
+from lrpmodels.core.values import LARGEST
 from lrpmodels.validation.bounds import simple
 from lrpmodels.validation.bounds.counts import ROUNDING, Counts, lowered
 from lrpmodels.validation.bounds.facility_location import (
@@ -119,7 +120,8 @@ def _best_weight(instance: Instance, budget: Budget) -> float:
     """Of the radial part in the shares, as tried on a scenario of middling size. Any is valid."""
     scenarios = sorted(instance.scenarios or (), key=lambda scenario: len(scenario.orders))
     total = math.fsum(scenario.weight for scenario in scenarios)
-    counts = Counts(with_costs_scaled(_day_of(instance, scenarios[len(scenarios) // 2]), recurring=total))
+    day = _day_of(instance, scenarios[len(scenarios) // 2])
+    counts = Counts(with_costs_scaled(day, recurring=min(total, 1), once=1 / max(total, 1)))
     lengths, reached = Lengths(counts, budget), {1.0: -math.inf}
     if not (counts.is_possible and 0 < counts.sites.size * counts.demand.size <= simple.MOST_PAIRS):
         return 1.0
@@ -190,7 +192,7 @@ class _Sharing:
 
     def _paying_its_parts(self, at: int) -> Instance:
         day, parts = _day_of(self._instance, self._scenarios[at]), np.zeros(len(self._instance.depots))
-        parts[self._depots.sites] = self._parts[:, at]
+        parts[self._depots.sites] = np.minimum(self._parts[:, at], LARGEST)
         pairs = zip(day.depots, parts.tolist(), strict=True)
         return replace(day, depots=[replace(it, opening_cost=part, closing_cost=0.0) for it, part in pairs])
 
