@@ -59,6 +59,7 @@ nav:
   - Heuristics:
       - Overview: heuristics.md
       - Search: search.md
+      - Many days: scenarios.md
       - Nagy and Salhi: heuristics/nagy-salhi.md
       - Tuzun and Burke: heuristics/tuzun-burke.md
       - Guerra, Murino and Romano: heuristics/guerra.md

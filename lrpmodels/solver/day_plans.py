@@ -84,7 +84,7 @@ class Ledger:
         for route in solution.routes:
             by_scenario[route.scenario].append(replace(route, scenario=None))
         depots = self._depots.kept | self.senders(solution.routes)
-        given = {}
+        given: dict[int, Day] = {}
         for day in self._days:
             for id in day.ids:
                 self.add(day, by_scenario[id])

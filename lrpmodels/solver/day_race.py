@@ -36,6 +36,7 @@ BATCH = 2  # sets that are screened before the next are picked
 MOST_SETS = 300
 CONTENDERS = 8
 FINALISTS = 4
+POLISHES = 3  # at most; steps that were meant to fill the time may end early
 FINALS = 3  # at most; another is held if the leader fails on a day outside the sample
 
 
@@ -50,7 +51,7 @@ class DayRace:
     def __init__(self, instance: Instance, options: Options, budget: Budget, crew: Crew) -> None:
         started = budget.elapsed()
         self._instance, self._days = instance, distinct_days(instance)
-        self._checking_seconds = 3 * (budget.elapsed() - started)  # the checker, too, takes the days apart
+        self._checking_seconds = 8 * (budget.elapsed() - started)  # the checker, too, takes the days apart
         self._mean_day, self._sample = mean_day(instance, self._days), Sample(instance, self._days)
         self._depots = Depots(instance, self._days, self._mean_day)
         self._ledger = Ledger(instance, self._days, self._depots, budget)
@@ -60,11 +61,13 @@ class DayRace:
         self._tried: dict[Choice, None] = {}
         self._failed_on: dict[DepotSet, Day] = {}
         self._compared: dict[DepotSet, float] = {}  # the finalists' costs after the same effort
+        self._offered: Solution | None = None
         if options.start is not None:
             self.offer(options.start)
 
     def offer(self, solution: Solution) -> None:
-        """A feasible plan, which the result will not be dearer than."""
+        """A feasible plan, no dearer than any offered before. The result will be no dearer."""
+        self._offered = solution
         choice = self._ledger.add_solution(solution)
         self._ledger.complete(choice)
         self._tried[choice] = None
@@ -84,7 +87,8 @@ class DayRace:
             if self._final() or self._router.budget.expired():
                 break
             self._screen(SCREEN_SHARES[0])
-        self._polish()
+        for _ in range(POLISHES if self._router.is_timed else 1):
+            self._polish()
         if not self._ledger.plans:
             self._last_resort()
         by_clock = self._router.is_timed or self._router.budget.expired()
@@ -241,7 +245,7 @@ class DayRace:
         return bool(plans) and plans[0] is not None
 
     def _polish(self) -> None:
-        if (best := self._ledger.best) is None:
+        if (best := self._ledger.best) is None or self._router.budget.expired():
             return
         on_day = {at: day for day, plan in best.days.items() for at in plan.depots - self._depots.kept}
         duties = {(at, day) for at, day in on_day.items() if self._depots.saving_if_open(at)}
@@ -269,9 +273,12 @@ class DayRace:
         of_mean = None if self._mean is None else self._ledger.complete(Choice(self._mean))
         details: dict[str, Any] = {"iterations": self._router.iterations}
         if (best := self._ledger.best) is None:
-            return Outcome(details=details)
+            return Outcome(solution=self._offered, details=details)
         solution, plans = best.solution(), self._ledger.plans
         checked = check(self._instance, solution).cost or 0.0
+        # It may route days that are alike in different ways, which the ledger cannot hold.
+        if self._offered and (check(self._instance, self._offered).cost or 0.0) < checked:
+            solution = self._offered
         level = self._compared.get(best.depots, best.cost)
 
         def figures(plan: Plan) -> dict[str, float]:

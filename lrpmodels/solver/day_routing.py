@@ -39,13 +39,18 @@ class Router:
         self.reasons: dict[tuple[Day, DepotSet], str] = {}
         self.budget, self.iterations = budget, 0
         self._steps_left = math.inf
+        self._steps_made, self._seconds_taken = (
+            STEPS_A_SECOND * crew.size,
+            1.0,
+        )  # a guess, until runs add to it
 
     def pace(self, budget: Budget, iterations: int | None, days: Sequence[Day]) -> None:
         """By iterations where they are given, so that the run repeats, and else by time."""
         self.budget, self._steps_left = budget, math.inf
+        most = OUT_OF_REACH * budget.remaining() * STEPS_A_SECOND * self._crew.size
         if iterations is None and budget.remaining() == math.inf:
             self._steps_left = WITHOUT_LIMIT * size_of(days)
-        elif iterations is not None and iterations <= OUT_OF_REACH * self.steps(1.0):
+        elif iterations is not None and iterations <= most:
             self._steps_left = iterations
 
     @property
@@ -55,7 +60,7 @@ class Router:
     def steps(self, share: float) -> float:
         """About how many that share allows."""
         if self.is_timed:
-            return share * self.budget.remaining() * STEPS_A_SECOND * self._crew.size
+            return share * self.budget.remaining() * self._steps_made / self._seconds_taken
         return share * max(self._steps_left, 0)
 
     def stage(self, share: float) -> Callable[[], bool]:
@@ -71,14 +76,16 @@ class Router:
         todo = [
             (day, it) for day, it in alike.values() if day.instance and (day, it.depots) not in self.reasons
         ]
-        each = max(least, self.steps(share) / (size_of(day for day, _ in todo) or 1) * (not self.is_timed))
-        jobs = [self._routing(day, choice, each, share) for day, choice in todo]
+        each = self.steps(share) / (size_of(day for day, _ in todo) or 1)
+        # Setting up would eat a short slice of time, so short runs are counted in steps.
+        is_timed = self.is_timed and each > THOROUGH
+        jobs = [self._routing(day, it, BRIEF if is_timed else max(least, each), is_timed) for day, it in todo]
         for (day, choice), outcome in zip(todo, self._run(jobs, share), strict=True):
             self._record(day, choice, outcome)
 
     def route_at_once(self, day: Day, choice: Choice) -> None:
         """Even with no time left."""
-        self._record(day, choice, self._crew.run_here(self._routing(day, choice, HASTY, 0.0), self.budget))
+        self._record(day, choice, self._crew.run_here(self._routing(day, choice, HASTY, False), self.budget))
 
     def locate(self, instances: Sequence[Instance], share: float = 0.0) -> list[DepotSet | None]:
         """The depots that the search opens for each, or None where it finds no plan."""
@@ -87,24 +94,30 @@ class Router:
             steps = BRIEF * (len(instance.customers) + 10)
             if not self.is_timed:
                 steps = max(steps, int(self.steps(share) / len(instances)))
-            jobs.append(self._job(partial(replace, instance), steps, None, share))
+            jobs.append(self._job(partial(replace, instance), steps, None, self.is_timed and share > 0))
         plans = (outcome.solution for outcome in self._run(jobs, share))
-        return [plan and self._depots.kept | self._ledger.senders(plan.routes) for plan in plans]
+        return [self._depots.kept | self._ledger.senders(plan.routes) if plan else None for plan in plans]
 
-    def _routing(self, day: Day, choice: Choice, each: float, share: float) -> Job:
+    def _routing(self, day: Day, choice: Choice, each: float, is_timed: bool) -> Job:
         known = self._ledger.of_day(day, choice)
         instance = partial(self._depots.to_route, day, choice)
-        return self._job(instance, int(each * size_of([day])), known and Solution(known.routes), share)
+        return self._job(instance, int(each * size_of([day])), known and Solution(known.routes), is_timed)
 
-    def _job(self, instance: Callable[[], Instance], steps: int, start: Solution | None, share: float) -> Job:
+    def _job(
+        self, instance: Callable[[], Instance], steps: int, start: Solution | None, is_timed: bool
+    ) -> Job:
         options = replace(self._options, seed=self._random.getrandbits(31), iterations=steps, start=start)
-        return Job(instance, options, self.is_timed and share > 0)
+        return Job(instance, options, is_timed)
 
     def _run(self, jobs: Sequence[Job], share: float) -> list[Outcome]:
         seconds = share * self.budget.remaining() if self.is_timed else 0.0
+        started = self.budget.elapsed()
         outcomes = dict(self._crew.run(jobs, self.budget, seconds))
         self._steps_left -= sum(job.options.iterations or 0 for job in jobs)
-        self.iterations += sum(outcome.details.get("iterations", 0) for outcome in outcomes.values())
+        made = sum(outcome.details.get("iterations", 0) for outcome in outcomes.values())
+        self.iterations += made
+        self._steps_made += made
+        self._seconds_taken += max(self.budget.elapsed() - started, 0.0)
         return [outcomes.get(at, Outcome()) for at in range(len(jobs))]
 
     def _record(self, day: Day, choice: Choice, outcome: Outcome) -> None:

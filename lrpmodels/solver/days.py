@@ -42,11 +42,17 @@ def distinct_days(instance: Instance) -> list[Day]:
             others = frozenset(given.get("other_demand", own.other_demand).items())
             visits.append((own.id, given.get("demand", own.demand), given.get("pickup", own.pickup), others))
         alike[frozenset(visits)].append(scenario)
+    # Of days that are alike, a single one may have to use a depot that costs more closed than open.
+    apart = sum(it.status == "candidate" and it.closing_cost > it.opening_cost for it in instance.depots)
+    groups = []
+    for group in alike.values():
+        lightest = sorted(group, key=lambda it: it.weight)[: min(apart, len(group) - 1)]
+        groups += [[it for it in group if it not in lightest], *([it] for it in lightest)]
     free = [replace(depot, opening_cost=0.0, closing_cost=0.0) for depot in instance.depots]
-    firsts = replace(instance, depots=free, scenarios=[group[0] for group in alike.values()])
+    firsts = replace(instance, depots=free, scenarios=[group[0] for group in groups])
     return [
         Day(tuple(it.id for it in group), instance.repeats * sum(it.weight for it in group), plain)
-        for group, (_, plain) in zip(alike.values(), scenario_instances(firsts), strict=True)
+        for group, (_, plain) in zip(groups, scenario_instances(firsts), strict=True)
     ]
 
 
