@@ -45,6 +45,7 @@ nav:
       - Spreadsheets: spreadsheets.md
       - Distances: distances.md
       - Reports and what-if: decisions.md
+      - A depot study: study.md
   - Formulations:
       - Overview: formulations.md
       - Laporte: formulations/laporte.md

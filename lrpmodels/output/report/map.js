@@ -208,4 +208,6 @@ byId("streets")?.addEventListener("click", (event) => {
   draw();
 });
 addEventListener("resize", draw);
+// Paper has another shape than the screen.
+matchMedia("print").addEventListener("change", () => fit(places));
 fit(places);
