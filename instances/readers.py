@@ -23,6 +23,7 @@ EXAMPLES = {
     "small": "Like Prins's instances, at a size for comparing the formulations",
     "medium": "Clustered customers and tight depots, for the heuristics",
     "bakeries": "Invented shops in Dutch towns, by name, latitude and longitude, with a mixed fleet",
+    "creamery": "An invented depot study, with windows, shifts and a year's costs",
     "jokar-sahraeian": "The worked example of Jokar and Sahraeian (2012), with vehicle capacity 100",
 }
 

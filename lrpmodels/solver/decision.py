@@ -1,23 +1,32 @@
 """A solve for someone who must decide: today's network, the proposal and its rivals share one time limit."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from lrpmodels.core.budget import Aside, Budget
+from lrpmodels.core.budget import Aside, Budget, Watched
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, proves_optimal
 from lrpmodels.solver.alternatives import Priced, break_even_rents, next_best, priced, sites_to_try, turned
+from lrpmodels.solver.auto import ALWAYS_IN_SIGHT
 from lrpmodels.solver.baseline import Homes, as_today, route_today
+from lrpmodels.solver.incumbent import bound_of
 from lrpmodels.solver.methods import METHODS, Method
+from lrpmodels.solver.provers import Prover, prover_for
+from lrpmodels.solver.repeats import driven_once
 from lrpmodels.validation.checker import check
 from lrpmodels.validation.infeasibility import simple_reason
 
 RunMethod = Callable[[Method, Instance, Options, Budget], Outcome]
 
-RIVALS_SHARE = 0.2  # of the time; today's network and the proposal get equal parts of the rest
+# Shares of the time. Today's network and the proposal get equal parts of the rest.
+RIVALS_SHARE = 0.2
+BOUND_SHARE = 0.35  # in one piece, as `auto` in a part of the time would break off before the first bound
+CLOSE_ENOUGH = 0.03  # a gap at which the bound leaves its time to the rivals
 LEAST_SECONDS = 0.3  # for a rival; a shorter search would make it look dearer than it is
 MOST_RIVALS = 30
 
@@ -33,10 +42,14 @@ class Decision:
         # The search over scenarios names the sets that it raced, and a paper's method cannot close a site.
         has_raced = bool(instance.scenarios) and method.kind == "search"
         tries_rivals = alternatives and not has_raced and method.kind != "paper"
-        main = budget.portion(budget.remaining() * (1 - RIVALS_SHARE if tries_rivals else 1))
+        seconds = budget.remaining()
+        prover = self._prover(BOUND_SHARE * seconds)
+        main = budget.portion(seconds * (1 - RIVALS_SHARE * tries_rivals - BOUND_SHARE * bool(prover)))
         today = self._route_today(homes, main) if homes else None
         outcome = self._run(method, instance, self._options, main)
         own = self._keep(outcome)
+        if prover and self._plans and not outcome.proved:
+            outcome = self._bounded(outcome, prover, budget.portion(BOUND_SHARE * seconds))
         if tries_rivals and self._plans:
             self._try_rivals(
                 METHODS["search"] if method.name == "auto" and not outcome.proved else method, budget
@@ -46,7 +59,7 @@ class Decision:
         if best and best is not own:
             # What the method said of its own plan's rivals does not hold for this one.
             details = {key: it for key, it in details.items() if key not in ("next_best", "mean_day")}
-            outcome = replace(outcome, solution=best.plan, proved=outcome.proved and bool(own), reason=None)
+            outcome = replace(outcome, solution=best.plan, reason=None)
         if homes and today:
             details["baseline"] = self._baseline(homes, today, best)
         if alternatives and best:
@@ -81,6 +94,32 @@ class Decision:
             if idle := [id for id in plan.depots if id not in homes.values()]:
                 notice(f"the baseline pays for {', '.join(idle)} too, as every plan must keep them open")
         return today
+
+    def _prover(self, seconds: float) -> Prover | None:
+        """For a stage of its own, where `auto` would seldom reach a good bound, and these seconds may."""
+        instance, options = self._instance, self._options
+        is_by_the_clock = options.iterations is None and seconds < math.inf
+        is_open = len(instance.customers) > ALWAYS_IN_SIGHT and not instance.scenarios
+        if not (self._method.name == "auto" and is_by_the_clock and is_open):
+            return None
+        prover = prover_for(driven_once(instance), options.solver)
+        return prover if prover and 3 * prover.seconds <= seconds else None
+
+    def _bounded(self, outcome: Outcome, prover: Prover, budget: Budget) -> Outcome:
+        from lrpmodels.core.compiling import compilation_off_the_clock
+
+        best, known = min(self._plans, key=lambda it: it.cost), outcome.lower_bound or 0.0
+        until_close = Watched(budget, lambda cost, bound: max(bound, known) >= (1 - CLOSE_ENOUGH) * best.cost)
+        found = Outcome()
+        with suppress(MemoryError), compilation_off_the_clock(budget):
+            if not until_close.expired():
+                options = replace(self._options, start=best.plan)
+                found = prover.run(driven_once(self._instance), options, until_close)
+        self._keep(found)
+        if found.solution is None or (bound := bound_of(found) or 0.0) <= known:
+            return outcome
+        details = {**outcome.details, "bounded_by": prover.name}
+        return replace(outcome, lower_bound=bound, proved=found.proved, details=details)
 
     def _try_rivals(self, method: Method, budget: Budget) -> None:
         best = min(self._plans, key=lambda it: it.cost)

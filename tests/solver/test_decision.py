@@ -4,6 +4,11 @@ import pytest
 
 import lrpmodels
 from lrpmodels import Customer, Depot, Instance, Route, Solution, Vehicle, check, solve
+from lrpmodels.core.budget import Budget
+from lrpmodels.core.options import Options
+from lrpmodels.core.result import Outcome
+from lrpmodels.solver import decision
+from lrpmodels.solver.methods import METHODS
 
 # On a line: West at 0, Mid at 10 and East at 20, and a customer 1 beyond each end.
 LINE = Instance(
@@ -66,6 +71,16 @@ def test_a_method_that_cannot_tie_customers_routes_each_depot():
     assert {
         stop: it["depot"] for it in result.details["baseline"]["routes"] for stop in it["customers"]
     } == homes
+
+
+def test_a_stage_for_the_bound_proves_what_the_method_left_open(monkeypatch):
+    monkeypatch.setattr(decision, "ALWAYS_IN_SIGHT", 0)
+    from_mid = Outcome(solution=Solution([Route("Mid", [it]) for it in "ab"]), lower_bound=1.0)
+    monkeypatch.setattr(decision, "CLOSE_ENOUGH", -1.0)
+    study = decision.Decision(lambda *_: from_mid, METHODS["auto"], LINE, Options())
+    outcome = study.outcome(TODAY, False, Budget(600))
+    assert outcome.proved and outcome.lower_bound == pytest.approx(265)
+    assert outcome.details["baseline"]["saving"] == 225
 
 
 def test_the_answer_changes_at_each_break_even_rent():
