@@ -71,7 +71,7 @@ def recommendation_of(
         grounds.append(("Today", f"Today's network {verb}, so no saving is given: {baseline['reason']}."))
     if others := result.details.get("next_best"):
         depots, more = named(instance, others[0]["depots"]), measures.total(others[0]["more"])
-        grounds.append(("Next best", f"Of the other choices found, the cheapest is {depots}, at {more} more."))
+        grounds.append(("Next best", f"The cheapest other choice found is {depots}, at {more} more."))
     if mean_day := result.details.get("mean_day"):
         grounds.append(("The mean day", _mean_day(instance, mean_day, verdict, measures)))
     grounds += [("Caveat", f"{it[0].upper()}{it[1:]}.") for it in caveats_of(instance)]
@@ -123,7 +123,5 @@ def _mean_day(instance: Instance, mean_day: Mapping[str, Any], verdict: Check, m
     if mean_day["cost"] is not None:
         return f"{chosen}, at {measures.total(mean_day['more'])} more."
     if mean_day["reason"]:
-        return (
-            f"{chosen}, which cannot serve scenario {mean_day['cannot_serve']}: {mean_day['reason']}."
-        )
+        return f"{chosen}, which cannot serve scenario {mean_day['cannot_serve']}: {mean_day['reason']}."
     return f"{chosen}, for which no routes were found in scenario {mean_day['cannot_serve']}."
