@@ -122,6 +122,8 @@ def _mean_day(instance: Instance, mean_day: Mapping[str, Any], verdict: Check, m
     chosen = f"Planning for the mean day would have chosen {named(instance, mean_day['depots'])}"
     if mean_day["cost"] is not None:
         return f"{chosen}, at {measures.total(mean_day['more'])} more."
+    if mean_day["cannot_serve"] is None:
+        return f"{chosen}; the time did not allow for routing all days from there."
     if mean_day["reason"]:
         return f"{chosen}, which cannot serve scenario {mean_day['cannot_serve']}: {mean_day['reason']}."
     return f"{chosen}, for which no routes were found in scenario {mean_day['cannot_serve']}."

@@ -92,7 +92,8 @@ def test_every_flag_reaches_solve_and_what_a_solver_prints_stays_out_of_the_resu
     monkeypatch.setattr(lrpmodels, "solve", noisy)
     answer = cli(
         "solve town.json --method flow --time-limit 2.5 --iterations 7 --seed 3 --workers 2 --start a.json "
-        "--no-warm-start --variant textbook --solver cbc --param rate=0.5 --json"
+        "--no-warm-start --variant textbook --solver cbc --param rate=0.5 --json "
+        "--baseline today.csv --alternatives --scheduler cluster"
     )
     assert (answer.json["cost"], answer.err) == (122, "solver chatter\n")
     assert heard == {
@@ -107,6 +108,9 @@ def test_every_flag_reaches_solve_and_what_a_solver_prints_stays_out_of_the_resu
         "solver": "cbc",
         "parameters": {"rate": 0.5},
         "on_progress": None,
+        "baseline": "today.csv",
+        "alternatives": True,
+        "scheduler": "cluster",
     }
 
 
