@@ -4,7 +4,8 @@ Each region is a small instance, which `race.search` solves, so there is never a
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,39 +63,70 @@ class Decomposition:
         """Make a first plan. False if some region cannot be served.
 
         One region cannot tell whether a depot will reach its least load. So a depot that ends short of it
-        is closed, and its customers are served again.
+        takes customers from others or, failing that, is closed, and its customers are served again.
         """
         plan, arrays = self._plan, self._plan.arrays
         promised, duals = _initial_depots(plan, self._schedule, self._seed())
+        insisted = np.isin(np.arange(plan.depots), plan.tied_to())
+        promised = insisted | (promised & ~np.isin(arrays.site, arrays.site[insisted]))
         barred = arrays.kept_closed | ((arrays.min_load > 0) & ~promised)
         customers = plan.customers
         while self._serve_all(customers, promised & ~barred, barred, duals):
-            short = (plan.routes_sent > 0) & (plan.load < arrays.min_load - TOLERANCE) & ~arrays.kept_open
-            if not short.any():
+            short = next((depot for depot in self._short() if not self._fill_up(depot)), None)
+            if short is None:
                 return True
-            emptiest = np.flatnonzero(short)[np.argmin(plan.load[short] / arrays.min_load[short])]
-            barred[emptiest], routes = True, list(plan.routes_from[emptiest])
+            if arrays.kept_open[short] or insisted[short]:
+                break
+            barred[short], routes = True, list(plan.routes_from[short])
             plan.exchange(routes, [])
             customers = np.array([stop for route in routes for stop in route.stops])
         return False
+
+    def _short(self) -> Iterator[int]:
+        """The open depots below their least load, each as the plan stands when its turn comes."""
+        plan, arrays = self._plan, self._plan.arrays
+        for depot in range(plan.depots):
+            is_open = plan.routes_sent[depot] or arrays.kept_open[depot]
+            if is_open and plan.load[depot] < arrays.min_load[depot] - TOLERANCE:
+                yield depot
+
+    def _fill_up(self, depot: int) -> bool:
+        """Decide again on near customers that the depot does not serve, so that it reaches its least load."""
+        plan, size = self._plan, self._parameters.region_size
+        nearest = plan.customers[np.argsort(plan.instance.arc_lengths(depot, plan.customers), kind="stable")]
+        routes = self._routes_near(nearest.tolist(), set(plan.routes_from[depot]), size)
+        if not routes:
+            return False
+        spare = plan.spare(np.zeros(plan.depots, bool))
+        # Other depots that are short need only keep what they have.
+        lacking = np.where(np.arange(plan.depots) == depot, spare.min_load, np.minimum(spare.min_load, 0.0))
+        depots = np.unique([depot, *(route.depot for route in routes)])
+        skipped = [stop for stop in nearest[: 2 * size].tolist() if stop not in plan.route_of]
+        customers = np.array([stop for route in routes for stop in route.stops] + skipped)
+        region = replace(plan.region(depots, customers, spare.replace(min_load=lacking), routes), routes=())
+        annealer = self._solve(region, Effort(10 * FIRST_STEPS * len(customers)), self._seed())
+        self._schedule.steps += annealer.schedule.steps
+        if annealer.best.feasible:
+            plan.exchange(routes, region.in_whole(annealer.best.routes))
+        return annealer.best.feasible
 
     def _serve_all(self, to_serve: Ints, promised: Mask, barred: Mask, duals: Floats) -> bool:
         """Add routes for these customers, one region after the other."""
         plan, size = self._plan, self._parameters.region_size
         waiting = np.zeros(plan.customers[-1] + 1, bool)
-        waiting[to_serve] = True
+        waiting[to_serve], tied_to = True, plan.tied_to()
         # From one edge inwards, so that no stragglers are left between finished regions.
         for centre in plan.by_distance(plan.by_distance(plan.customers[0])[-1]):
             if waiting[centre]:
                 nearest = plan.by_distance(centre)
                 customers = nearest[waiting[nearest]][: size if waiting.sum() > 1.3 * size else None]
-                spare = plan.spare(promised)
+                share_of_rest, waiting[customers] = len(customers) / waiting.sum(), False
+                spare = _less_reserved(plan.spare(promised), np.where(waiting[plan.depots :], tied_to, -1))
                 spare = spare.replace(
                     unit_cost=spare.unit_cost + duals, kept_closed=barred, min_load=np.zeros(plan.depots)
                 )
-                if not self._serve(customers, spare, len(customers) / waiting.sum()):
+                if not self._serve(customers, spare, share_of_rest):
                     return False
-                waiting[customers] = False
         return True
 
     def _serve(self, customers: Ints, spare: Arrays, share_of_rest: float) -> bool:
@@ -242,6 +274,17 @@ def _without(spare: Arrays, claimed: Mask) -> Arrays:
         kept_closed=spare.kept_closed | (claimed & ~spare.kept_open),
         vehicle_count=np.where(np.isfinite(spare.vehicle_count), 0.0, math.inf),
         max_depots=0.0 if spare.max_depots < math.inf else math.inf,
+    )
+
+
+def _less_reserved(spare: Arrays, tied_to: Ints) -> Arrays:
+    """Room is kept for the customers that are tied to a depot. The others have -1."""
+    tied, other_loads = tied_to >= 0, np.zeros_like(spare.depot_other_capacity)
+    load = np.bincount(tied_to[tied], spare.demand[tied], len(other_loads))
+    np.add.at(other_loads, tied_to[tied], spare.other_demand[tied])
+    return spare.replace(
+        depot_capacity=np.maximum(spare.depot_capacity - load, 0.0),
+        depot_other_capacity=np.maximum(spare.depot_other_capacity - other_loads, 0.0),
     )
 
 

@@ -59,7 +59,8 @@ class Parameters:
     contenders: int = 32
     margin: float = 0.015  # contenders further behind, as a share of the leader's routing cost, drop out
     finals: tuple[Final, ...] = (Final(0.5, (0.9, 0.025)), Final(0.5, (0.25, 0.02)), Final(1, (0.08, 0.01)))
-    fixed_depots: bool = False  # if there are none to choose, long runs take the place of the race
+    fixed_depots: bool = False  # if there are none to choose, long runs take the screening's share,
+    most_for_a_race: int = 200  # and with more customers than this, the race's too
     long_share: float = 0.75
     long_steps: int = 1500  # for each customer: the least that a long run gets, if there are several
     long_temperatures: tuple[float, float] = (1.5, 0.06)

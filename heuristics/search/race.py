@@ -6,7 +6,8 @@
 4. Race the best plans: anneal each again, the leaders also with a route fewer, and keep the better half.
 5. In turn, recombine the routes met so far and anneal the best plan, each time cooler.
 
-Where there are no depots to choose, a few long runs take the place of steps 2 to 4.
+Where there are no depots to choose, a few long runs take the place of steps 2 and 3, and with many customers
+of step 4 too.
 """
 
 import math
@@ -49,8 +50,11 @@ def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) 
     elif start and annealer.best.routes:
         annealer.calibrate(annealer.best)
         _finish(annealer, [], parameters.finals)
+    elif len(arrays.demand) <= parameters.most_for_a_race:
+        attempts = _long_runs(annealer, sets, parameters.screen_share)
+        _finish(annealer, _race(annealer, attempts), parameters.finals)
     else:
-        _finish(annealer, _long_runs(annealer, sets), parameters.long_finals)
+        _finish(annealer, _long_runs(annealer, sets, parameters.long_share), parameters.long_finals)
     return annealer.best
 
 
@@ -63,7 +67,7 @@ def _choose_depots(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
     return list(tried.values())
 
 
-def _long_runs(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
+def _long_runs(annealer: Annealer, sets: DepotSets, share: float) -> list[Attempt]:
     """With no depots to choose, the time goes to as many runs as can each be long."""
     parameters, schedule, workers = annealer.parameters, annealer.schedule, annealer.tools.workers
     sets.estimate(sets.always)
@@ -72,9 +76,9 @@ def _long_runs(annealer: Annealer, sets: DepotSets) -> list[Attempt]:
     effort = Effort(min(10 * customers, schedule.effort(0.05).steps), schedule.effort(0.05).seconds)
     attempts = annealer.anneal([start], effort, (0.3, 0.1))
     annealer.calibrate(*attempts)
-    affordable = parameters.long_share * schedule.steps_in_all() / (parameters.long_steps * customers)
+    affordable = share * schedule.steps_in_all() / (parameters.long_steps * customers)
     runs = workers * int(min(max(affordable / workers, 1), parameters.contenders))
-    effort = schedule.effort(parameters.long_share, runs, workers)
+    effort = schedule.effort(share, runs, workers)
     return annealer.anneal(
         attempts * runs, effort, parameters.long_temperatures, pool_from=parameters.pool_from
     )

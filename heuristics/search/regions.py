@@ -81,6 +81,15 @@ class WholePlan:
             kept_open=opened,
         )
 
+    def tied_to(self) -> Ints:
+        """By customer: the only depot that may serve it, if it must be served; else -1."""
+        if self.book is None:
+            return np.full(len(self.customers), -1)
+        serves = self.book.may.depot_serves & ~self.arrays.kept_closed[:, np.newaxis]
+        return np.where(
+            (serves.sum(axis=0) == 1) & np.isinf(self.arrays.skip_cost), serves.argmax(axis=0), -1
+        )
+
     def region(self, depots: Ints, customers: Ints, spare: Arrays, routes: Sequence[Route] = ()) -> Region:
         """Cut out the small instance of these depots and customers.
 

@@ -210,6 +210,7 @@ def test_a_region_has_its_own_entries_of_every_array():
     region = WholePlan(instance, arrays).region(np.array(depots), np.array(customers) + 5, arrays)
     expected = vars(arrays_of(sub_instance(instance, depots, customers, [0, 1])))
     expected["max_depots"] += 1  # the depot that is kept open is taken to be counted already
+    expected["site"] = depots  # sites keep their numbers
     np.testing.assert_equal(vars(region.arrays), expected)
 
 

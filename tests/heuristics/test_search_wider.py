@@ -134,6 +134,25 @@ def test_regions_reach_a_least_load_that_no_one_region_could(monkeypatch):
     assert check(instance, by_regions(instance, 8000)).feasible
 
 
+def test_regions_fill_up_a_depot_that_must_stay_open(monkeypatch):
+    monkeypatch.delattr(Instance, "distance_matrix")
+    line = [(x, 1) for x in range(60)]
+    instance = Instance.from_coordinates([(30, 0), (-90, 0)], line, demand=1, vehicle_capacity=5)
+    instance = changed(instance, "depots", status="open", min_load=8)
+    assert check(instance, by_regions(instance, 4000, size=20)).feasible
+
+
+def test_regions_keep_room_for_the_customers_that_are_tied_to_a_depot(monkeypatch):
+    monkeypatch.delattr(Instance, "distance_matrix")
+    line = [(x, 1) for x in range(60)]
+    instance = Instance.from_coordinates(
+        [(30, 0), (30, 900)], line, demand=1, vehicle_capacity=5, depot_capacity=30
+    )
+    tied = [replace(it, depots=["D1"]) if at % 2 else it for at, it in enumerate(instance.customers)]
+    instance = replace(instance, customers=tied)
+    assert check(instance, by_regions(instance, 4000, size=10)).feasible
+
+
 def test_regions_never_make_a_tiny_plan_that_the_checker_rejects():
     for seed in range(12):
         instance = random_tiny_instance(seed, 6, WIDER)
