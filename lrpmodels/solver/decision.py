@@ -103,7 +103,7 @@ class Decision:
         if not (self._method.name == "auto" and is_by_the_clock and is_open):
             return None
         prover = prover_for(driven_once(instance), options.solver)
-        return prover if prover and 3 * prover.seconds <= seconds else None
+        return prover if prover and 2 * prover.seconds <= seconds else None
 
     def _bounded(self, outcome: Outcome, prover: Prover, budget: Budget) -> Outcome:
         from lrpmodels.core.compiling import compilation_off_the_clock

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.features import WINDOWS, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.core.options import Options
@@ -24,6 +25,8 @@ MOST_SUBSET_PAIRS = 100_000  # for brute force, over all depots
 LONG_ROUTE = 25  # stops; pricing such routes is slower than the model
 STOPS_UNDER_A_LIMIT = 10  # a guess, where routes have a max_length
 PRICING_SECONDS = 6e-7  # until a useful bound, for each arc and each square of the stops on a route
+RESOURCE_SLOWDOWN = 3  # of pricing, where labels also carry time or further loads
+_RESOURCES = WINDOWS | {"max_duration", "cost_per_time", "pickup", "other_demand"}
 MODEL_SECONDS = 8e-5  # likewise, for each arc
 
 
@@ -79,7 +82,8 @@ def prover_for(instance: Instance, solver: str = "highs") -> Prover | None:
         return FORMULATION._replace(seconds=MODEL_SECONDS * arcs * (4 + len(instance.depots)))
     if not can_price or exact.obstacle(instance):
         return None
-    return PRICING._replace(seconds=PRICING_SECONDS * arcs * len(instance.depots) * stops**2)
+    slowdown = RESOURCE_SLOWDOWN if features_of(instance) & _RESOURCES else 1
+    return PRICING._replace(seconds=slowdown * PRICING_SECONDS * arcs * len(instance.depots) * stops**2)
 
 
 def _stops_on_a_route(instance: Instance) -> float:
