@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrpmodels.core.driving import duration_of
 from lrpmodels.core.instance import Instance
-from lrpmodels.core.segments import duration_of
 from lrpmodels.core.solution import IndexRoute, Route, Solution, to_indices
 from lrpmodels.formulations.data import Arc, Data
 from lrpmodels.formulations.parts import Parts, Point, Row

@@ -8,8 +8,7 @@ import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Ints
-from lrpmodels.core.driving import can_be_driven
-from lrpmodels.core.segments import distance_of, duration_of
+from lrpmodels.core.driving import can_be_driven, distance_of, duration_of
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.exact.loads import Load

@@ -10,9 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrpmodels.core.arrays import limited_loads
-from lrpmodels.core.driving import can_be_driven
+from lrpmodels.core.driving import can_be_driven, distance_of, duration_of, loads_of, segment_of
 from lrpmodels.core.records import Depot, Vehicle
-from lrpmodels.core.segments import distance_of, duration_of, loads_of, segment_of
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations.data import Data
 from lrpmodels.formulations.parts import Parts, Point, Row

@@ -53,7 +53,7 @@ def arcs_of(
     if timing is not None:
         times = times_of(timing, _places(parts, choices, timing.file), choices)
     if choices.osrm:
-        from lrpmodels.instances.road_tables import road_matrices
+        from lrpmodels.instances.roads.matrices import road_matrices
 
         km, minutes = road_matrices(choices.osrm, _places(parts, choices, customers.sheet.file))
         lengths, times = Lengths(km, "km"), times if is_timed else Lengths(minutes, "min")

@@ -5,15 +5,9 @@ A segment sums up a stretch of consecutive stops, so two stretches are joined in
 """
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from lrpmodels.core.distance import Floats
-from lrpmodels.core.instance import Instance
-from lrpmodels.core.records import Customer, Depot, Vehicle
-from lrpmodels.core.solution import IndexRoute
+from lrpmodels.core.records import Vehicle
 from lrpmodels.core.values import TOLERANCE
 
 
@@ -92,69 +86,3 @@ def limits_of(vehicle: Vehicle) -> Segment:
     """With the tolerance that every limit has."""
     limits = (vehicle.capacity, vehicle.max_length)
     return Segment(*(math.inf if limit is None else limit + TOLERANCE for limit in limits))
-
-
-def segment_of(instance: Instance, route: IndexRoute) -> Segment:
-    """A whole route, summed without rounding error. Over a missing link, its length is infinite."""
-    *out, home = _legs(instance, route, instance.arc_lengths)
-    segment = at_depot = Segment(0, 0)
-    for distance, stop in zip(out, _stops(instance, route), strict=True):
-        segment = extend(segment, distance, _exact(stop.demand), _exact(stop.service))
-    return Segment(*map(float, merge(segment, home, at_depot)))
-
-
-def distance_of(instance: Instance, route: IndexRoute) -> float:
-    return float(sum(_legs(instance, route, instance.arc_lengths)))
-
-
-def loads_of(instance: Instance, route: IndexRoute) -> LoadSegment:
-    loads = (load_at(_exact(stop.demand), _exact(stop.pickup)) for stop in _stops(instance, route))
-    return LoadSegment(*map(float, reduce(merge_loads, loads, LoadSegment(0, 0, 0))))
-
-
-def duration_of(instance: Instance, route: IndexRoute) -> DurationSegment:
-    """Of a whole route without a missing link."""
-
-    def at(place: Customer | Depot, service: float) -> DurationSegment:
-        latest = math.inf if place.latest is None else place.latest
-        return DurationSegment(_exact(service), 0, _exact(place.earliest), _exact(latest))
-
-    segment = at_depot = at(instance.depots[route.depot], 0)
-    stops = [*(at(stop, stop.service) for stop in _stops(instance, route)), at_depot]
-    for travel, stop in zip(_legs(instance, route, instance.arc_times), stops, strict=True):
-        segment = merge_durations(segment, travel, stop)
-    return DurationSegment(*map(float, segment))
-
-
-def can_be_driven(instance: Instance, route: IndexRoute) -> bool:
-    """Whether the route keeps every limit of its vehicle, and every window. See also `compatibility_of`."""
-    vehicle, segment = instance.vehicles[route.vehicle], segment_of(instance, route)
-    if not (segment.length < math.inf and fits(segment, limits_of(vehicle))):
-        return False
-    time, stops = duration_of(instance, route), _stops(instance, route)
-    uses = [
-        (loads_of(instance, route).peak, vehicle.capacity),
-        (distance_of(instance, route), vehicle.max_distance),
-        (time.duration, vehicle.max_duration),
-        (time.time_warp, 0.0),
-        *(
-            (math.fsum(stop.other_demand.get(name, 0.0) for stop in stops), limit)
-            for name, limit in vehicle.other_capacity.items()
-        ),
-    ]
-    return all(limit is None or used <= limit + TOLERANCE for used, limit in uses)
-
-
-def _stops(instance: Instance, route: IndexRoute) -> list[Customer]:
-    return [instance.customers[stop] for stop in route.customers]
-
-
-def _legs(instance: Instance, route: IndexRoute, measure: Callable[[Any, Any], Floats]) -> list[Any]:
-    """To each stop, and then home, which is 0 for a vehicle that does not return."""
-    nodes = [route.depot, *(len(instance.depots) + stop for stop in route.customers), route.depot]
-    *out, home = measure(nodes[:-1], nodes[1:]).tolist()
-    return [*map(_exact, out), _exact(home) if instance.vehicles[route.vehicle].returns else 0]
-
-
-def _exact(value: float) -> Any:
-    return Fraction(value) if value < math.inf else value

@@ -11,13 +11,12 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, optimality_tolerance
 from lrpmodels.solver import pipelines
-from lrpmodels.solver.crews import STEPS_A_SECOND, crew_of
-from lrpmodels.solver.day_race import DayRace
 from lrpmodels.solver.incumbent import Incumbent
 from lrpmodels.solver.pipelines import MODEL, steps_before_a_proof
 from lrpmodels.solver.provers import Prover, is_tiny, prover_for
-from lrpmodels.solver.scenario_bound import scenario_bound
-from lrpmodels.solver.scenario_proof import scenario_proof, scenario_prover
+from lrpmodels.solver.scenario_proof import scenario_bound, scenario_proof, scenario_prover
+from lrpmodels.solver.scenarios.race import DayRace
+from lrpmodels.solver.scenarios.workers import STEPS_A_SECOND, crew_of
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.bounds.simple import SUPPORT as SIMPLE_SUPPORT

@@ -15,8 +15,8 @@ from lrpmodels.formulations import method as formulations
 from lrpmodels.formulations.exact import method as exact
 from lrpmodels.formulations.mip import route_pool
 from lrpmodels.heuristics.search import SUPPORT as SEARCH_SUPPORT
-from lrpmodels.solver.crews import crew_of
-from lrpmodels.solver.day_race import DayRace
+from lrpmodels.solver.scenarios.race import DayRace
+from lrpmodels.solver.scenarios.workers import crew_of
 from lrpmodels.validation.checker import check
 
 LOADING_SECONDS = 0.5  # for the compiled search

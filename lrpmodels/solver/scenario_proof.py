@@ -1,4 +1,4 @@
-"""The exact methods that take scenarios: brute force, and the flow model with a block for each."""
+"""Bounds and proofs for scenarios. Brute force takes them, and the flow model with a block for each."""
 
 import math
 from dataclasses import replace
@@ -12,11 +12,12 @@ from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution
 from lrpmodels.formulations import catalogue
 from lrpmodels.solver import pipelines
-from lrpmodels.solver.crews import crew_of
-from lrpmodels.solver.day_race import DayRace
 from lrpmodels.solver.pipelines import MODEL
 from lrpmodels.solver.provers import MOST_SUBSET_PAIRS
+from lrpmodels.solver.scenarios.race import DayRace
+from lrpmodels.solver.scenarios.workers import crew_of
 from lrpmodels.validation import brute_force, brute_force_scenarios
+from lrpmodels.validation.bounds.scenarios import scenario_bounds
 
 MOST_ORDERS = 120  # in all scenarios; beyond this, the model seldom beats the q-route bound
 
@@ -91,3 +92,8 @@ def _solve_model(instance: Instance, options: Options, budget: Budget) -> Outcom
     from lrpmodels.formulations.flow_scenarios import ScenarioProof
 
     return ScenarioProof(instance, options, budget).run()
+
+
+def scenario_bound(instance: Instance, budget: Budget) -> float:
+    """The best that needs no solver and fits the time. It is infinite if it shows that there is no plan."""
+    return max(value or 0.0 for _, value in scenario_bounds(instance, budget))

@@ -7,9 +7,9 @@ import pytest
 
 from lrpmodels import Customer, Depot, InputError, Instance, Vehicle
 from lrpmodels.core.arrays import arrays_of, compatibility_of
+from lrpmodels.core.driving import can_be_driven, duration_of, loads_of
 from lrpmodels.core.features import WIDER, features_of
 from lrpmodels.core.instance import sub_instance
-from lrpmodels.core.segments import can_be_driven, duration_of, loads_of
 from lrpmodels.core.solution import IndexRoute
 from lrpmodels.instances import instance_from_dict, instance_to_text, random_tiny_instance
 

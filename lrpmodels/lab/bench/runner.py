@@ -25,8 +25,8 @@ from lrpmodels.lab.workers.code import GivenFunction
 from lrpmodels.lab.workers.solvers import SolverUnderTest, command_solver, method_solver
 from lrpmodels.lab.workers.tasks import attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
-from lrpmodels.solver.crews import dask_client
 from lrpmodels.solver.methods import DEFAULT_SECONDS, method_named
+from lrpmodels.solver.scenarios.workers import dask_client
 from lrpmodels.validation.audit.claims import Claim
 
 Finished = Generator[tuple[Job, Run], None, None]

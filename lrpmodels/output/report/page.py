@@ -17,7 +17,7 @@ from lrpmodels.core.wording import counted, figure, grouped, label
 from lrpmodels.instances import write_atomically
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.files import ensure_writable
-from lrpmodels.instances.road_shapes import road_shapes
+from lrpmodels.instances.roads.shapes import road_shapes
 from lrpmodels.output.amounts import Measures, promised
 from lrpmodels.output.days import Day, peak_day
 from lrpmodels.output.decision_tables import decision_tables, horizon_of, scenario_tables

@@ -13,7 +13,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from lrpmodels.instances import road_server
+from lrpmodels.instances.roads import server as road_server
 
 SIDE = 12
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from lrpmodels import Depot, InputError
-from lrpmodels.instances.road_tables import road_matrices
+from lrpmodels.instances.roads.matrices import road_matrices
 
 
 def places(size=2):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lrpmodels import Distance, Instance, Route
-from lrpmodels.instances.road_shapes import road_shapes
+from lrpmodels.instances.roads.shapes import road_shapes
 
 GLOBE = Distance(metric="haversine")
 THERE_AND_BACK = Route("D1", ["C1"])

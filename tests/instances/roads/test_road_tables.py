@@ -3,7 +3,7 @@ import pytest
 import requests
 
 from lrpmodels import Customer, Depot, InputError
-from lrpmodels.instances.road_tables import road_matrices
+from lrpmodels.instances.roads.matrices import road_matrices
 
 EAST, NORTH = 1.113, 1.106  # the km of a block in the town
 

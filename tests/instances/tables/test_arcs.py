@@ -16,7 +16,7 @@ def asked(monkeypatch):
         km = np.abs(np.subtract.outer(*[np.arange(len(places), dtype=float)] * 2))
         return km, 2 * km
 
-    monkeypatch.setattr("lrpmodels.instances.road_tables.road_matrices", matrices)
+    monkeypatch.setattr("lrpmodels.instances.roads.matrices.road_matrices", matrices)
     return requests
 
 

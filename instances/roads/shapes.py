@@ -10,8 +10,8 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.solution import Route
-from lrpmodels.instances.road_server import Server, ServerError, progress
-from lrpmodels.instances.road_tables import points_of
+from lrpmodels.instances.roads.matrices import points_of
+from lrpmodels.instances.roads.server import Server, ServerError, progress
 
 # A vehicle may turn round at a stop, as the table service assumes.
 _OPTIONS = "overview=simplified&geometries=geojson&continue_straight=false"

@@ -9,9 +9,9 @@ import pytest
 
 from lrpmodels import InputError, Instance, check, generate, solve
 from lrpmodels.solver import pipelines
-from lrpmodels.solver.days import Sample, distinct_days, mean_day
+from lrpmodels.solver.scenarios.days import Sample, distinct_days, mean_day
 
-CASES = Path(__file__).parents[1] / "data/cases/scenarios"
+CASES = Path(__file__).parents[2] / "data/cases/scenarios"
 OPTIMA = {row["case"]: float(row["optimum"]) for row in csv.DictReader((CASES / "expected.csv").open())}
 
 

@@ -21,7 +21,7 @@ import numpy as np
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.version import __version__
-from lrpmodels.instances.road_cache import Cache
+from lrpmodels.instances.roads.cache import Cache
 
 if TYPE_CHECKING:
     import requests

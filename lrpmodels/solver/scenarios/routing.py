@@ -11,10 +11,10 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution
-from lrpmodels.solver.crews import STEPS_A_SECOND, Crew, Job
-from lrpmodels.solver.day_plans import Ledger
-from lrpmodels.solver.days import Day
-from lrpmodels.solver.depot_choices import Choice, Depots, DepotSet
+from lrpmodels.solver.scenarios.days import Day
+from lrpmodels.solver.scenarios.depot_sets import Choice, Depots, DepotSet
+from lrpmodels.solver.scenarios.plans import Ledger
+from lrpmodels.solver.scenarios.workers import STEPS_A_SECOND, Crew, Job
 
 # Steps for each customer, of whom a day counts as having ten more than it has.
 HASTY, BRIEF, THOROUGH = 10, 50, 200

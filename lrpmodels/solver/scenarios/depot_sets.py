@@ -11,7 +11,7 @@ from lrpmodels.core.arrays import arrays_of, compatibility_of
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.solver.days import Day
+from lrpmodels.solver.scenarios.days import Day
 from lrpmodels.validation.usable import or_infinite, usable_depots
 
 DepotSet = frozenset[int]  # by position

@@ -13,7 +13,7 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.records import Depot, Place
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_MATRIX_PLACES, within
-from lrpmodels.instances.road_server import Server, ServerError, progress
+from lrpmodels.instances.roads.server import Server, ServerError, progress
 
 _SIDE = 100  # osrm-routed's default --max-table-size
 _FAR_KM = 0.5

@@ -18,11 +18,11 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution
-from lrpmodels.solver.crews import Crew
-from lrpmodels.solver.day_plans import Ledger, Plan
-from lrpmodels.solver.day_routing import BRIEF, HASTY, THOROUGH, Router, size_of
-from lrpmodels.solver.days import Day, Sample, distinct_days, mean_day
-from lrpmodels.solver.depot_choices import Choice, Depots, DepotSet
+from lrpmodels.solver.scenarios.days import Day, Sample, distinct_days, mean_day
+from lrpmodels.solver.scenarios.depot_sets import Choice, Depots, DepotSet
+from lrpmodels.solver.scenarios.plans import Ledger, Plan
+from lrpmodels.solver.scenarios.routing import BRIEF, HASTY, THOROUGH, Router, size_of
+from lrpmodels.solver.scenarios.workers import Crew
 from lrpmodels.validation.checker import check
 
 # Each is a share of the effort that is left.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Route, Solution
-from lrpmodels.solver.days import Day
-from lrpmodels.solver.depot_choices import Choice, Depots, DepotSet
+from lrpmodels.solver.scenarios.days import Day
+from lrpmodels.solver.scenarios.depot_sets import Choice, Depots, DepotSet
 from lrpmodels.validation.checker import check
 
 # The checker adds the same costs in another order, and progress must never promise more than is there.
