@@ -23,9 +23,9 @@ from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import IndexRoute, from_indices
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.validation.tours import Tours, exact, groups_of, rounded_down, shortest_is_best
+from lrpmodels.validation.tours import Price, RuledTours, Tours, exact, groups_of, rounded_down, shortest_is_best, times
 
-SUPPORT = Support(WIDER)
+SUPPORT = Support(WIDER | {"repeats"})
 
 # The work triples with each customer.
 MAX_CUSTOMERS = 12
@@ -57,9 +57,10 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
             f"brute-force takes at most {MAX_CUSTOMERS} customers, and this instance has "
             f"{len(instance.customers)}; use the method auto or search"
         )
+    price = partial(options.rules.cost, instance) if options.rules else None
     best, proved = None, True
     try:
-        for best in Enumeration(instance, budget).best_plans():
+        for best in Enumeration(instance, budget, price).best_plans():
             budget.report(cost=rounded_down(best.cost), plan=partial(from_indices, instance, best.routes))
     except OutOfTime:
         proved = False
@@ -79,8 +80,8 @@ def work(instance: Instance) -> int:
 class Enumeration:
     """Steps 2 and 3, for one instance. A `group` is a set of customers, and `at` a depot's position."""
 
-    def __init__(self, instance: Instance, budget: Budget) -> None:
-        self.instance, self.budget = instance, budget
+    def __init__(self, instance: Instance, budget: Budget, price: Price | None = None) -> None:
+        self.instance, self.budget, self.price = instance, budget, price
         self.size = len(instance.customers)
         self.sets = range(1 << self.size)
         self.groups = groups_of(instance.customers)
@@ -122,12 +123,13 @@ class Enumeration:
         """The plans that skip each set. They pay as if all others were visited, and no candidate opened."""
         depots, customers = self.instance.depots, self.instance.customers
         cost = sum(exact(it.opening_cost if it.status == "open" else it.closing_cost) for it in depots)
-        table = [[self.nothing._replace(cost=cost + sum(exact(it.stop_cost) for it in customers))]]
+        stopping = sum(times(exact(it.stop_cost), self.instance.repeats) for it in customers)
+        table = [[self.nothing._replace(cost=cost + stopping)]]
         for customer in customers:
             if customer.skip_cost is None:
                 table += [[] for _ in table]
             else:
-                change = exact(customer.skip_cost) - exact(customer.stop_cost)
+                change = times(exact(customer.skip_cost) - exact(customer.stop_cost), self.instance.repeats)
                 table += [[plan._replace(cost=plan.cost + change) for plan in plans] for plans in table]
         return table
 
@@ -190,8 +192,10 @@ class Enumeration:
             for kind in range(kinds)
         ]
         table: Table = [[] for _ in self.sets]
-        for group, cost, route in Tours(self.instance, at, self.groups).cheapest(self.keep_time):
-            table[group].append(_Plan(cost, used[route.vehicle], (route,)))
+        where = self.instance, at, self.groups
+        tours = RuledTours(*where, self.price) if self.price else Tours(*where)
+        for group, cost, route in tours.cheapest(self.keep_time):
+            table[group].append(_Plan(times(cost, self.instance.repeats), used[route.vehicle], (route,)))
         return table
 
     def keep_time(self) -> None:

@@ -10,6 +10,7 @@ A set of depots is a bit mask. A depot with a `min_load` sends routes in every s
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
@@ -17,10 +18,11 @@ from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance, scenario_instances
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.solution import Route, Solution, from_indices
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.validation.brute_force import MAX_CUSTOMERS, Enumeration, OutOfTime, Table
-from lrpmodels.validation.tours import exact, rounded_down
+from lrpmodels.validation.tours import Price, exact, rounded_down
 
 SUPPORT = Support(WIDER | {"repeats", "scenarios"})
 
@@ -37,7 +39,7 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
     if reason := obstacle(instance):
         raise InputError(f"{reason}; use the method auto or search")
     try:
-        driven = _all_scenarios(instance, budget)
+        driven = _all_scenarios(instance, options.rules, budget)
     except OutOfTime:
         return Outcome(solution=options.start)
     plans = [
@@ -72,12 +74,13 @@ def _usable(instance: Instance) -> list[int]:
     return [at for at, depot in enumerate(instance.depots) if depot.status != "closed"]
 
 
-def _all_scenarios(instance: Instance, budget: Budget) -> _Cheapest:
+def _all_scenarios(instance: Instance, rules: Rules | None, budget: Budget) -> _Cheapest:
     """Step 2."""
     never_idle = sum(1 << at for at, depot in enumerate(instance.depots) if depot.min_load > TOLERANCE)
     so_far: _Cheapest = {0: (0, ())}
     for number, (scenario, day) in enumerate(scenario_instances(instance)):
-        today = _one_scenario(day, scenario.id, budget) if day else {0: (0, ())}
+        price = partial(_price, instance, rules, scenario.id) if rules else None
+        today = _one_scenario(day, scenario.id, price, budget) if day else {0: (0, ())}
         before, so_far = so_far, {}
         for senders, (cost, routes) in today.items():
             if budget.expired():
@@ -91,10 +94,14 @@ def _all_scenarios(instance: Instance, budget: Budget) -> _Cheapest:
     return so_far
 
 
-def _one_scenario(day: Instance, name: str, budget: Budget) -> _Cheapest:
+def _price(instance: Instance, rules: Rules, scenario: str, route: Route, usual: float) -> float:
+    return rules.cost(instance, replace(route, scenario=scenario), usual)
+
+
+def _one_scenario(day: Instance, name: str, price: Price | None, budget: Budget) -> _Cheapest:
     """Step 1. What a depot costs to open, and whether it may, is left to step 3."""
     free = [replace(it, opening_cost=0.0, closing_cost=0.0, status="candidate") for it in day.depots]
-    steps = Enumeration(replace(day, depots=free, max_depots=None), budget)
+    steps = Enumeration(replace(day, depots=free, max_depots=None), budget, price)
     sending = {at: [[], *steps.opened(at)[1:]] for at in _usable(day)}
 
     def extended(senders: int, table: Table) -> Iterator[tuple[int, Table]]:

@@ -8,19 +8,20 @@ import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from dataclasses import InitVar, asdict, astuple, dataclass, field, fields, replace
 from itertools import chain
 from typing import Any
 
 from lrpmodels.core.features import EXTENDED, WIDER, Support, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.scenarios import Order
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.validation.trips import RouteFigures as RouteFigures
-from lrpmodels.validation.trips import Trip, other_loads_of, route_violations, trips_of
+from lrpmodels.validation.trips import Trip, other_loads_of, route_violations, trips_of, under_rules
 from lrpmodels.validation.violations import Violation, excess
 
 _HORIZON = frozenset({"repeats", "scenarios"})
@@ -40,9 +41,11 @@ class CostSplit:
     - `time`: the vehicle's `cost_per_time` times the duration, for each route.
     - `skipping`: the `skip_cost` of the customers that are left out.
     - `closing`: the `closing_cost` of the depots that are not open.
+    - `rules`: what a user's rules add to the routes' usual costs. It is negative if they take more off.
 
     All but `opening` and `closing` are multiplied by `repeats`, and by each scenario's weight.
-    The last three are fields, and so are written out, only where the instance is one of the wider problem.
+    `time`, `skipping` and `closing` are fields, and so are written out, only where the instance is one of the
+    wider problem, and `rules` only under rules.
     """
 
     opening: float
@@ -51,7 +54,11 @@ class CostSplit:
     shipping: float
     distance: float
     stops: float
-    time = skipping = closing = 0.0
+    time = skipping = closing = rules = 0.0
+
+    def total(self) -> float:
+        """The sum of the terms."""
+        return math.fsum(astuple(self))
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,25 @@ class WiderCostSplit(CostSplit):
     time: float
     skipping: float
     closing: float
+
+
+@dataclass(frozen=True)
+class RuledCostSplit(CostSplit):
+    """It is told its total: where rules take nearly all of a cost off, the terms' sum is mostly rounding."""
+
+    rules: float
+    cost: InitVar[float] = 0.0
+
+    def __post_init__(self, cost: float) -> None:
+        object.__setattr__(self, "cost", cost)
+
+    def total(self) -> float:
+        return vars(self)["cost"]
+
+
+@dataclass(frozen=True)
+class WiderRuledCostSplit(RuledCostSplit, WiderCostSplit):
+    pass
 
 
 @dataclass(frozen=True)
@@ -81,7 +107,7 @@ class ScenarioFigures:
 
     @property
     def cost(self) -> float | None:
-        return math.fsum(astuple(self.cost_split)) if self.cost_split else None
+        return self.cost_split.total() if self.cost_split else None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -119,6 +145,7 @@ class Check(Showable):
       scenarios, it has those that are left out of any.
     - `scenarios`, `peaks`: the figures of each scenario, and each open depot's busiest. Both are empty if the
       instance has none.
+    - `rules`: the `name` and `fingerprint` of the user's rules, if it was checked under any.
     """
 
     violations: tuple[str, ...]
@@ -129,6 +156,7 @@ class Check(Showable):
     skipped: tuple[str, ...] = field(default=(), repr=False)
     scenarios: tuple[ScenarioFigures, ...] = field(default=(), repr=False)
     peaks: tuple[Peak, ...] = field(default=(), repr=False)
+    rules: Mapping[str, str] | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -138,7 +166,7 @@ class Check(Showable):
     @property
     def cost(self) -> float | None:
         """The plan's cost, or None if an id or a link does not exist."""
-        return math.fsum(astuple(self.cost_split)) if self.cost_split else None
+        return self.cost_split.total() if self.cost_split else None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `lrpmodels check --json` prints."""
@@ -149,6 +177,8 @@ class Check(Showable):
             "problems": [problem.to_dict() for problem in self.problems],
             "cost_split": asdict(self.cost_split) if self.cost_split else None,
         }
+        if self.rules:
+            written["rules"] = dict(self.rules)
         if self.scenarios:
             written["scenarios"] = [scenario.to_dict() for scenario in self.scenarios]
             written["peaks"] = [asdict(peak) for peak in self.peaks]
@@ -166,6 +196,7 @@ class _Day:
     weight: float
     customers: Sequence[Customer]
     trips: Sequence[Trip]
+    is_ruled: bool
 
     def __post_init__(self) -> None:
         self.sent: dict[str, list[Trip]] = defaultdict(list)
@@ -178,7 +209,7 @@ class _Day:
         return math.fsum(customer.demand for trip in self.sent[depot.id] for customer in trip.customers)
 
 
-def check(instance: Instance, solution: Solution) -> Check:
+def check(instance: Instance, solution: Solution, rules: Rules | None = None) -> Check:
     """Recompute the cost of a plan, and list every rule that it breaks."""
     SUPPORT.require(instance, "the checker")
     used = {route.depot for route in solution.routes}
@@ -191,7 +222,10 @@ def check(instance: Instance, solution: Solution) -> Check:
     days: list[ScenarioFigures] = []
     figures: dict[int, RouteFigures] = {}
     for name, weight, customers in _orders(instance):
-        day = _Day(name, weight, customers, list(trips_of(instance, waiting.pop(name, []), customers)))
+        trips = list(trips_of(instance, waiting.pop(name, []), customers))
+        if rules:
+            trips = [under_rules(instance, trip, rules) for trip in trips]
+        day = _Day(name, weight, customers, trips, is_ruled=rules is not None)
         problems += (replace(it, scenario=name) for it in _day_violations(instance, day, opened))
         days.append(_day_figures(instance, day, opened))
         figures |= {trip.number: trip.figures for trip in day.trips}
@@ -214,6 +248,7 @@ def check(instance: Instance, solution: Solution) -> Check:
         skipped=tuple(customer.id for customer in instance.customers if customer.id in skipped),
         scenarios=tuple(days) if instance.scenarios else (),
         peaks=tuple(_peak(depot, days) for depot in opened) if instance.scenarios else (),
+        rules=rules.to_dict() if rules else None,
     )
 
 
@@ -311,7 +346,7 @@ def _day_split(instance: Instance, day: _Day, opened: Sequence[Depot]) -> WiderC
         own = trip.vehicle.cost_per_distance if trip.vehicle else None
         driven[instance.cost_per_distance if own is None else own].append(trip.figures.distance or 0.0)
     timed = [(trip.vehicle, trip.figures.schedule) for trip in trips]
-    return WiderCostSplit(
+    usual = WiderCostSplit(
         opening=0.0,
         vehicles=math.fsum(trip.vehicle.cost for trip in trips if trip.vehicle),
         routes=math.fsum(trip.depot.route_cost for trip in trips if trip.depot),
@@ -322,16 +357,27 @@ def _day_split(instance: Instance, day: _Day, opened: Sequence[Depot]) -> WiderC
         skipping=math.fsum(customer.skip_cost or 0.0 for customer in day.skipped),
         closing=0.0,
     )
+    if not day.is_ruled:
+        return usual
+    costs = [trip.figures.cost or 0.0 for trip in trips]
+    added = math.fsum([*costs, *(-(trip.figures.usual_cost or 0.0) for trip in trips)])
+    return WiderRuledCostSplit(**asdict(usual), rules=added, cost=math.fsum([*costs, usual.skipping]))
 
 
 def _cost_split(instance: Instance, days: Sequence[ScenarioFigures], opened: Sequence[Depot]) -> CostSplit:
     terms = {
         term.name: instance.repeats
         * math.fsum(day.weight * getattr(day.cost_split, term.name) for day in days)
-        for term in fields(WiderCostSplit)
+        for term in fields(WiderRuledCostSplit)
     }
     open_ids = {depot.id for depot in opened}
     terms["opening"] = math.fsum(depot.opening_cost for depot in opened)
     terms["closing"] = math.fsum(it.closing_cost for it in instance.depots if it.id not in open_ids)
-    kind = CostSplit if features_of(instance) <= EXTENDED | _HORIZON else WiderCostSplit
-    return kind(**{term.name: terms[term.name] for term in fields(kind)})
+    is_wider = not features_of(instance) <= EXTENDED | _HORIZON
+    if not isinstance(days[0].cost_split, RuledCostSplit):
+        kind = WiderCostSplit if is_wider else CostSplit
+        return kind(**{term.name: terms[term.name] for term in fields(kind)})
+    driving = instance.repeats * math.fsum(day.weight * (day.cost or 0.0) for day in days)
+    cost = math.fsum([terms["opening"], terms["closing"], driving])
+    ruled = WiderRuledCostSplit if is_wider else RuledCostSplit
+    return ruled(**{term.name: terms[term.name] for term in fields(ruled)}, cost=cost)

@@ -2,7 +2,7 @@
 
 Paths from the depot grow one stop at a time (Held and Karp, 1962). Of those through the same set and to the
 same stop, the shortest is enough unless time or pickups count. Then each is kept that no other beats in
-every figure of `_Path`.
+every figure of `_Path`. A user's rules may prefer any order, so under them every order is tried.
 
 A set is a bit mask. Costs and lengths are added as whole numbers of a tiny unit, so that a cost of 1e15 hides
 no cent beside it.
@@ -16,13 +16,15 @@ import numpy as np
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
-from lrpmodels.core.solution import IndexRoute
+from lrpmodels.core.solution import IndexRoute, Route
 from lrpmodels.core.values import TOLERANCE
 
 # Every float is a whole number of units of 2 ** -1074.
 _BITS = 1074
 _NO_LINK = 1 << _BITS + 128  # longer than any tour
 _HOME = -1  # the depot is the last node of a table of arcs
+
+Price = Callable[[Route, float], float]
 
 
 class Group(NamedTuple):
@@ -194,6 +196,45 @@ class Tours:
 
     def _distance(self, path: _Path, vehicle: Vehicle) -> int:
         return path.distance + (self.arc[path.stops[-1]][_HOME] if vehicle.returns else 0)
+
+
+class RuledTours(Tours):
+    """Under a user's rules. `price` turns a route and its usual cost into its cost, which may be infinite."""
+
+    def __init__(self, instance: Instance, site: int, groups: Sequence[Group], price: Price) -> None:
+        super().__init__(instance, site, groups)
+        self.price = price
+
+    def cheapest(self, keep_time: Callable[[], None]) -> Iterator[tuple[int, int, IndexRoute]]:
+        customers, start = self.instance.customers, _Path(0, (_HOME,), self.depot.earliest)
+        stop_costs = [exact(customer.stop_cost) for customer in customers]
+        for kind in self.barred:
+            vehicle = self.instance.vehicles[kind]
+            best: dict[int, tuple[int, tuple[int, ...]]] = {}
+            for mask, path in self._every_order(start, 0, kind):
+                keep_time()
+                for units, stops in self._finished([path], self.groups[mask], vehicle):
+                    stopping = sum(stop_costs[at] for at in stops)
+                    route = Route(self.depot.id, [customers[at].id for at in stops], vehicle.id)
+                    if (cost := self.price(route, (units + stopping) / (1 << _BITS))) < math.inf:
+                        found = exact(cost) - stopping, stops
+                        best[mask] = min(best.get(mask, found), found)
+            yield from ((mask, cost, IndexRoute(self.site, stops, kind)) for mask, (cost, stops) in best.items())
+
+    def _every_order(self, path: _Path, mask: int, kind: int) -> Iterator[tuple[int, _Path]]:
+        """Each path that starts with this one, which visits the set `mask`, and its own set."""
+        for stop in range(len(self.instance.customers)):
+            if (mask | self.barred[kind]) >> stop & 1:
+                continue
+            group = self.groups[larger := mask | 1 << stop]
+            if group.fits(self.instance.vehicles[kind]) and group.fits(self.depot):
+                for longer in self._longer([path], stop, group):
+                    yield larger, longer
+                    yield from self._every_order(longer, larger, kind)
+
+
+def times(units: int, factor: float) -> int:
+    return units if factor == 1 else units * exact(factor) >> _BITS
 
 
 def exact(value: float) -> int:

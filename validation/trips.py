@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.solution import Route
 from lrpmodels.validation.ruler import arc_length, arc_time
 from lrpmodels.validation.schedule import Schedule, schedule_of
@@ -21,6 +22,9 @@ class RouteFigures:
     `load` is its demand, with which it leaves, `other_loads` its further loads by name, and `pickup` what it
     collects. `schedule` has its times and its stops. `distance`, `length` and `schedule` are None if the
     route has an unknown stop or a missing link.
+
+    Under a user's rules, `cost` is what it costs once, and `usual_cost` what it would without them. They are
+    equal if the route breaks a limit or is `forbidden`. Without rules, both are None.
     """
 
     load: float
@@ -29,6 +33,9 @@ class RouteFigures:
     pickup: float = field(default=0.0, repr=False, compare=False)
     other_loads: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
     schedule: Schedule | None = field(default=None, repr=False, compare=False)
+    usual_cost: float | None = field(default=None, repr=False, compare=False)
+    cost: float | None = field(default=None, repr=False, compare=False)
+    forbidden: bool = field(default=False, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -97,6 +104,29 @@ def trips_of(
         yield Trip(number, route, depot, vehicle, stops, figures, faults, radii)
 
 
+def under_rules(instance: Instance, trip: Trip, rules: Rules) -> Trip:
+    """With its costs. The rules are asked only about a route that keeps the instance's own limits."""
+    depot, vehicle, figures, stops = trip.depot, trip.vehicle, trip.figures, trip.route.customers
+    if trip.faults or not (depot and vehicle):
+        return trip
+    rate = instance.cost_per_distance if vehicle.cost_per_distance is None else vehicle.cost_per_distance
+    usual = math.fsum(
+        [
+            vehicle.cost,
+            depot.route_cost,
+            depot.unit_cost * figures.load,
+            rate * (figures.distance or 0.0),
+            vehicle.cost_per_time * (figures.schedule.duration if figures.schedule else 0.0),
+            *(customer.stop_cost for customer in trip.customers),
+        ]
+    )
+    keeps_limits = len(set(stops)) == len(stops) and not any(route_violations(trip))
+    cost = rules.cost(instance, trip.route, usual) if keeps_limits else usual
+    forbidden = cost == math.inf
+    priced = replace(figures, usual_cost=usual, cost=usual if forbidden else cost, forbidden=forbidden)
+    return replace(trip, figures=priced)
+
+
 def other_loads_of(customers: Sequence[Customer]) -> dict[str, float]:
     names = dict.fromkeys(name for customer in customers for name in customer.other_demand)
     return {name: math.fsum(it.other_demand.get(name, 0.0) for it in customers) for name in names}
@@ -137,6 +167,8 @@ def route_violations(trip: Trip) -> Iterator[Violation]:
             yield from excess("vehicle_other_capacity", load, limit, load=name, **ids)
     yield from _schedule_violations(trip, ids)
     yield from _barred_pairs(trip, ids)
+    if trip.figures.forbidden:
+        yield Violation("forbidden_route", **ids)
 
 
 def _schedule_violations(trip: Trip, ids: Mapping[str, Any]) -> Iterator[Violation]:

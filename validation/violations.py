@@ -37,6 +37,7 @@ SENTENCES = {
     + "visits customer {customer} at {value:.15g} from the depot, above its max_radius {limit:.15g}",
     "radius_without_link": _ROUTE
     + "visits customer {customer}, outside max_radius for want of a direct link",
+    "forbidden_route": _ROUTE + "is forbidden by the rules",
     "unvisited_customer": "customer {customer} is not visited",
     "repeated_customer": "customer {customer} is visited {value} times, by routes {routes}",
     "closed_depot": "depot {depot} has the status closed, but sends a route",

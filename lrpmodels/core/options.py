@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.values import between, count, optional, text, validate
 
@@ -14,7 +15,10 @@ Record = TypeVar("Record")
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Every method is `run(instance, options, budget) -> Outcome`. `start` has passed the checker."""
+    """Every method is `run(instance, options, budget) -> Outcome`. `start` has passed the checker.
+
+    Under `rules`, the instance is the user's own, so the method multiplies by its `repeats` itself.
+    """
 
     seed: int = 0
     iterations: int | None = None
@@ -25,6 +29,7 @@ class Options:
     variant: str = "strong"
     solver: str = "highs"
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    rules: Rules | None = None
 
     def __post_init__(self) -> None:
         validate(

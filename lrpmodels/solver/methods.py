@@ -23,7 +23,7 @@ DEFAULT_SECONDS = 30.0
 
 Runner = Callable[[Instance, Options, Budget], Outcome]
 Kind = Literal["search", "exact", "formulation", "paper"]
-Option = Literal["start", "variant", "solver", "parameters", "workers"]
+Option = Literal["start", "variant", "solver", "parameters", "workers", "rules"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,7 +130,7 @@ _ROWS = (
         summary="Dynamic programming for tiny instances",
         runner="solver.scenario_proof:run_brute_force",
         support=brute_force_scenarios.SUPPORT,
-        options=("start",),
+        options=("start", "rules"),
         compiles=lambda options: False,
         warm_up=None,
         sources=("validation",),
@@ -186,7 +186,7 @@ def refuse_ignored_options(method: Method, **given: object) -> None:
             takers = [other for other in METHODS.values() if option in other.options]
             *first, last = dict.fromkeys(_FAMILIES.get(other.kind, other.name) for other in takers)
             by_whom = f"{', '.join(first)} and {last}" if first else last
-            raise InputError(f"{method.name} takes no {option}; {by_whom} do")
+            raise InputError(f"{method.name} takes no {option}; {by_whom} {'do' if first else 'does'}")
 
 
 def list_methods() -> list[dict[str, Any]]:

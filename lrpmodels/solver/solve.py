@@ -11,6 +11,7 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, Result
+from lrpmodels.core.rules import Rules, rules_of
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.values import amount, checked, limit
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
@@ -46,6 +47,7 @@ def solve(
     baseline: Any = None,
     alternatives: bool = False,
     scheduler: str | None = None,
+    rules: Any = None,
 ) -> Result:
     """Choose depots and routes. The `Result` has the plan, its checked cost, and what was proved.
 
@@ -66,6 +68,7 @@ def solve(
       for as long as the proposal, within the time limit, and the result gains `baseline`.
     - `alternatives`: spend a fifth of the time on other sets of depots, for `next_best` and `rents`.
     - `scheduler`: the address of a Dask cluster, on which `auto` and `search` route the scenarios.
+    - `rules`: a variant of your own: the path of a Python file, or any object with its functions.
 
     Ctrl-C or SIGTERM returns the best plan so far, with `interrupted` set. So does a lack of memory, with a
     `reason`. `InputError` is raised for bad input, and for a field or option that the method would ignore.
@@ -73,7 +76,10 @@ def solve(
     row = method_named(method)
     instance = instance_of(instance)
     refuse_ignored_fields(row, instance)
-    refuse_ignored_options(row, variant=variant, solver=solver, parameters=parameters or None, start=start)
+    refuse_ignored_options(
+        row, variant=variant, solver=solver, parameters=parameters or None, start=start, rules=rules
+    )
+    rules = rules_of(rules)
     if scheduler is not None and not (instance.scenarios and row.kind == "search"):
         raise InputError("a scheduler is for auto and search, on an instance with scenarios")
     if scheduler is not None and workers != 1:
@@ -83,16 +89,19 @@ def solve(
         iterations=iterations,
         workers=workers,
         scheduler=scheduler,
-        start=_feasible_start(instance, start),
+        start=_feasible_start(instance, start, rules),
         warm_start=warm_start,
         variant="strong" if variant is None else variant,
         solver="highs" if solver is None else solver,
         parameters=dict(parameters or {}),
+        rules=rules,
     )
     if options.workers > 1 and "workers" not in row.options:
         notice(f"{row.name} uses one core")
     if options.variant == "printed" and (baseline is not None or alternatives):
         raise InputError("a model as printed may make wrong plans, so it takes no baseline or alternatives")
+    if rules and (baseline is not None or alternatives):
+        raise InputError("rules cannot go with a baseline or alternatives")
     homes = None if baseline is None else read_baseline(baseline, instance)
     budget = budget_of(row.time_limit if time_limit is None else time_limit, on_progress)
     as_printed = options.variant == "printed"
@@ -104,13 +113,15 @@ def solve(
         else:
             outcome = run_method(row, instance, options, budget)
         return checked_result(
-            instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed
+            instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed, rules=rules
         )
 
 
 def run_method(method: Method, instance: Instance, options: Options, budget: Budget) -> Outcome:
     with suppress(MemoryError):  # the method's memory is free only once the error is gone
         if options.variant == "printed":  # it takes `repeats` itself, but perhaps no `cost_per_distance`
+            return method.load()(instance, options, budget)
+        if options.rules:  # they read the user's own instance
             return method.load()(instance, options, budget)
         if method.kind == "paper" and instance.repeats != 1:
             return run_for_one_repeat(method.load(), instance, options, budget)
@@ -123,12 +134,12 @@ def budget_of(time_limit: float | None, on_progress: Callable[[Progress], None] 
     return Budget(checked("the time limit", limit(amount), seconds), on_progress)
 
 
-def _feasible_start(instance: Instance, start: GivenSolution | None) -> Solution | None:
+def _feasible_start(instance: Instance, start: GivenSolution | None, rules: Rules | None) -> Solution | None:
     if start is None:
         return None
     file = str(start) if isinstance(start, str | PathLike) else None
     start = solution_of(start, instance)
-    verdict = check(instance, start)
+    verdict = check(instance, start, rules)
     if not verdict.feasible:
         first, more = verdict.violations[0], len(verdict.violations) - 1
         rest = f" (and {more} more; `check` lists them)" if more else ""

@@ -15,19 +15,30 @@ from lrpmodels.core.result import (
     proves_optimal,
     rounding_tolerance,
 )
+from lrpmodels.core.rules import Rules, route_in_words
 from lrpmodels.core.solution import Solution
 from lrpmodels.validation.checker import Check, check
 
 
 def checked_result(
-    instance: Instance, outcome: Outcome, budget: Budget, *, method: str, seed: int, fallible: bool = False
+    instance: Instance,
+    outcome: Outcome,
+    budget: Budget,
+    *,
+    method: str,
+    seed: int,
+    fallible: bool = False,
+    rules: Rules | None = None,
 ) -> Result:
     """A `fallible` method, such as a model as its paper prints it, is expected to make wrong plans."""
     cost, figures = None, figures_of(None)
     if fallible:
         outcome = replace(outcome, proved=False, lower_bound=None)
+    if rules:
+        rules.ask_again()
+        outcome = replace(outcome, details={"rules": rules.to_dict(), **outcome.details})
     if outcome.solution is not None:
-        verdict = check(instance, outcome.solution)
+        verdict = check(instance, outcome.solution, rules)
         violations = list(verdict.violations)
         if fallible:
             outcome = replace(outcome, details={**outcome.details, "violations": violations})
@@ -35,6 +46,10 @@ def checked_result(
             cost, figures = verdict.cost, figures_of(verdict)
         elif fallible:
             outcome = replace(outcome, solution=None, reason="the checker rejects the model's plan")
+        elif rules and (first := verdict.problems[0]).kind == "forbidden_route":
+            route = route_in_words(outcome.solution.routes[(first.route or 1) - 1])
+            cause = f"route_cost allowed {route} and then forbade it; it must give the same answer every time"
+            raise rules.fault("route_cost", cause)
         else:
             raise RuntimeError(f"{method} made an infeasible plan, which is a bug in lrpmodels: {violations}")
     elif fallible:
