@@ -23,7 +23,16 @@ from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import IndexRoute, from_indices
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.validation.tours import Price, RuledTours, Tours, exact, groups_of, rounded_down, shortest_is_best, times
+from lrpmodels.validation.tours import (
+    Price,
+    RuledTours,
+    Tours,
+    exact,
+    groups_of,
+    rounded_down,
+    shortest_is_best,
+    times,
+)
 
 SUPPORT = Support(WIDER | {"repeats"})
 

@@ -219,7 +219,9 @@ class RuledTours(Tours):
                     if (cost := self.price(route, (units + stopping) / (1 << _BITS))) < math.inf:
                         found = exact(cost) - stopping, stops
                         best[mask] = min(best.get(mask, found), found)
-            yield from ((mask, cost, IndexRoute(self.site, stops, kind)) for mask, (cost, stops) in best.items())
+            yield from (
+                (mask, cost, IndexRoute(self.site, stops, kind)) for mask, (cost, stops) in best.items()
+            )
 
     def _every_order(self, path: _Path, mask: int, kind: int) -> Iterator[tuple[int, _Path]]:
         """Each path that starts with this one, which visits the set `mask`, and its own set."""

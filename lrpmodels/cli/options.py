@@ -37,6 +37,10 @@ Solver = Annotated[
     str | None,
     Option(metavar="NAME", help="For a formulation: highs (the default), or any that Pyomo knows."),
 ]
+RulesFile = Annotated[
+    str | None,
+    Option(metavar="FILE.py", help="A variant of your own: Python code that forbids or prices routes."),
+]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the plan, as FILE.png or FILE.svg.")]
 Report = Annotated[str | None, Option(metavar="FILE.html", help="Write a report with a map, in one file.")]
 Serve = Annotated[
