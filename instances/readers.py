@@ -91,6 +91,8 @@ def read_tables(
     - `split_orders`: if true, an order that no vehicle can carry is split into full loads and a rest.
     - `columns`: the header of a field, such as `{"demand": "kg 2026", "depots.capacity": "Room"}`. A header
       of None leaves the field unread.
+    - `extra`: the headers of columns that go into each record's `extra`, for a user's rules. A dict gives
+      them other keys, as in `{"kind": "Goods", "vehicles.range": "Range (km)"}`.
     - `decimal_mark`: "point" or "comma", for numbers such as 1,250 that can be read both ways.
     - `no_link`: the number that stands for a missing link in the matrix, such as 99999 or -1.
     - `encoding`: the code page of a file that is not Unicode, such as "cp1251".
@@ -171,7 +173,7 @@ def _require_path(given: object, rule: str) -> None:
 
 
 def _refuse_table_options(options: dict[str, Any], source: PathLike) -> None:
-    if unfit := [option for option in options if option not in fields_of(Instance)]:
+    if unfit := [option for option in options if option not in fields_of(Instance) or option == "extra"]:
         from lrpmodels.instances.tables.choices import choices_of
         from lrpmodels.instances.tables.reading import PARTS
 

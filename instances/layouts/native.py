@@ -7,6 +7,7 @@ from typing import Any
 
 from lrpmodels.core.distance import Distance, Floats, TravelTime
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.extra import FrozenDict, thawed
 from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS
@@ -56,7 +57,7 @@ def to_text(instance: Instance) -> str:
     for key, value in instance_to_dict(instance).items():
         if key in (*PARTS, "scenarios"):
             entries.append(f' "{key}": {_one_a_line(value)}')
-        elif isinstance(value, dict) and "matrix" in value:
+        elif key in ("distance", "travel_time") and "matrix" in value:
             entries.append(f' "{key}": {{"matrix": {_one_a_line(value["matrix"])}}}')
         else:
             entries.append(f' "{key}": {_inline(value)}')
@@ -67,6 +68,8 @@ def plain(value: Any) -> Any:
     """A value as people write it: 20 for 20.0, and null for infinity."""
     if isinstance(value, float):
         return None if value == math.inf else int(value) if value.is_integer() else value
+    if isinstance(value, FrozenDict):
+        return thawed(value)
     if isinstance(value, Loads):
         return {name: plain(amount) for name, amount in value.items()}
     if isinstance(value, TravelTime):

@@ -82,6 +82,8 @@ def to_text(instance: Instance) -> str:
 
 def _beyond_the_layout(instance: Instance) -> Iterator[str]:
     yield from SUPPORT.refused(instance)
+    if any(it.extra for it in (instance, *instance.depots, *instance.customers, *instance.vehicles)):
+        yield "extra"
     distance = instance.distance
     if distance.matrix is not None:
         yield "a distance matrix"

@@ -2,7 +2,8 @@
 
 import codecs
 import math
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -15,6 +16,7 @@ from lrpmodels.core.values import Check, between, checked, count, one_of, positi
 from lrpmodels.instances.layouts.json_text import check_format
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_RECORDS
+from lrpmodels.instances.tables.extra import Wanted, object_in, wanted_of
 from lrpmodels.instances.tables.fields import FIELDS
 from lrpmodels.instances.tables.numbers import MARKS, mark_of, numbers_of
 from lrpmodels.instances.tables.sheets import Column, Line, Sheet, column_of, folded, shown, texts_of
@@ -35,7 +37,7 @@ TEXTS: dict[str, Check] = {
     "rounding": one_of(ROUNDINGS),
 }
 NUMBERS: dict[str, Check] = {
-    **{name: own.check for name, own in _OWN.items() if own.unit != "text"},
+    **{name: own.check for name, own in _OWN.items() if own.unit not in ("text", "object")},
     "speed": positive,
     "distance_per_time": positive,
     "scale": positive,
@@ -55,6 +57,7 @@ class Choices:
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
+    extra: Sequence[Wanted] = ()
     decimal_mark: str | None = None
     encoding: str | None = None
     unit_costs: bool | None = None
@@ -74,6 +77,7 @@ def choices_of(options: Mapping[str, Any]) -> Choices:
     """The checked options of `read_tables`. An option that is None is not given."""
     of_reading = {
         "columns": _columns,
+        "extra": wanted_of,
         "decimal_mark": _mark,
         "encoding": _encoding,
         "unit_costs": bool,
@@ -132,6 +136,8 @@ def _columns(given: Any) -> dict[str, str]:
     for name, header in given.items():
         key = str(name).strip().lower().replace("-", "_").replace(" ", "_")
         key = ".".join(FOR_EVERY_ROW[key]) if key in FOR_EVERY_ROW else key
+        if re.match(r"(\w+\.)?extra\b", key):
+            raise InputError(f"cannot have {name!r}; name such a column by --extra KEY=HEADER")
         if key not in known:
             raise InputError(f"has no field {name!r}; {suggestion(key, dict.fromkeys(known))}")
         columns[key] = "" if header is None else str(header)
@@ -167,6 +173,8 @@ def _first_filled(line: Line) -> int:
 def _value(name: str, column: Column, mark: str | None) -> Any:
     if name == "format":
         return check_format(shown(column.cells[0]), WORKBOOK_FORMAT)
+    if name == "extra":
+        return object_in(column, 0)
     value: Any
     if name in TEXTS:
         (word,) = texts_of(column)

@@ -10,7 +10,9 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import PARTS
 
 FIELDS: dict[str, dict[str, Field]] = {
-    part: dict(fields_of(PARTS[part])) for part in ("customers", "depots", "vehicles")
+    # `extra` has any number of columns, which `extra.py` reads.
+    part: {name: field for name, field in fields_of(PARTS[part]).items() if name != "extra"}
+    for part in ("customers", "depots", "vehicles")
 }
 # The instance has one rate, but people keep it beside their vehicles.
 FIELDS["vehicles"]["cost_per_distance"] = fields_of(Instance)["cost_per_distance"]

@@ -5,15 +5,22 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.instances.layouts.rows import quoted
-from lrpmodels.instances.tables.sheets import Column, listed, loose, texts_of, tidy
+from lrpmodels.instances.tables.sheets import Column, Listed, listed, loose, nested_in, texts_of, tidy
 
 _LONGEST_HINT = 200
 _ALL = "all any * alle todos todas tous toutes tutti"
 # The later ones may also stand within a name, so they part only what is not known as a whole.
 _SEPARATORS = (r"[;|\n]", ",", r"[/+&]| (?:and|or|und|oder|y|o|et|ou|en|of|e) ", " ")
+
+
+def list_cell(ids: Sequence[Any]) -> Listed:
+    cell = Listed(list_text([str(id) for id in ids]))
+    cell.nested = nested_in(ids)
+    return cell
 
 
 def list_text(ids: Sequence[str], known: Sequence[str] = ()) -> str:

@@ -21,6 +21,7 @@ from lrpmodels.instances.tables.coordinates import (
     holds_pairs,
     split_pairs,
 )
+from lrpmodels.instances.tables.extra import WHOLE, extra_columns, read_extra
 from lrpmodels.instances.tables.fields import COORDINATES, FIELDS, LOAD_FIELDS, WIDER_FIELDS
 from lrpmodels.instances.tables.header_rows import find_header
 from lrpmodels.instances.tables.headers import (
@@ -28,6 +29,7 @@ from lrpmodels.instances.tables.headers import (
     column_flag,
     header_score,
     mapped_columns,
+    matches_of,
     measure_of,
     which_column,
 )
@@ -41,6 +43,7 @@ from lrpmodels.instances.tables.sheets import (
     Line,
     Sheet,
     column_of,
+    folded,
     listed,
     refuse_ragged,
     shown,
@@ -58,6 +61,7 @@ class Part:
     """A table that has been read: its `kind`, such as "customers", and `size` values for each field.
 
     - `chosen`: the columns that the user has named. None is a field that is to stay unread.
+    - `extra`: the column of each key of the records' `extra`.
     - `others`: the columns that are left for the rules of the wider problem.
     - `rivals`: those of them that are equally likely to be the demand or the capacity.
     - `stated`: what a line of units says under each header.
@@ -75,6 +79,7 @@ class Part:
     _: dataclasses.KW_ONLY
     header: Line | None = None
     chosen: Mapping[str, Column | None] = dataclasses.field(default_factory=dict)
+    extra: Mapping[str, Column] = dataclasses.field(default_factory=dict)
     others: list[Column] = dataclasses.field(default_factory=list)
     rivals: Sequence[Column] = ()
     stated: Mapping[str, str] = dataclasses.field(default_factory=dict)
@@ -142,7 +147,11 @@ def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False
     headers = [shown(cell) for cell in header.cells]
     filled = {index for line in lines for index, cell in enumerate(line.cells) if cell != ""}
     chosen = chosen_columns(sheet, header, kind, choices.columns)
-    mapped, rivals = mapped_columns(sheet, header, kind, chosen, set(range(len(headers))) - filled)
+    extra = extra_columns(sheet, header, lines, kind, choices.extra)
+    withheld = {
+        at for at in extra.values() if at not in chosen.values() and _is_only_extra(headers[at], kind)
+    }
+    mapped, rivals = mapped_columns(sheet, header, kind, chosen, set(range(len(headers))) - filled | withheld)
     mapped = {name: index for name, index in mapped.items() if name not in WIDER_FIELDS[kind]}
     numeric = {name: index for name, index in mapped.items() if FIELDS[kind][name].unit != "text"}
     numeric |= {headers[index]: index for index in rivals}
@@ -160,6 +169,7 @@ def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False
     spare = {
         index: column_of(sheet, shown(header.at(index)) or f"(number {index + 1})", lines, index)
         for index in sorted((filled | {at for at, text in enumerate(headers) if text}) - set(mapped.values()))
+        if index not in withheld
     }
     every = spare | {index: columns[name] for name, index in mapped.items()}
     if kind != "vehicles":
@@ -175,6 +185,7 @@ def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False
         columns,
         header=header,
         chosen={name: None if index is None else every[index] for name, index in chosen.items()},
+        extra={key: column_of(sheet, headers[index], lines, index) for key, index in extra.items()},
         others=list(spare.values()),
         rivals=[every[index] for index in rivals],
         stated={text: shown(units.at(index)) for index, text in enumerate(headers)},
@@ -182,7 +193,15 @@ def read_part(sheet: Sheet, kind: str, choices: Choices, is_shared: bool = False
     )
     _tell_of_hidden_rows(sheet, lines)
     _read_values(part, sides, choices.decimal_mark)
+    if extra:
+        part.values["extra"] = read_extra(part.extra, part.marks)
     return part
+
+
+def _is_only_extra(header: str, kind: str) -> bool:
+    """A "Range" that is named for the user's rules is no limit too. A label or a coordinate may be both."""
+    is_label = any(match.field in ("id", "name", *COORDINATES) for match in matches_of(header, kind))
+    return not is_label and folded(header).replace(" ", "_") not in FIELDS[kind]
 
 
 def _header_and_lines(sheet: Sheet, kind: str, choices: Choices) -> tuple[Line, list[Line]]:
@@ -230,18 +249,21 @@ def tell_mapping(part: Part) -> None:
     sheet, header, kind = part.sheet, part.header, part.kind
     if header is None:
         return
-    pairs = (
-        name if name == own.header else f"{name} = {quoted(own.header)}" for name, own in part.columns.items()
-    )
+    read = part.columns | {
+        "extra" if key == WHOLE else f"extra[{key!r}]": it for key, it in part.extra.items()
+    }
+    pairs = (name if name == own.header else f"{name} = {quoted(own.header)}" for name, own in read.items())
     below = (
         "" if header.number == sheet.lines[0].number else f" below the header in {sheet.place(header.number)}"
     )
-    rest = f"; not used: {listed(part.unused, 40)}" if part.unused else ""
+    rest = (
+        f"; not used: {listed(part.unused, 40)} (--extra keeps one for your own rules)" if part.unused else ""
+    )
     records = f"{part.size} {kind if part.size > 1 else kind[:-1]}"
     sheet.note(f"{records}{below}, with {', '.join(pairs) or 'no field'}{rest}")
     hidden = {shown(header.at(index)) for index in sheet.hidden_columns}
-    if read := hidden & {column.header for column in part.columns.values()}:
-        sheet.note(f"these columns are hidden, but are read: {listed(sorted(read))}")
+    if unseen := hidden & {column.header for column in read.values()}:
+        sheet.note(f"these columns are hidden, but are read: {listed(sorted(unseen))}")
     _tell_of_sum(part.columns, part.values)
 
 

@@ -8,8 +8,8 @@ from lrpmodels.instances.layouts.json_text import list_at, object_of, parsed, un
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.limits import MOST_CELLS, within
 from lrpmodels.instances.tables.headers import matches_of
-from lrpmodels.instances.tables.id_lists import list_text
-from lrpmodels.instances.tables.sheets import Cell, Line, Sheet, Unreadable, listed, tidy
+from lrpmodels.instances.tables.id_lists import list_cell
+from lrpmodels.instances.tables.sheets import Cell, Line, Sheet, Unreadable, listed, nested_in, tidy
 
 
 class _Features(Sheet):
@@ -78,9 +78,9 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, bool):
         return Unreadable(f"the truth value {str(value).lower()}", truth=value)
     if isinstance(value, list) and all(isinstance(entry, str | int) for entry in value):
-        return list_text([str(entry) for entry in value])
+        return list_cell(value)
     if isinstance(value, dict | list):
-        return Unreadable("a list or an object")
+        return Unreadable("a list or an object", nested=nested_in(value))
     if isinstance(value, str):
         return tidy(value)
     return "" if value is None else value

@@ -6,7 +6,7 @@ become values (`parts`, `matrices`). The columns that are left may hold further 
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 from typing import Any
@@ -298,13 +298,17 @@ def _refuse_unused_choices(parts: Mapping[str, Part], choices: Choices) -> None:
         kind, _, name = key.rpartition(".")
         meant = [part for part in parts.values() if kind in ("", part.kind)]
         if not kind.endswith(("matrix", "orders")) and not any(name in part.named for part in meant):
-            headers = [
-                text
-                for part in meant
-                for text in (*part.unused, *(own.header for own in part.columns.values()))
-            ]
-            known = f"; the headers are {listed(dict.fromkeys(headers), 30)}" if headers else ""
-            raise InputError(f"no table with the field {key} has a column {header!r}{known}")
+            raise InputError(f"no table with the field {key} has a column {header!r}{_known_headers(meant)}")
+    for wanted in choices.extra:
+        meant = [part for part in parts.values() if wanted.part in (None, part.kind)]
+        if not any(wanted.key in part.extra for part in meant):
+            which = f"no table of {wanted.part}" if wanted.part else "no table"
+            raise InputError(f"{which} has a column {wanted.header!r} for extra{_known_headers(meant)}")
+
+
+def _known_headers(parts: Sequence[Part]) -> str:
+    headers = [text for it in parts for text in (*it.unused, *(own.header for own in it.columns.values()))]
+    return f"; the headers are {listed(dict.fromkeys(headers), 30)}" if headers else ""
 
 
 def _complete(part: Part, choices: Choices) -> None:

@@ -10,7 +10,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.instances.tables.sheets import tidy
 
 Rows = Sequence[Sequence[str | float | None]]  # the first is the header
-_LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
+LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32_767, 1_048_576, 16_384
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
 _TEXT_COLUMNS = ("id", "name", "scenario")
 
@@ -18,7 +18,7 @@ _TEXT_COLUMNS = ("id", "name", "scenario")
 def storable(text: str) -> str:
     """A text as it comes back from a cell. XML has no control characters, and reads _x0041_ as "A"."""
     plain = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|(?<=x005F)_", " ", _FORBIDDEN.sub(" ", text))
-    return tidy(tidy(plain)[:_LONGEST_TEXT])
+    return tidy(tidy(plain)[:LONGEST_TEXT])
 
 
 def csv_bytes(rows: Rows, separator: str = ",") -> bytes:

@@ -5,11 +5,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrpmodels.core import values
 from lrpmodels.core.errors import InputError
+from lrpmodels.core.extra import frozen
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.layouts.rows import quoted
 
@@ -20,13 +22,20 @@ _FOOTNOTE = re.compile(r"```|# |\* |(source|notes?|exported|generated|printed)( 
 class Unreadable(NamedTuple):
     """A cell that is neither text nor a number, such as a date. It is an error only where one is needed.
 
-    A time has its `minutes`, a truth value its `truth`, and a date its `day`.
+    A time has its `minutes`, a truth value its `truth`, a date its `day`, and a list or a dict is `nested`.
     """
 
     what: str
     minutes: float | None = None
     truth: bool | None = None
     day: datetime.date | None = None
+    nested: Any = None
+
+
+class Listed(str):
+    """The text of a list of ids, from a source whose cells can be lists. `nested` is that list."""
+
+    nested: Any = None
 
 
 class Padded(int):
@@ -112,6 +121,13 @@ def minutes_in(value: object) -> float | None:
 
 def day_in(value: object) -> datetime.date | None:
     return datetime.date(value.year, value.month, value.day) if isinstance(value, datetime.date) else None
+
+
+def nested_in(value: object) -> Any:
+    """A list or a dict, in the form that `extra` holds."""
+    with suppress(InputError):
+        return nested if isinstance(nested := frozen(value), dict | list) else None
+    return None
 
 
 def best_header(lines: Sequence[Line], score: Score) -> tuple[int, int]:

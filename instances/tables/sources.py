@@ -18,7 +18,7 @@ from lrpmodels.instances.layouts.json_text import is_json
 from lrpmodels.instances.limits import MOST_CELLS, within
 from lrpmodels.instances.tables.delimited import lines_of, separator_of
 from lrpmodels.instances.tables.headers import words_of
-from lrpmodels.instances.tables.id_lists import list_text
+from lrpmodels.instances.tables.id_lists import list_cell
 from lrpmodels.instances.tables.points import sheet_of_points
 from lrpmodels.instances.tables.sheets import (
     Cell,
@@ -31,6 +31,7 @@ from lrpmodels.instances.tables.sheets import (
     folded,
     listed,
     minutes_in,
+    nested_in,
     shown,
     tidy,
 )
@@ -208,5 +209,7 @@ def _cell(value: Any) -> Cell:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, list | tuple) and all(isinstance(entry, str | Integral) for entry in value):
-        return list_text([str(entry) for entry in value])
-    return Unreadable(f"a {type(value).__name__}", minutes_in(value), day=day_in(value))
+        return list_cell(value)
+    return Unreadable(
+        f"a {type(value).__name__}", minutes_in(value), day=day_in(value), nested=nested_in(value)
+    )

@@ -17,6 +17,7 @@ from lrpmodels.core.records import PARTS, Customer
 from lrpmodels.core.scenarios import DemandScenario
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.choices import WORKBOOK_FORMAT
+from lrpmodels.instances.tables.extra import cell_of
 from lrpmodels.instances.tables.fields import FIELDS, is_limit, load_header
 from lrpmodels.instances.tables.id_lists import list_text
 from lrpmodels.instances.tables.labels import qualified
@@ -40,7 +41,10 @@ def _table(instance: Instance, title: str) -> Rows:
     for name, field in fields_of(PARTS[title]).items():
         values = [getattr(record, name) for record in records]
         is_optional = field.unit == "coordinate" or field.feature in WIDER - EXTENDED
-        if field.unit == "loads":
+        if field.unit == "object":
+            cells = [cell_of(record.extra, f"{title[:-1]} {record.id}") for record in records]
+            columns |= {name: cells} if any(cells) else {}
+        elif field.unit == "loads":
             columns |= _loads(field, values)
         elif not is_optional or any(value != field.default for value in values):
             columns[name] = [_cell(value, field, instance) for value in values]
@@ -110,7 +114,7 @@ def _matrix(instance: Instance, matrix: Floats) -> Rows:
 
 def _settings(instance: Instance) -> Rows:
     rule = instance.distance
-    elsewhere = ("travel_time", "scenarios", *(["repeats"] if instance.repeats == 1 else []))
+    elsewhere = ("travel_time", "scenarios", "extra", *(["repeats"] if instance.repeats == 1 else []))
     fields = (field for field in fields_of(Instance).values() if field.name not in elsewhere)
     texts_first = sorted(fields, key=lambda field: field.unit != "text")
     rows: list[list[Any]] = [
@@ -121,6 +125,8 @@ def _settings(instance: Instance) -> Rows:
             for field in texts_first
         ),
     ]
+    if instance.extra:
+        rows.append(["extra", cell_of(instance.extra, "the instance"), fields_of(Instance)["extra"].meaning])
     if instance.travel_time and instance.travel_time.speed:
         meaning = "The distance driven in one unit of time: 0.75 km a minute is 45 km/h"
         rows.append(["distance_per_time", instance.travel_time.speed, meaning])

@@ -151,6 +151,9 @@ def instance_from_flags(
     column: Annotated[
         list[str] | None, _flag("FIELD=HEADER", "For tables: the column of a field. May be repeated.")
     ] = None,
+    extra: Annotated[
+        list[str] | None, _flag("[KEY=]HEADER", "For tables: a column for your own rules. May be repeated.")
+    ] = None,
     decimal_mark: Annotated[str | None, _flag("NAME", "For tables: point or comma, if in doubt.")] = None,
     encoding: Annotated[str | None, _flag("NAME", "For tables not in Unicode, such as cp1251.")] = None,
     unit_costs: Annotated[
@@ -161,6 +164,7 @@ def instance_from_flags(
     for own in ("instance", "keep_open", "keep_closed", "column"):
         del options[own]
     options["columns"] = _columns(column) if column else None
+    options["extra"] = extra or None
     if instance is None:
         has_vehicles = vehicles is not None or vehicle_capacity is not None
         _refuse_missing_tables(customers, depots, greenfield, has_vehicles)

@@ -19,6 +19,7 @@ Places = list[dict[str, Any]]
 # Further fields by their names, each with one value for all records or one for each.
 Fields = Mapping[str, Any] | None
 Rows = list[list[float]]
+_BY_KEY = ("loads", "object")  # the units of the fields that are dicts
 
 
 def located(prefix: str, points: Any, on_globe: bool) -> Places:
@@ -113,17 +114,42 @@ def _further(kind: type, fields: Fields, size: int, **arguments: str) -> list[di
 
 
 def _field_column(name: str, unit: str, given: Any, size: int) -> list[Any]:
-    if unit == "loads" and isinstance(given, Mapping):
-        loads = {load: _column(f"{name} of {load!r}", amounts, size) for load, amounts in given.items()}
-        return [{load: own[at] for load, own in loads.items() if own[at] is not None} for at in range(size)]
-    if given is None or unit not in ("loads", "depot ids", "vehicle ids"):
+    if unit in _BY_KEY and isinstance(given, Mapping):
+        column = _column if unit == "loads" else _any_column
+        by_key = {key: column(f"{name} of {key!r}", values, size) for key, values in given.items()}
+        return [{key: own[at] for key, own in by_key.items() if own[at] is not None} for at in range(size)]
+    if given is None or unit not in (*_BY_KEY, "depot ids", "vehicle ids"):
         return _column(name, given, size)
     # A flat list of ids could mean one list for all, or one id for each.
     entries = list(given) if isinstance(given, Iterable) and not isinstance(given, Mapping) else []
     if len(entries) != size or any(isinstance(entry, str | Real) for entry in entries):
-        each = "a dict" if unit == "loads" else "a list of ids"
+        each = "a dict" if unit in _BY_KEY else "a list of ids"
         raise InputError(f"{name} must have {size} entries, each of them {each} or None")
     return entries
+
+
+def _any_column(name: str, given: Any, size: int) -> list[Any]:
+    """Unlike a number, a record's value may be a list itself."""
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        return [given] * size
+    if len(values := list(given)) != size:
+        raise InputError(f"{name} must be one value or a list of {size}, not of {len(values)}")
+    return values
+
+
+def attributes(graph: Any, nodes: Sequence[Hashable], names: Any) -> list[dict[str, Any]]:
+    """For each node, those of these attributes that it has."""
+    names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    for name in names:
+        if not isinstance(name, str) or not any(name in graph.nodes[node] for node in nodes):
+            raise InputError(f"extra: no depot's or customer's node has the attribute {name!r}")
+    return [{name: graph.nodes[node][name] for name in names if name in graph.nodes[node]} for node in nodes]
+
+
+def with_extra(fields: Fields, extras: Sequence[dict[str, Any]]) -> Fields:
+    if fields and "extra" in fields:
+        raise InputError("extra names attributes, so depot_fields and customer_fields cannot have it too")
+    return {**(fields or {}), "extra": extras}
 
 
 def from_nodes(graph: Any, nodes: Sequence[Hashable], kind: type, fields: Fields) -> Fields:
@@ -142,7 +168,7 @@ def from_nodes(graph: Any, nodes: Sequence[Hashable], kind: type, fields: Fields
 
     return {
         name: {load: listed(name, amounts) for load, amounts in given.items()}
-        if fields_of(kind)[name].unit == "loads" and isinstance(given, Mapping)
+        if fields_of(kind)[name].unit in _BY_KEY and isinstance(given, Mapping)
         else listed(name, given)
         for name, given in _known(kind, fields).items()
     }

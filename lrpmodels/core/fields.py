@@ -7,6 +7,7 @@ from dataclasses import MISSING, dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar
 
+from lrpmodels.core.extra import NO_EXTRA, json_object
 from lrpmodels.core.values import Check, validate
 
 Quantity = Literal[
@@ -15,7 +16,15 @@ Quantity = Literal[
 Unit = (
     Quantity
     | Literal[
-        "text", "coordinate", "yes or no", "loads", "depot ids", "vehicle ids", "travel time", "records"
+        "text",
+        "coordinate",
+        "yes or no",
+        "loads",
+        "depot ids",
+        "vehicle ids",
+        "travel time",
+        "records",
+        "object",
     ]
 )
 Record = TypeVar("Record", bound=type)
@@ -31,7 +40,7 @@ class Field:
     - `default`: `dataclasses.MISSING` if it is required.
     - `neutral`: the value with which it adds no cost and no limit.
     - `feature`: what an instance has if the field is not neutral, and what a method must support to be
-      given that instance. It is None only for labels, coordinates, and what every method reads.
+      given that instance. It is None only for labels, coordinates, `extra`, and what every method reads.
     - `array`: its name in `Arrays`.
     - `is_paid_once`: a cost that `repeats` and a scenario's weight do not multiply.
     """
@@ -68,6 +77,12 @@ def declare(
     return dataclasses.field(
         default=default, metadata=facts | {"meaning": meaning, "is_paid_once": is_paid_once}
     )
+
+
+def declare_extra() -> Any:
+    """It is no feature: without a user's rules it changes nothing, and those are taken or refused whole."""
+    meaning = "Any JSON object. Only a user's rules read it"
+    return declare(json_object, NO_EXTRA, unit="object", feature=None, meaning=meaning)
 
 
 @cache

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from lrpmodels.core import building
 from lrpmodels.core.distance import Distance, Floats, TravelTime, travel_time_of
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.fields import Field, declare, fields_of, validate_fields
+from lrpmodels.core.fields import Field, declare, declare_extra, fields_of, validate_fields
 from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 from lrpmodels.core.scenarios import DemandScenario, scenarios_of
 from lrpmodels.core.showable import Showable
@@ -65,6 +65,7 @@ class Instance(Showable):
     scenarios: Sequence[DemandScenario] | None = declare(
         optional(scenarios_of), None, unit="records", meaning="Days or futures that share the depots"
     )
+    extra: Mapping[str, Any] = declare_extra()
     _ignored: tuple[str, ...] = field(default=(), compare=False)  # see `ignored_rules`
     _caveats: tuple[str, ...] = field(default=(), compare=False)  # see `caveats_of`
     _units: Units = field(default=Units(), compare=False)  # see `units_of`
@@ -164,6 +165,7 @@ class Instance(Showable):
 
         In `depot_fields` and `customer_fields`, a text names an attribute of the nodes, and a dict goes by
         node. As `travel_time`, a text names an attribute of the edges, which is summed along the same paths.
+        As `extra`, a list names attributes of the nodes, which go into each depot's and customer's `extra`.
         """
         if not isinstance(demand, Mapping):
             raise InputError("demand must map each customer's node to its demand")
@@ -171,6 +173,10 @@ class Instance(Showable):
         depot_places, customer_places = building.on_graph(graph, sites), building.on_graph(graph, homes)
         depot_fields = building.from_nodes(graph, sites, Depot, depot_fields)
         customer_fields = building.from_nodes(graph, homes, Customer, customer_fields)
+        if not isinstance(options.get("extra", {}), Mapping):
+            kept = building.attributes(graph, [*sites, *homes], options.pop("extra"))
+            depot_fields = building.with_extra(depot_fields, kept[: len(sites)])
+            customer_fields = building.with_extra(customer_fields, kept[len(sites) :])
         if isinstance(time := options.get("travel_time"), str):
             lengths, times = building.timed_paths(graph, [*sites, *homes], weight, time)
             options["travel_time"] = TravelTime(matrix=times)

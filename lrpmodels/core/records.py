@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Literal
 
 from lrpmodels.core.errors import InputError
-from lrpmodels.core.fields import declare, documented, validate_fields
+from lrpmodels.core.fields import declare, declare_extra, documented, validate_fields
 from lrpmodels.core.values import (
     NO_LOADS,
     amount,
@@ -118,6 +118,7 @@ class Depot(Place):
     closing_cost: float = declare(
         amount, 0.0, unit="cost", is_paid_once=True, meaning="Paid once if it is not open"
     )
+    extra: Mapping[str, Any] = declare_extra()
 
 
 @documented
@@ -154,6 +155,7 @@ class Customer(Place):
     skip_cost: float | None = declare(
         limit(amount), None, unit="cost", meaning="Paid if it is left out; without one, it must be served"
     )
+    extra: Mapping[str, Any] = declare_extra()
 
 
 @documented
@@ -212,6 +214,7 @@ class Vehicle:
     returns: bool = declare(
         yes_or_no, True, unit="yes or no", meaning="If false, a route ends when its last service does"
     )
+    extra: Mapping[str, Any] = declare_extra()
 
     def __post_init__(self) -> None:
         validate_fields(self, f"vehicle {self.id}")

@@ -167,6 +167,8 @@ def _cell(name: str, value: Any, times: Times) -> Cell:
         return times.cell(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if name == "extra":
+        return ", ".join(f"{key} {entry}" for key, entry in value.items())
     if isinstance(value, Mapping):
         return ", ".join(f"{load} {amount:.10g}" for load, amount in value.items())
     if isinstance(value, tuple):

@@ -4,7 +4,7 @@ Each step takes a record away, or moves a value towards its plainest, so taking 
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -126,7 +126,7 @@ def _without_fields(instance: Instance) -> Iterator[Instance]:
         if (scale := instance.distance.scale) > 1:
             yield _times_divided(replace(instance, distance=Distance()), scale)
     for load in sorted(
-        {load for *_, loads in _values(instance) if isinstance(loads, Mapping) for load in loads}
+        {load for *_, field, loads in _values(instance) if field.unit == "loads" for load in loads}
     ):
         yield _without_load(instance, load)
     for part, kind in PARTS.items():
@@ -146,7 +146,7 @@ def _can_go(field: Field) -> bool:
     """A limit of the classic problem stays, as code for that problem may count on a number."""
     if field.is_required or (field.feature in CLASSIC and field.neutral is None):
         return False
-    return field.feature is not None or field.unit not in ("text", "coordinate")
+    return field.feature is not None or field.unit not in ("text", "coordinate", "object")
 
 
 def _values(instance: Instance) -> Iterator[tuple[str, int, Field, Any]]:
