@@ -23,7 +23,7 @@ from lrpmodels.validation.audit.claims import Claim
 _FIGURES = ("cost", "lower_bound", "status")
 Function = Callable[..., Any]
 
-OFFERED = ("seed", "time_limit", "iterations", "report")
+OFFERED = ("seed", "time_limit", "iterations", "report", "rules")
 
 
 def with_instance(function: Callable[..., Any], instance: Instance, **keywords: Any) -> Any:
@@ -128,7 +128,7 @@ def _figure(name: str, value: Any) -> float | None:
 def function_claim(
     function: Function, options: Mapping[str, Any], instance: Instance, seed: int, limits: Mapping[str, Any]
 ) -> Claim:
-    """`options` are the user's own keyword arguments. `limits` are the time limit and the iterations."""
+    """`options` are the user's own keyword arguments. `limits` are the time limit, iterations and rules."""
     budget = Budget()
 
     def report(cost: float) -> None:
@@ -137,7 +137,7 @@ def function_claim(
 
     random.seed(seed)
     np.random.seed(seed % 2**32)
-    keywords = _asked_for(function, {"seed": seed, **limits, "report": report}) | dict(options)
+    keywords = asked_for(function, {"seed": seed, **limits, "report": report}) | dict(options)
     return replace(read(claim_of, with_instance(function, instance, **keywords)), history=budget.history)
 
 
@@ -145,14 +145,14 @@ def refuse_misfit(label: str, function: Function, options: Mapping[str, Any], of
     """Raise `InputError` if the function needs more than the instance, the options and what is `offered`."""
     try:
         with suppress(ValueError):  # it has no signature
-            keywords = _asked_for(function, dict.fromkeys(offered, 0)) | dict(options)
+            keywords = asked_for(function, dict.fromkeys(offered, 0)) | dict(options)
             inspect.signature(function).bind(None, **keywords)
     except TypeError as error:
         more = f", and any of {', '.join(offered)} that it names" if offered else ""
         raise InputError(f"{label} cannot be called: {error}; it is given the instance{more}") from None
 
 
-def _asked_for(function: Function, offered: Mapping[str, Any]) -> dict[str, Any]:
+def asked_for(function: Function, offered: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments that the function names. A limit that is not set leaves the function's default alone."""
     try:
         _, *parameters = inspect.signature(function).parameters.values()

@@ -1,6 +1,5 @@
 """A user's function in a form that can travel to another process, or to a machine with another disk."""
 
-import ast
 import hashlib
 import importlib.machinery
 import importlib.util
@@ -8,7 +7,7 @@ import inspect
 import pickle
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from lrpmodels.core.errors import InputError, suggestion
+from lrpmodels.core.user_code import pickled_by_value, sources_of
 from lrpmodels.lab.workers.worker import scratch
 
 GivenFunction = str | Callable[..., Any]
@@ -67,8 +67,7 @@ def code_of(given: GivenFunction) -> Code:
     path = Path(file).expanduser().absolute()
     if not path.is_file():
         raise InputError("there is no such file", file=file)
-    sources: dict[str, bytes] = {}
-    _collect(path, path.parent, sources)
+    sources = sources_of(path)
     checksum = hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()
     return Code(name=name, checksum=checksum, path=path, sources=sources)
 
@@ -81,26 +80,6 @@ def described(error: BaseException) -> str:
         if Path(frame.filename).parent != Path(__file__).parent and not frame.filename.startswith("<frozen")
     ]
     return f"{type(error).__name__}: {error}\n{''.join(traceback.format_list(frames[-4:]))}".strip()[:4000]
-
-
-def _collect(path: Path, folder: Path, sources: dict[str, bytes]) -> None:
-    name = path.relative_to(folder).as_posix()
-    if name in sources:
-        return
-    sources[name] = path.read_bytes()
-    for module in set(_imports(sources[name])) - {"lrpmodels"}:
-        is_package = (folder / module / "__init__.py").is_file()
-        for other in (folder / module).rglob("*.py") if is_package else folder.glob(f"{module}.py"):
-            _collect(other, folder, sources)
-
-
-def _imports(source: bytes) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):  # loading will report it
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.partition(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                yield node.module.partition(".")[0]
 
 
 def _imported(path: Path, checksum: str) -> Any:
@@ -122,22 +101,8 @@ def _pickled(function: Callable[..., Any]) -> Code:
     inner = function.func if isinstance(function, partial) else function
     name = getattr(inner, "__name__", type(inner).__name__)
     try:
-        pickled = _by_value(function, inspect.getmodule(inner))
+        pickled = pickled_by_value(function, inspect.getmodule(inner))
     except Exception as error:
         cause = f"{name} cannot be sent to another process ({error}); name it as FILE.py:FUNCTION"
         raise InputError(cause) from None
     return Code(name=name, checksum=hashlib.sha256(pickled).hexdigest(), pickled=pickled)
-
-
-def _by_value(function: Callable[..., Any], module: Any) -> bytes:
-    """The worker may be unable to import the function's module, which is often a test or a notebook."""
-    import cloudpickle
-
-    if module and module.__name__.partition(".")[0] != "lrpmodels":
-        with suppress(Exception):
-            cloudpickle.register_pickle_by_value(module)
-            try:
-                return cloudpickle.dumps(function)
-            finally:
-                cloudpickle.unregister_pickle_by_value(module)
-    return cloudpickle.dumps(function)

@@ -9,6 +9,7 @@ import pytest
 
 import lrpmodels
 from lrpmodels import InputError, Route, Solution, certify, check, generate, solve
+from lrpmodels.core.rules import RuleError, rules_of
 from lrpmodels.lab.workers.answers import claim_of, printed_claim
 from lrpmodels.lab.workers.solvers import command_solver, method_solver
 from lrpmodels.lab.workers.tasks import Task, attempt, prepare
@@ -164,3 +165,36 @@ def test_the_sources_of_every_method_exist():
     for method in METHODS.values():
         for source in (*method.sources, method.runner.partition(":")[0].replace(".", "/") + ".py"):
             assert any(Path(root, source).exists() for root in lrpmodels.__path__), (method.name, source)
+
+
+DEARER = "def route_cost(instance, route, cost):\n    return cost + instance.extra['toll']\n"
+
+
+@pytest.fixture
+def ruled(tmp_path):
+    (tmp_path / "toll.py").write_text(DEARER)
+    return replace(
+        TASK, instance=replace(TASK.instance, extra={"toll": 1e6}), rules=rules_of(tmp_path / "toll.py")
+    )
+
+
+def test_our_methods_keep_rules_and_a_function_gets_them_if_it_asks(worker, ruled):
+    def asking(instance, rules):
+        return lrpmodels.solve(instance, "brute-force", rules=rules)
+
+    def unaware(instance, **others):
+        return lrpmodels.solve(instance, "brute-force", rules=others.get("rules"))
+
+    costs = [attempt(worker, method_solver(it), ruled, 120).cost for it in ("brute-force", asking, unaware)]
+    assert costs[0] == costs[1] == pytest.approx(costs[2] + 1e6)
+    assert attempt(worker, method_solver(asking), TASK, 120).cost == costs[2]
+
+
+def test_a_method_that_would_ignore_rules_is_refused(worker, ruled):
+    with pytest.raises(InputError, match="rules"):
+        prepare(worker, method_solver("tabu"), ruled.rules)
+
+
+def test_bad_rules_are_not_taken_for_a_fault_of_our_method(worker, ruled):
+    with pytest.raises(RuleError, match=r"toll\.py, line 2: route_cost failed for the route"):
+        attempt(worker, method_solver("brute-force"), replace(ruled, instance=TASK.instance), 120)
