@@ -16,11 +16,13 @@ from lrpmodels.core.notices import notice
 from lrpmodels.instances.designs.wider import vary
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.instances.readers import EXAMPLES, read_instance, read_two_files
+from lrpmodels.instances.tables.sheets import listed
 
 FOLDER_VARIABLE = "LRP_BENCHMARKS"
 _HOST = "https://raw.githubusercontent.com"
 _MIRROR_VARIABLE = "LRP_BENCHMARKS_URL"
 _TIMEOUT = 30  # seconds of silence from the server
+_WRONG_HASH = "hash of downloaded file"  # in pooch's message
 
 
 class Origin(NamedTuple):
@@ -132,7 +134,9 @@ def benchmark_set(name: str, present_only: bool = True) -> list[Benchmark]:
     if not present:
         raise _absence(f"the set {name}", name)
     if len(present) < len(entries):
-        notice(f"{folder()} has {len(present)} of the {len(entries)} instances of the set {name}")
+        missing = listed((entry.name for entry in entries if not entry.is_present), 3)
+        there = f"{folder()} has {len(present)} of the {len(entries)} instances of the set {name}"
+        notice(f"{there}, and lacks {missing}; {_remedy(name, 'them')}")
     return present
 
 
@@ -159,10 +163,14 @@ def origins() -> dict[str, Origin]:
 
 
 def _absence(what: str, set_name: str) -> InputError:
+    return InputError(f"{what} is not in {folder()}; {_remedy(set_name, 'it')}")
+
+
+def _remedy(set_name: str, pronoun: str) -> str:
     remedy = f"run `lrpmodels instances download {set_name}`"
     if os.environ.get(FOLDER_VARIABLE):
-        remedy = f"copy it there, or unset {FOLDER_VARIABLE} and {remedy}"
-    return InputError(f"{what} is not in {folder()}; {remedy}")
+        return f"copy {pronoun} there, or unset {FOLDER_VARIABLE} and {remedy}"
+    return remedy
 
 
 @cache
@@ -205,11 +213,21 @@ def download(name: str, *, on_file: Callable[[int, int], None] | None = None) ->
         notice(f"{FOLDER_VARIABLE} is set, so its folder is used and nothing is downloaded")
         return place
     files = list(dict.fromkeys(file for entry in entries for file in entry.files))
+    faults: list[InputError] = []
     for done, file in enumerate(files, 1):
-        _fetch(origins()[file], folder() / file)
+        try:
+            _fetch(origins()[file], folder() / file)
+        except _FileFault as fault:
+            faults.append(fault)
         if on_file:
             on_file(done, len(files))
+    if faults:
+        raise InputError(f"{len(faults)} of the {len(files)} files could not be fetched: {faults[0]}")
     return place
+
+
+class _FileFault(InputError):
+    """The server lacks one file or has it wrong, and may well have the others."""
 
 
 def _fetch(origin: Origin, target: Path) -> None:
@@ -229,7 +247,9 @@ def _fetch(origin: Origin, target: Path) -> None:
         pooch.retrieve(url, f"sha256:{origin.sha256}", target.name, target.parent, downloader=downloader)
     except (OSError, ValueError) as error:
         remedy = f"try again, or name a folder that has the files in {FOLDER_VARIABLE}"
-        raise InputError(f"cannot download {url}: {_cause(error)}; {remedy}") from None
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        kind = _FileFault if status == 404 or _WRONG_HASH in str(error) else InputError
+        raise kind(f"cannot download {url}: {_cause(error)}; {remedy}") from None
     finally:
         logger.setLevel(level)
 
@@ -241,7 +261,7 @@ def _cause(error: Exception) -> str:
         return f"the server was silent for {_TIMEOUT} seconds"
     if getattr(error, "request", None) is not None:
         return "the server cannot be reached"
-    if "hash of downloaded file" in str(error):
+    if _WRONG_HASH in str(error):
         return "the file's checksum is wrong, so it was discarded"
     return str(error)
 

@@ -39,6 +39,8 @@ def test_the_catalogue_needs_no_files():
         (entry.best_known is None) == (entry.source is None) == (entry.basis is None) for entry in entries
     )
     assert benchmark("prins", "20-5-1").best_known == 54793
+    assert all(entry.best_known for entry in sets["schneider"])
+    assert benchmark("schneider", "600-30-4e").best_known == 3514045
 
 
 def test_unknown_names():

@@ -16,7 +16,7 @@ from lrpmodels.instances.benchmarks import origins
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
-        self.send_response(self.server.status)
+        self.send_response(404 if self.path.endswith(self.server.lacking) else self.server.status)
         self.send_header("Content-Length", str(len(self.server.content)))
         self.end_headers()
         self.wfile.write(self.server.content)
@@ -29,6 +29,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(sample, tmp_path, monkeypatch):
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.requests, server.status, server.content = [], 200, sample("sections.txt").read_bytes()
+    server.lacking = ()
     for file, origin in list(origins().items()):
         monkeypatch.setitem(
             origins(), file, origin._replace(sha256=hashlib.sha256(server.content).hexdigest())
@@ -78,6 +79,17 @@ def test_a_wrong_answer_leaves_no_file(server, tmp_path, status, cause):
     with pytest.raises(InputError, match=cause):
         download("smio")
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_file_that_the_server_lacks_does_not_keep_the_others_from_coming(server, capsys):
+    server.lacking = ("100-5-1d.json", "600-30-4e.json")
+    with pytest.raises(InputError, match=r"2 of the 202 files .*/schneider/instances/100-5-1d.json: .* 404"):
+        download("schneider")
+    assert len(benchmark_set("schneider")) == 200
+    assert "lacks '100-5-1d', '600-30-4e'; run `lrpmodels instances download" in capsys.readouterr().err
+    server.lacking = ()
+    download("schneider")
+    assert (len(set(server.requests)), len(server.requests)) == (202, 204)
 
 
 def test_a_server_that_has_stopped(server):
