@@ -13,9 +13,9 @@ from lrpmodels.core.features import CLASSIC, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
-from lrpmodels.formulations import catalogue
+from lrpmodels.formulations import catalogue, enumeration
 from lrpmodels.formulations.exact import method as exact
-from lrpmodels.heuristics import search
+from lrpmodels.heuristics import lns, search
 from lrpmodels.solver.repeats import repeating
 from lrpmodels.validation import brute_force_scenarios
 
@@ -134,6 +134,29 @@ _ROWS = (
         compiles=lambda options: False,
         warm_up=None,
         sources=("validation",),
+    ),
+    Method(
+        name="enumerate",
+        kind="exact",
+        summary="List all routes, then set partitioning; takes any rules",
+        runner="solver.any_rules:run_enumerate",
+        support=enumeration.SUPPORT,
+        options=("start", "rules"),
+        compiles=lambda options: False,
+        warm_up=None,
+        sources=("formulations", "heuristics/lns"),
+    ),
+    Method(
+        name="lns",
+        kind="search",
+        summary="Ruin and recreate in plain Python; takes any rules",
+        runner="solver.any_rules:run_lns",
+        support=lns.SUPPORT,
+        options=("start", "rules"),
+        ends_by_itself=False,
+        compiles=lambda options: False,
+        warm_up=None,
+        sources=("formulations", "heuristics/lns"),
     ),
     formulation("laporte", "Laporte's three-index model, as in Nagy and Salhi (1996)"),
     formulation("perl-daskin", "Perl and Daskin's three-index model, as in Tuzun and Burke (1999)"),
