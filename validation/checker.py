@@ -15,7 +15,7 @@ from typing import Any
 from lrpmodels.core.features import EXTENDED, WIDER, Support, features_of
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot
-from lrpmodels.core.rules import Rules
+from lrpmodels.core.rules import AnyRules
 from lrpmodels.core.scenarios import Order
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
@@ -209,7 +209,7 @@ class _Day:
         return math.fsum(customer.demand for trip in self.sent[depot.id] for customer in trip.customers)
 
 
-def check(instance: Instance, solution: Solution, rules: Rules | None = None) -> Check:
+def check(instance: Instance, solution: Solution, rules: AnyRules | None = None) -> Check:
     """Recompute the cost of a plan, and list every rule that it breaks."""
     SUPPORT.require(instance, "the checker")
     used = {route.depot for route in solution.routes}

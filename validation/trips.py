@@ -8,7 +8,7 @@ from typing import Any
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Customer, Depot, Vehicle
-from lrpmodels.core.rules import Rules
+from lrpmodels.core.rules import AnyRules
 from lrpmodels.core.solution import Route
 from lrpmodels.validation.ruler import arc_length, arc_time
 from lrpmodels.validation.schedule import Schedule, schedule_of
@@ -104,7 +104,7 @@ def trips_of(
         yield Trip(number, route, depot, vehicle, stops, figures, faults, radii)
 
 
-def under_rules(instance: Instance, trip: Trip, rules: Rules) -> Trip:
+def under_rules(instance: Instance, trip: Trip, rules: AnyRules) -> Trip:
     """With its costs. The rules are asked only about a route that keeps the instance's own limits."""
     depot, vehicle, figures, stops = trip.depot, trip.vehicle, trip.figures, trip.route.customers
     if trip.faults or not (depot and vehicle):

@@ -8,7 +8,15 @@ from typer import Exit, Option
 
 import lrpmodels
 from lrpmodels.cli import options
-from lrpmodels.cli.output import ignored_facts, print_facts, print_table, print_verdict, printable, say
+from lrpmodels.cli.output import (
+    ignored_facts,
+    print_facts,
+    print_table,
+    print_verdict,
+    printable,
+    rules_fact,
+    say,
+)
 from lrpmodels.cli.progress import progress_bar
 from lrpmodels.core.notices import notice
 from lrpmodels.core.wording import figure
@@ -25,12 +33,13 @@ def bound(
         list[str] | None,
         Option(metavar="NAME", help=f"Only this bound: {', '.join(METHODS)}. May be repeated."),
     ] = None,
+    rules: options.RulesFile = None,
     as_json: options.Json = False,
 ) -> None:
     """Prove a cost that no plan is below."""
     with progress_bar("bound", time_limit) as on_progress, redirect_stdout(sys.stderr):
         found = lrpmodels.bound(
-            instance, time_limit=time_limit, methods=method or None, on_progress=on_progress
+            instance, time_limit=time_limit, methods=method or None, on_progress=on_progress, rules=rules
         )
     if as_json:
         print_verdict(instance, found.to_dict())
@@ -45,5 +54,5 @@ def bound(
             say(f"There is no plan: {found.reason}.")
         else:
             say(f"No plan costs less than {figure(found.lower_bound)}.")
-        print_facts(ignored_facts(instance))
+        print_facts([rules_fact(found.rules), *ignored_facts(instance)])
     raise Exit(130 if found.interrupted else 1 if found.lower_bound is None else 0)

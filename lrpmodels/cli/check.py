@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 import lrpmodels
-from lrpmodels import Certificate, Instance
+from lrpmodels import Certificate, Instance, Solution
 from lrpmodels.cli import options
 from lrpmodels.cli.output import (
     ignored_facts,
@@ -17,15 +17,19 @@ from lrpmodels.cli.output import (
     print_plan,
     print_table,
     print_verdict,
+    rules_fact,
     say,
 )
 from lrpmodels.cli.pictures import check_pictures, save_pictures
 from lrpmodels.cli.progress import progress_bar
+from lrpmodels.core.rules import rules_of
 from lrpmodels.core.wording import counted, figure
+from lrpmodels.instances.saved_rules import note_other_rules
 from lrpmodels.output.result_files import result_format
 from lrpmodels.output.times import Times
-from lrpmodels.output.usage import heading_of
+from lrpmodels.output.usage import heading_of, rules_to_show
 from lrpmodels.solver.methods import DEFAULT_SECONDS
+from lrpmodels.validation import checker
 
 _MEANINGS = {
     "optimal": "optimal (proved)",
@@ -40,6 +44,7 @@ _LOSSES = ("the choice of depots", "the assignment to depots and routes", "the v
 def check(
     instance: Instance,
     solution: options.SolutionFile = None,
+    rules: options.RulesFile = None,
     report: options.Report = None,
     serve: options.Serve = False,
     tiles: options.Tiles = None,
@@ -51,7 +56,10 @@ def check(
         raise lrpmodels.InputError("SOLUTION is missing: give the file of the plan to check")
     check_pictures(plot, report, tiles, serve)
     plan = lrpmodels.read_solution(solution, instance)
-    verdict = lrpmodels.check(instance, plan)
+    with redirect_stdout(sys.stderr):  # whatever a rule prints must not mix with the verdict
+        loaded = rules_of(rules)
+        note_other_rules(solution, loaded)
+        verdict = lrpmodels.check(instance, plan, rules=loaded)
     if as_json:
         print_verdict(instance, verdict.to_dict())
     else:
@@ -62,8 +70,9 @@ def check(
         else:
             say(f"The plan is infeasible, with {counted(len(verdict.violations), 'violation')}:")
             say("\n".join(f"- {violation}" for violation in Times.of(instance).violations(verdict)))
-        print_facts(ignored_facts(instance))
-    save_pictures(instance, plan, plot, report, tiles, serve)
+        print_facts([rules_fact(verdict.rules), *ignored_facts(instance)])
+    with redirect_stdout(sys.stderr):
+        save_pictures(instance, plan, plot, report, tiles, serve, loaded)
     raise Exit(0 if verdict.feasible else 1)
 
 
@@ -74,6 +83,7 @@ def certify(
     time_limit: Annotated[float, Option(metavar="SECONDS", help="Wall time; inf is none.")] = DEFAULT_SECONDS,
     seed: options.Seed = 0,
     workers: options.Workers = 1,
+    rules: options.RulesFile = None,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save the better plan, if there is one.")
     ] = None,
@@ -86,7 +96,13 @@ def certify(
         result_format(instance, output)
     with progress_bar("certify", time_limit) as on_progress, redirect_stdout(sys.stderr):
         found = lrpmodels.certify(
-            instance, solution, time_limit=time_limit, seed=seed, workers=workers, on_progress=on_progress
+            instance,
+            solution,
+            time_limit=time_limit,
+            seed=seed,
+            workers=workers,
+            on_progress=on_progress,
+            rules=rules,
         )
     try:
         if output is not None and found.better:
@@ -103,12 +119,15 @@ def _print_certificate(instance: Instance, found: Certificate) -> None:
     say(heading_of(instance) + "\n")
     better = found.better
     if better and found.loss:
-        print_plan(instance, better.routes, lrpmodels.check(instance, better))
+        print_plan(
+            instance, better.routes, checker.check(instance, Solution(better.routes), rules_to_show(better))
+        )
         print_table(["The given plan loses in", "Amount"], zip(_LOSSES, found.loss, strict=True))
         say()
     proved = " (proved optimal)" if better and better.status == "optimal" else ""
     facts = [
         ("Verdict", _MEANINGS[found.verdict]),
+        rules_fact(found.rules),
         *ignored_facts(instance),
         *(("Violation", violation) for violation in found.violations),
         ("Cost", found.cost),

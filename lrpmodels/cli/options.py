@@ -78,6 +78,7 @@ def takes_instance(verb: Callable[..., None]) -> Callable[..., None]:
         for written in map(given.get, ("output", "file", "plot", "report")):
             for path in written if isinstance(written, list) else [written]:
                 refuse_overwriting(path, *sources)
+                refuse_overwriting(path, given.get("rules"), what="rules")
         verb(instance_from_flags(**flags), **given)
 
     argument, *options = ways.values()
@@ -87,11 +88,11 @@ def takes_instance(verb: Callable[..., None]) -> Callable[..., None]:
     return reading_first
 
 
-def refuse_overwriting(output: str | None, *sources: str | None) -> None:
+def refuse_overwriting(output: str | None, *sources: str | None, what: str = "instance") -> None:
     for source in sources:
         with suppress(OSError):
             if output and source and Path(output).is_file() and Path(output).samefile(source):
-                raise InputError("writing there would overwrite the instance", file=str(output))
+                raise InputError(f"writing there would overwrite the {what}", file=str(output))
 
 
 def _is_argument(parameter: inspect.Parameter) -> bool:

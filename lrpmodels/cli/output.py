@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from lrpmodels.core.instance import Instance, ignored_rules
@@ -69,6 +69,10 @@ def print_facts(facts: Iterable[tuple[str, str | float | None]]) -> None:
 def ignored_facts(instance: Instance) -> list[tuple[str, str]]:
     """They stand right under each verdict, which holds only without these rules."""
     return [("Caveat", rule) for rule in ignored_rules(instance)]
+
+
+def rules_fact(named: Mapping[str, str] | None) -> tuple[str, str | None]:
+    return "Rules", f"{named['name']}, fingerprint {named['fingerprint']}" if named else None
 
 
 def print_verdict(instance: Instance, document: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import lrpmodels
 from lrpmodels import InputError, Instance, Result, Solution
+from lrpmodels.core.rules import Rules
 from lrpmodels.output.plots import picture_format
 from lrpmodels.output.report import check_report
 
@@ -22,11 +23,12 @@ def save_pictures(
     report: str | None,
     tiles: str | None,
     serve: bool,
+    rules: Rules | None = None,
 ) -> None:
     """Serving comes last, as it lasts until Ctrl-C."""
     if report is not None:
-        lrpmodels.report(instance, plan, report, tiles=tiles)
+        lrpmodels.report(instance, plan, report, tiles=tiles, rules=rules)
     if plot is not None:
-        lrpmodels.plot(instance, plan, plot)
+        lrpmodels.plot(instance, plan, plot, rules=rules)
     if serve:
-        lrpmodels.report(instance, plan, tiles=tiles, serve=True)
+        lrpmodels.report(instance, plan, tiles=tiles, serve=True, rules=rules)

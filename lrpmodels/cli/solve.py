@@ -19,6 +19,7 @@ from lrpmodels.cli.output import (
     print_plan,
     print_table,
     printable,
+    rules_fact,
     say,
 )
 from lrpmodels.cli.pictures import check_pictures, save_pictures
@@ -31,8 +32,9 @@ from lrpmodels.instances.baselines import read_baseline
 from lrpmodels.output.decision_tables import decision_tables
 from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
 from lrpmodels.output.result_files import result_format
-from lrpmodels.output.usage import heading_of, is_study
+from lrpmodels.output.usage import heading_of, is_study, rules_to_show
 from lrpmodels.solver.methods import method_named
+from lrpmodels.validation.checker import check
 
 _MEANINGS = {
     "optimal": "optimal (proved)",
@@ -61,6 +63,7 @@ def solve(
     variant: options.Variant = None,
     solver: options.Solver = None,
     params: options.Params = None,
+    rules: options.RulesFile = None,
     baseline: Annotated[
         str | None, Option(metavar="FILE", help="Today's network: a table of customer and depot, or a plan.")
     ] = None,
@@ -110,6 +113,7 @@ def solve(
             on_progress=on_progress,
             baseline=today,
             alternatives=alternatives,
+            rules=rules,
         )
     try:
         for path in output or ():
@@ -129,7 +133,7 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
     say(heading_of(instance) + "\n")
     advice = []
     if result.solution:
-        verdict = lrpmodels.check(instance, result)
+        verdict = check(instance, result.solution, rules_to_show(result))
         print_plan(instance, result.routes, verdict)
         if is_decision(instance, result):
             today = today_of(instance, result)
@@ -140,6 +144,7 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
     stopped = ", stopped by Ctrl-C" if result.interrupted else ""
     facts = [
         ("Status", _MEANINGS[result.status]),
+        rules_fact(result.details.get("rules")),
         *ignored_facts(instance),
         ("Reason", result.reason),
         ("Cost", result.cost),

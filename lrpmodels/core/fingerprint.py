@@ -6,7 +6,7 @@ That of a pickle is not: it changes with the order of sets, and leaves out the c
 import copyreg
 import hashlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -15,14 +15,16 @@ import numpy as np
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 
 
-def fingerprint_of(*values: Any) -> str:
-    return hashlib.sha256(_Description().of(values).encode(errors="replace")).hexdigest()[:16]
+def fingerprint_of(value: Any, sources: Sequence[bytes] = ()) -> str:
+    """The value's `sources` stand in for its bytecode, which changes with the version of Python."""
+    return _Description(bool(sources)).of((value, sorted(sources)))[:16]
 
 
 class _Description:
     """Text that follows the user's functions into their defaults, closures and the globals that they name."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_sources: bool) -> None:
+        self._has_sources = has_sources
         self._open: set[int] = set()
         self._done: dict[int, tuple[Any, str]] = {}  # it holds each value, so that no other gets its id
 
@@ -48,6 +50,8 @@ class _Description:
             yield from sorted(f"{self.of(key)}:{self.of(entry)}" for key, entry in value.items())
         elif isinstance(value, list | tuple):
             yield from map(self.of, value)
+        elif isinstance(value, CodeType) and self._has_sources:
+            yield f"{value.co_name} {value.co_firstlineno}"
         elif isinstance(value, ModuleType | type | FunctionType) and _is_installed(value):
             yield value.__name__
         else:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from lrpmodels.core.budget import Progress
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.rules import RecordedRules
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.values import TOLERANCE
@@ -58,6 +59,7 @@ class Result(Showable):
     `skipped` has the ids of the customers that the plan leaves out. Where the instance has a field of the
     wider problem, `schedules` has each route's times and loads, as in the JSON. Where it has scenarios,
     `scenarios` has each one's cost, depot loads and skipped customers, and `peaks` each open depot's busiest.
+    Under a user's rules, `details["rules"]` has their `name` and `fingerprint`.
     """
 
     status: Status
@@ -77,6 +79,7 @@ class Result(Showable):
     peaks: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
     # Only for the map in a notebook. A pickle leaves it out, as it may hold a large matrix.
     _instance: Instance | None = field(default=None, repr=False, compare=False)
+    _rules: RecordedRules | None = field(default=None, repr=False, compare=False)
 
     @property
     def routes(self) -> Sequence[Route]:

@@ -9,6 +9,7 @@ import tempfile
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Integral, Real
 from os import PathLike
@@ -59,25 +60,28 @@ class Rules:
 
     def __init__(self, source: Any, name: str, path: Path | None = None) -> None:
         self.name, self.path, self._source = name, path, source
-        self._sources = sources_of(path) if path else {}
+        file = path or (getattr(source, "__file__", None) if isinstance(source, ModuleType) else None)
+        self._sources = sources_of(Path(file)) if file and Path(file).is_file() else {}
         self._functions = {name: found for name in ARGUMENTS if (found := self._function(name)) is not None}
-        self.fingerprint = fingerprint_of(sorted(self._sources.values()), self._functions)
+        self.fingerprint = fingerprint_of(self._functions, list(self._sources.values()))
         self.has_may_continue = "may_continue" in self._functions
         self._calls = dict.fromkeys(ARGUMENTS, 0)
         self._remembered: list[_Answer] = []
+        self._own_instance: Instance | None = None
 
     def cost(self, instance: Instance, route: Route, usual: float) -> float:
         """What a route that keeps the instance's own limits costs once. It is infinite if forbidden."""
         # Methods add up `usual` in different orders. A rule that compares it must answer them all alike.
         rounded = float(f"{usual:.14g}")
-        answer = self._watched("route_cost", (instance, _with_vehicle(instance, route), rounded))
+        route = _with_vehicle(instance, route)
+        answer = self._watched("route_cost", (self._own_instance or instance, route, rounded))
         return usual if answer == rounded else answer
 
     def may_continue(self, instance: Instance, route: Route) -> bool:
         """False promises that this route, and every route that starts with it, is forbidden."""
         if not self.has_may_continue:
             return True
-        return self._watched("may_continue", (instance, _with_vehicle(instance, route)))
+        return self._watched("may_continue", (self._own_instance or instance, _with_vehicle(instance, route)))
 
     def draw(self, instance: Instance, random: Random) -> Instance:
         """The instance with the variant's data."""
@@ -90,6 +94,13 @@ class Rules:
         if not isinstance(drawn, Instance):
             raise self.fault("draw", f"draw returned {_short(drawn)}, but must return an Instance")
         return drawn
+
+    def about(self, instance: Instance) -> "Rules":
+        """The same rules, which are shown this instance even while a part or a variation of it is solved."""
+        pinned = object.__new__(Rules)
+        vars(pinned).update(vars(self), _own_instance=instance, _remembered=[])
+        pinned._calls = dict.fromkeys(ARGUMENTS, 0)
+        return pinned
 
     def ask_again(self) -> None:
         """Repeat a sample of the calls since the last time, to see that the answers have not drifted."""
@@ -187,6 +198,23 @@ class Rules:
     def _at(self, file: str | None, line: int | None, cause: str) -> RuleError:
         is_ours = file is None or (self.path and Path(file).name == self.path.name)
         return RuleError(cause, file=self.name if is_ours else file, place=f"line {line}" if line else None)
+
+
+@dataclass(frozen=True)
+class RecordedRules:
+    """What rules said of a result's routes. With it, the result can be shown without the user's code."""
+
+    named: Mapping[str, str]
+    costs: Mapping[Route, float]
+
+    def cost(self, instance: Instance, route: Route, usual: float) -> float:
+        return self.costs.get(route, usual)
+
+    def to_dict(self) -> dict[str, str]:
+        return dict(self.named)
+
+
+AnyRules = Rules | RecordedRules
 
 
 def rules_of(given: Any) -> Rules | None:

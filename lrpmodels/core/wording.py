@@ -15,6 +15,7 @@ COST_TERMS = {
     "time": "time",
     "skipping": "skipped customers",
     "closing": "closing depots",
+    "rules": "the rules",
 }
 
 

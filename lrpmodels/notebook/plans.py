@@ -6,6 +6,7 @@ from typing import Any
 from lrpmodels.core.fields import fields_of
 from lrpmodels.core.instance import Instance, ignored_rules
 from lrpmodels.core.result import Result
+from lrpmodels.core.rules import AnyRules
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import counted, figure, label
 from lrpmodels.notebook.markup import beside, bullets, heading, ignoring, image, listing, sentence, table
@@ -23,7 +24,7 @@ from lrpmodels.output.plots import map_of
 from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
 from lrpmodels.output.tables import Cell
 from lrpmodels.output.times import Times
-from lrpmodels.output.usage import cost_rows, depot_uses, heading_of
+from lrpmodels.output.usage import cost_rows, depot_uses, heading_of, rules_remark
 from lrpmodels.validation.checker import Check, WiderCostSplit, check
 
 _MOST_STOPS = 10
@@ -60,16 +61,18 @@ def solution_html(solution: Solution) -> str:
 def result_html(result: Result) -> str:
     cost = "" if result.cost is None else f": cost {figure(result.cost)}"
     head = heading(_STATUSES[result.status] + cost) + ignoring(result.details.get("ignored", ()))
-    head += sentence(_run(result)) + sentence(result.reason)
+    head += (
+        sentence(_run(result)) + sentence(rules_remark(result.details.get("rules"))) + sentence(result.reason)
+    )
     instance, plan = result._instance, result.solution
     if plan is None:
         return head + bullets(result.details.get("violations", ()))
     if instance is None:
         return head + _routes(plan.routes) + _skipped(result.skipped)
-    verdict = check(instance, plan)
+    verdict = check(instance, plan, result._rules)
     if is_decision(instance, result):
         head += _decision(instance, result, verdict)
-    picture, costs = _map(instance, plan), _costs(verdict) + sentence(horizon_of(instance))
+    picture, costs = _map(instance, plan, result._rules), _costs(verdict) + sentence(horizon_of(instance))
     scenario, instance, plan, verdict = peak_day(instance, plan, verdict)
     head += heading(f"The peak day, {scenario}") if scenario else ""
     tables = _open_depots(instance, plan, verdict) + costs
@@ -94,6 +97,7 @@ def check_html(verdict: Check) -> str:
     routes = ((number, it.load, it.length) for number, it in enumerate(verdict.routes, 1))
     return (
         heading(("Feasible" if verdict.feasible else broken) + cost)
+        + sentence(rules_remark(verdict.rules))
         + bullets(verdict.violations)
         + beside(
             _costs(verdict),
@@ -123,10 +127,13 @@ def _skipped(customers: Sequence[str]) -> str:
     return listing(["Skipped customer"], ([id] for id in customers))
 
 
-def _map(instance: Instance, plan: Solution | None = None) -> str:
+def _map(instance: Instance, plan: Solution | None = None, rules: AnyRules | None = None) -> str:
     if instance.coordinates is None and len(instance.customers) > _MOST_WITHOUT_COORDINATES:
         return sentence("There are no coordinates. lrpmodels.plot lays the places out from their distances.")
-    return image(map_of(instance, plan, inches=6), "A map of the plan" if plan else "A map of the instance")
+    return image(
+        map_of(instance, plan, inches=6, rules=rules),
+        "A map of the plan" if plan else "A map of the instance",
+    )
 
 
 def _rules(instance: Instance) -> str:

@@ -25,6 +25,7 @@ from lrpmodels.notebook.markup import (
 )
 from lrpmodels.notebook.plans import check_html, instance_html, result_html, solution_html
 from lrpmodels.output.tables import Table
+from lrpmodels.output.usage import rules_remark
 from lrpmodels.solver.certify import Certificate
 from lrpmodels.solver.lower_bound import PART_HEADERS, Bound, part_rows
 from lrpmodels.studies import Study
@@ -44,13 +45,15 @@ def bound_html(found: Bound) -> str:
         answer = f"There is no plan: {found.reason}"
     else:
         answer = f"No plan costs less than {figure(found.lower_bound)}"
-    return heading(answer) + _stopped(found.interrupted) + listing(PART_HEADERS, part_rows(found, " "))
+    remarks = sentence(rules_remark(found.rules)) + _stopped(found.interrupted)
+    return heading(answer) + remarks + listing(PART_HEADERS, part_rows(found, " "))
 
 
 def certificate_html(certificate: Certificate) -> str:
     gap = None if certificate.gap is None else 100 * certificate.gap
     pieces = [
         heading(_VERDICTS[certificate.verdict]),
+        sentence(rules_remark(certificate.rules)),
         ignoring(certificate.ignored),
         _stopped(certificate.interrupted),
         bullets(certificate.violations),

@@ -41,6 +41,9 @@ def route_columns(instance: Instance, plan: Solution, verdict: Check) -> Columns
         ]
     if not all(vehicle.returns for vehicle in instance.vehicles):
         columns.append(("Returns", ["yes" if it.returns else "no" for it in routes]))
+    if verdict.rules:
+        columns.append(("Usual cost", [figures.usual_cost for figures in verdict.routes]))
+        columns.append(("Cost", [None if it.forbidden else it.cost for it in verdict.routes]))
     return columns
 
 

@@ -13,7 +13,10 @@ MOST_SHOWN = 7
 
 
 class Day(NamedTuple):
-    """`scenario` is None where the instance has none. Its routes count from 1."""
+    """`scenario` is None where the instance has none. Its routes count from 1.
+
+    Of a user's rules, a day's `verdict` has only the name and the routes' costs.
+    """
 
     scenario: str | None
     instance: Instance
@@ -31,19 +34,23 @@ def peak_scenario(verdict: Check) -> str | None:
 
 def peak_day(instance: Instance, plan: Solution, verdict: Check) -> Day:
     whole = Day(None, instance, plan, verdict)
-    return next(_days(instance, plan, {peak_scenario(verdict)}), whole) if instance.scenarios else whole
+    return (
+        next(_days(instance, plan, verdict, {peak_scenario(verdict)}), whole) if instance.scenarios else whole
+    )
 
 
 def shown_days(instance: Instance, plan: Solution, verdict: Check) -> list[Day]:
     """All that have orders, if they are few, and else the peak day."""
     if not instance.scenarios or len(instance.scenarios) > MOST_SHOWN:
         return [peak_day(instance, plan, verdict)]
-    return list(_days(instance, plan, {it.id for it in instance.scenarios}))
+    return list(_days(instance, plan, verdict, {it.id for it in instance.scenarios}))
 
 
-def _days(instance: Instance, plan: Solution, ids: set[str | None]) -> Iterator[Day]:
+def _days(instance: Instance, plan: Solution, verdict: Check, ids: set[str | None]) -> Iterator[Day]:
     chosen = replace(instance, scenarios=[it for it in instance.scenarios or () if it.id in ids])
     for scenario, day in scenario_instances(chosen):
         if day:
             own = Solution([replace(it, scenario=None) for it in plan.routes if it.scenario == scenario.id])
-            yield Day(scenario.id, day, own, check(day, own))
+            pairs = zip(plan.routes, verdict.routes, strict=True)
+            figures = tuple(it for route, it in pairs if route.scenario == scenario.id)
+            yield Day(scenario.id, day, own, replace(check(day, own), routes=figures, rules=verdict.rules))

@@ -15,6 +15,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Place
 from lrpmodels.core.result import Result
+from lrpmodels.core.rules import AnyRules
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import counted, figure
 from lrpmodels.instances import write_atomically
@@ -22,7 +23,7 @@ from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.output.days import peak_scenario
 from lrpmodels.output.positions import Positions, positions_of
-from lrpmodels.output.usage import returns
+from lrpmodels.output.usage import returns, rules_to_show
 from lrpmodels.validation.checker import Check, check
 
 if TYPE_CHECKING:
@@ -38,26 +39,36 @@ AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def plot(
-    instance: GivenInstance, solution: GivenSolution | None = None, path: str | PathLike[str] | None = None
+    instance: GivenInstance,
+    solution: GivenSolution | None = None,
+    path: str | PathLike[str] | None = None,
+    *,
+    rules: Any = None,
 ) -> "Figure":
     """Draw an instance and any plan as a matplotlib figure, and save it if given a PNG or SVG `path`.
 
-    Places without coordinates are laid out from their distances.
+    Places without coordinates are laid out from their distances. `rules` are as for `check`.
+    A `Result` brings its own.
     """
     instance = instance_of(instance)
     given = solution.solution if isinstance(solution, Result) else solution
     plan = None if given is None else solution_of(given, instance)
-    picture = map_of(instance, plan, solution.status if isinstance(solution, Result) else None)
+    status = solution.status if isinstance(solution, Result) else None
+    picture = map_of(instance, plan, status, rules=rules_to_show(solution, rules))
     if path is not None:
         save_picture(picture, path)
     return picture
 
 
 def map_of(
-    instance: Instance, plan: Solution | None, status: str | None = None, inches: float = 8
+    instance: Instance,
+    plan: Solution | None,
+    status: str | None = None,
+    inches: float = 8,
+    rules: AnyRules | None = None,
 ) -> "Figure":
     picture = new_picture(inches, inches)
-    draw(picture.add_subplot(), instance, plan, status)
+    draw(picture.add_subplot(), instance, plan, status, rules=rules)
     picture.legend(loc="outside lower center", ncols=4, frameon=False)
     return picture
 
@@ -78,10 +89,11 @@ def draw(
     plan: Solution | None,
     status: str | None = None,
     order: Iterable[str] = (),
+    rules: AnyRules | None = None,
 ) -> None:
     """Depots take their colours in this `order`, so that several maps can agree."""
     may_skip = any(customer.skip_cost is not None for customer in instance.customers)
-    verdict = check(instance, plan) if plan and (plan.routes or may_skip) else None
+    verdict = check(instance, plan, rules) if plan and (plan.routes or may_skip) else None
     positions = positions_of(instance)
     kept_open = [depot.id for depot in instance.depots if depot.status == "open"]
     opened = verdict.depot_loads if verdict else kept_open
@@ -202,7 +214,12 @@ def _title(instance: Instance, verdict: Check | None, status: str | None) -> str
             counted(len(verdict.routes), "route"),
         )
         skipped = [f"{len(verdict.skipped)} skipped"] if verdict.skipped else []
-        parts = [depots, routes, *skipped, f"cost {figure(verdict.cost)}"]
+        parts = [
+            depots,
+            routes,
+            *skipped,
+            f"cost {figure(verdict.cost)}" + " under rules" * bool(verdict.rules),
+        ]
         status = status if verdict.feasible else "infeasible plan"
     summary = ", ".join(parts) + (f" ({status})" if status else "")
     return f"{shortened(instance.name, 70)}\n{summary}".strip()

@@ -37,7 +37,7 @@ def today_of(instance: Instance, result: Result) -> Side | None:
     if not baseline or baseline["cost"] is None:
         return None
     plan = Solution([Route(**route) for route in baseline["routes"]])
-    return Side(plan, check(instance, plan))
+    return Side(plan, check(instance, plan, result._rules))
 
 
 def named(instance: Instance, depots: Iterable[str]) -> str:

@@ -19,12 +19,13 @@ from lrpmodels.instances import write_atomically
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.instances.layouts.native import plain
+from lrpmodels.instances.saved_rules import SUMMARY_ROWS
 from lrpmodels.instances.tables.saving import Rows, csv_bytes, workbook_bytes
 from lrpmodels.output.decision_tables import decision_tables, scenario_tables
 from lrpmodels.output.geojson import feature_collection
 from lrpmodels.output.positions import has_axes
 from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
-from lrpmodels.output.usage import ignored_in_plan
+from lrpmodels.output.usage import ignored_in_plan, rules_remark
 from lrpmodels.output.wider_facts import WiderFacts
 from lrpmodels.validation.checker import Check, check
 from lrpmodels.validation.schedule import StopFigures
@@ -43,7 +44,7 @@ def write_result(instance: GivenInstance, result: Result, path: str | PathLike[s
     ending = result_format(instance, path)
     if not isinstance(result, Result):
         raise InputError(f"a result must be a Result, not {type(result).__name__}")
-    verdict = check(instance, Solution(result.routes))
+    verdict = check(instance, Solution(result.routes), result._rules)
     if result.solution and not verdict.feasible:
         raise InputError(f"the result is no plan for this instance: {verdict.violations[0]}")
     content: str | bytes
@@ -86,6 +87,7 @@ def _decision(instance: Instance, result: Result, verdict: Check) -> dict[str, R
     advice = recommendation_of(instance, result, verdict, today)
     tables = decision_tables(instance, result, verdict, today) | scenario_tables(instance, verdict)
     caveats = [("Ignored", rule) for rule in ignored_in_plan(instance, result)]
+    caveats += [("Rules", rules_remark(verdict.rules) or "")] if verdict.rules else []
     notes = [(table.title, table.note) for table in tables.values() if table.note]
     return {
         "recommendation": [
@@ -186,5 +188,6 @@ def _summary(instance: Instance, result: Result, verdict: Check) -> Rows:
         if it is not False and not isinstance(it, list | tuple | dict):
             rows.append([key, "yes" if it is True else it])
         if key == "status":
+            rows += ([SUMMARY_ROWS[name], said] for name, said in (verdict.rules or {}).items())
             rows += (["ignored", rule] for rule in ignored_in_plan(instance, result))
     return rows

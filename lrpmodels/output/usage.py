@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrpmodels.core.features import EXTENDED, features_of
 from lrpmodels.core.instance import Instance, caveats_of, ignored_rules
 from lrpmodels.core.records import Customer, Depot, Vehicle
 from lrpmodels.core.result import Result
+from lrpmodels.core.rules import AnyRules, rules_of
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.core.wording import COST_TERMS, counted, figure
 from lrpmodels.validation.checker import Check, RouteFigures
@@ -51,13 +52,14 @@ class Use(NamedTuple):
 
 
 class RouteUse(NamedTuple):
-    """`depot` and `stops` are names to show."""
+    """`depot` and `stops` are names to show. Only under rules is there a `cost`."""
 
     route: Route
     use: Use
     depot: str
     stops: list[str]
     returns: bool
+    cost: float | None
 
 
 class Visit(NamedTuple):
@@ -109,6 +111,7 @@ def route_uses(instance: Instance, plan: Solution, verdict: Check) -> list[Route
             sites.get(route.depot) or route.depot,
             [names.get(stop) or stop for stop in route.customers],
             returns(instance, route),
+            figures.cost,
         )
         for route, figures in zip(plan.routes, verdict.routes, strict=True)
     ]
@@ -159,6 +162,16 @@ def ignored_in_plan(instance: Instance, result: Result | None) -> list[str]:
     return list(
         dict.fromkeys([*ignored_rules(instance), *(result.details.get("ignored", ()) if result else ())])
     )
+
+
+def rules_to_show(solution: Any, given: Any = None) -> AnyRules | None:
+    """Those that are given, or else those that a result was made under."""
+    return rules_of(given) or (solution._rules if isinstance(solution, Result) else None)
+
+
+def rules_remark(named: Mapping[str, str] | None) -> str | None:
+    """It stands with a verdict, which holds only under these rules."""
+    return f"Under the rules {named['name']} (fingerprint {named['fingerprint']})." if named else None
 
 
 def _vehicle_of(instance: Instance, route: Route) -> str:

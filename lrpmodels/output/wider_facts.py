@@ -20,7 +20,7 @@ Facts = dict[str, str | float | None]
 
 
 class WiderFacts:
-    """All are empty for an instance without a field of the wider problem. The plan is feasible."""
+    """All are empty for an instance without a field of the wider problem, or rules. The plan is feasible."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.times, self.names = instance, Times.of(instance), load_names(instance)
@@ -49,13 +49,16 @@ class WiderFacts:
         }
 
     def of_route(self, route: Route, figures: RouteFigures) -> Facts:
+        costs: Facts = (
+            {} if figures.cost is None else {"usual_cost": figures.usual_cost, "cost": figures.cost}
+        )
         if not self.is_wider:
-            return {}
+            return costs
         vehicle, schedule = (
             self.vehicles.get(route.vehicle or "", self.instance.vehicles[0]),
             figures.schedule,
         )
-        facts: Facts = {"capacity": vehicle.capacity}
+        facts: Facts = {**costs, "capacity": vehicle.capacity}
         if "pickup" in self.features:
             facts |= {"pickup": figures.pickup, "peak_load": peak_load(figures)}
         for name in self.names:

@@ -12,7 +12,9 @@ import numpy as np
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.records import Depot
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.solution import Solution
+from lrpmodels.solver.status import rejection
 from lrpmodels.validation.checker import check
 
 
@@ -22,12 +24,12 @@ class Priced(NamedTuple):
     plan: Solution
 
 
-def priced(instance: Instance, plan: Solution | None) -> Priced | None:
+def priced(instance: Instance, plan: Solution | None, rules: Rules | None = None) -> Priced | None:
     if plan is None:
         return None
-    verdict = check(instance, plan)
+    verdict = check(instance, plan, rules)
     if not verdict.feasible or verdict.cost is None:
-        raise RuntimeError(f"an infeasible plan was made, which is a bug in lrpmodels: {verdict.violations}")
+        raise rejection("a method", plan, verdict, rules)
     return Priced(verdict.cost, tuple(verdict.depot_loads), plan)
 
 

@@ -17,6 +17,7 @@ from lrpmodels.solver.provers import Prover, is_tiny, prover_for
 from lrpmodels.solver.scenario_proof import scenario_bound, scenario_proof, scenario_prover
 from lrpmodels.solver.scenarios.race import DayRace
 from lrpmodels.solver.scenarios.workers import STEPS_A_SECOND, crew_of
+from lrpmodels.solver.under_rules import run_auto_under_rules
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
 from lrpmodels.validation.bounds.simple import SUPPORT as SIMPLE_SUPPORT
@@ -43,6 +44,8 @@ MOST_WITHOUT_LIMIT = 60  # customers, for a proof that may take for ever
 
 
 def run_auto(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    if options.rules:
+        return run_auto_under_rules(instance, options, budget)
     _refuse_what_cannot_run(options)
     if instance.scenarios:
         return _run_on_scenarios(instance, options, budget)

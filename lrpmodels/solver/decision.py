@@ -40,7 +40,7 @@ class Decision:
     def outcome(self, homes: Homes | None, alternatives: bool, budget: Budget) -> Outcome:
         instance, method = self._instance, self._method
         # The search over scenarios names the sets that it raced, and a paper's method cannot close a site.
-        has_raced = bool(instance.scenarios) and method.kind == "search"
+        has_raced = bool(instance.scenarios) and method.kind == "search" and not self._options.rules
         tries_rivals = alternatives and not has_raced and method.kind != "paper"
         seconds = budget.remaining()
         prover = self._prover(BOUND_SHARE * seconds)
@@ -51,9 +51,9 @@ class Decision:
         if prover and self._plans and not outcome.proved:
             outcome = self._bounded(outcome, prover, budget.portion(BOUND_SHARE * seconds))
         if tries_rivals and self._plans:
-            self._try_rivals(
-                METHODS["search"] if method.name == "auto" and not outcome.proved else method, budget
-            )
+            heuristic = METHODS["lns" if self._options.rules else "search"]
+            is_searched = method.name == "auto" and not outcome.proved and heuristic.support.takes(instance)
+            self._try_rivals(heuristic if is_searched else method, budget)
         best = min([*filter(None, [own]), *self._plans], key=lambda it: it.cost, default=None)
         details = dict(outcome.details)
         if best and best is not own:
@@ -79,7 +79,7 @@ class Decision:
         )
 
     def _keep(self, outcome: Outcome) -> Priced | None:
-        if plan := priced(self._instance, outcome.solution):
+        if plan := priced(self._instance, outcome.solution, self._options.rules):
             self._plans.append(plan)
         return plan
 
@@ -100,7 +100,7 @@ class Decision:
         instance, options = self._instance, self._options
         is_by_the_clock = options.iterations is None and seconds < math.inf
         is_open = len(instance.customers) > ALWAYS_IN_SIGHT and not instance.scenarios
-        if not (self._method.name == "auto" and is_by_the_clock and is_open):
+        if not (self._method.name == "auto" and is_by_the_clock and is_open) or options.rules:
             return None
         prover = prover_for(driven_once(instance), options.solver)
         return prover if prover and 2 * prover.seconds <= seconds else None

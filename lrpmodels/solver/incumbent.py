@@ -5,15 +5,19 @@ import math
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Outcome, proves_optimal
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.solution import Solution
+from lrpmodels.solver.status import rejection
 from lrpmodels.validation.checker import check
 
 
 class Incumbent:
     """Without a plan the cost is infinite, and so is the bound once it is proved that there is none."""
 
-    def __init__(self, instance: Instance, budget: Budget, start: Solution | None = None) -> None:
-        self._instance, self._budget = instance, budget
+    def __init__(
+        self, instance: Instance, budget: Budget, start: Solution | None = None, rules: Rules | None = None
+    ) -> None:
+        self._instance, self._budget, self._rules = instance, budget, rules
         self.solution: Solution | None = None
         self.cost, self.bound, self.iterations = math.inf, 0.0, 0
         self._bounded_by: str | None = None
@@ -31,10 +35,9 @@ class Incumbent:
     def add_plan(self, method: str, plan: Solution | None) -> None:
         if plan is None:
             return
-        verdict = check(self._instance, plan)
+        verdict = check(self._instance, plan, self._rules)
         if not verdict.feasible or verdict.cost is None:
-            violations = list(verdict.violations)
-            raise RuntimeError(f"{method} made an infeasible plan, which is a bug in lrpmodels: {violations}")
+            raise rejection(method, plan, verdict, self._rules)
         if verdict.cost < self.cost:
             self.solution, self.cost = plan, verdict.cost
             self._budget.report(cost=verdict.cost, plan=lambda: plan)

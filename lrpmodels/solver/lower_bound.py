@@ -1,7 +1,7 @@
 """`bound`: the best lower bound that fits the time, and what each method reached."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,18 +12,19 @@ from lrpmodels.core.features import Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.showable import Showable
 from lrpmodels.formulations import catalogue
 from lrpmodels.formulations.exact import method as exact
 from lrpmodels.heuristics import search
 from lrpmodels.instances.arguments import GivenInstance, instance_of
-from lrpmodels.solver import pipelines
+from lrpmodels.solver import pipelines, under_rules
 from lrpmodels.solver.incumbent import bound_of, no_plan
 from lrpmodels.solver.pipelines import steps_before_a_proof
 from lrpmodels.solver.provers import FORMULATION, PRICING, Prover, is_tiny, prover_for
 from lrpmodels.solver.repeats import driven_once, repeating
 from lrpmodels.solver.scenario_proof import scenario_proof, scenario_prover
-from lrpmodels.solver.solve import budget_of
+from lrpmodels.solver.solve import budget_of, rules_for
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds import scenarios, simple
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
@@ -63,6 +64,7 @@ class Bound(Showable):
     seconds: float
     reason: str | None = None
     interrupted: bool = False
+    rules: Mapping[str, str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -70,6 +72,7 @@ class Bound(Showable):
             "seconds": self.seconds,
             **({"reason": self.reason} if self.reason else {}),
             **({"interrupted": True} if self.interrupted else {}),
+            **({"rules": dict(self.rules)} if self.rules else {}),
             "parts": [
                 part._asdict() | ({"lower_bound": None} if part.lower_bound == math.inf else {})
                 for part in self.parts
@@ -83,19 +86,27 @@ def bound(
     time_limit: float | None = None,
     methods: Iterable[str] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    rules: Any = None,
 ) -> Bound:
     """A cost that no plan is below, within `time_limit` (30 s unless given). Ctrl-C returns the best so far.
 
-    `methods` names the bounds to compute, in place of those that suit the instance and the time.
+    `methods` names the bounds to compute, in place of those that suit the instance and the time. Under
+    `rules`, as for `solve`, there are only "counting" and "location", with free routes, and "enumerate".
     """
-    names = None if methods is None else _known(methods)
-    instance = driven_once(instance_of(instance))
-    _refuse_ignored_fields(instance, names)
+    names = None if methods is None else _known(methods, () if rules is None else under_rules.BOUNDS)
+    instance = instance_of(instance)
+    if rules := rules_for(instance, rules):
+        under_rules.refuse_other_bounds(instance, names or ())
+    else:
+        instance = driven_once(instance)
+        _refuse_ignored_fields(instance, names)
     budget = budget_of(time_limit, on_progress)
     parts: list[Part] = []
     with budget.stopping_on_ctrl_c():
         if not (reason := simple_reason(instance)):
-            parts = _timed(_values(instance, names, budget), budget)
+            parts = _timed(_values(instance, names, budget, rules), budget)
+    if rules:
+        rules.ask_again()
     best = math.inf if reason else max((part.lower_bound or 0.0 for part in parts), default=0.0)
     return Bound(
         lower_bound=best if best < math.inf else None,
@@ -103,6 +114,7 @@ def bound(
         seconds=budget.elapsed(),
         reason=None if best < math.inf else reason or no_plan(parts[-1].method),
         interrupted=budget.interrupted,
+        rules=rules.to_dict() if rules else None,
     )
 
 
@@ -113,10 +125,10 @@ def part_rows(found: Bound, no_remark: str = "") -> Iterator[tuple[str, float | 
         yield method, None if value in remarks else value, round(seconds, 2), remarks.get(value, no_remark)
 
 
-def _known(methods: Iterable[str]) -> list[str]:
+def _known(methods: Iterable[str], also: Sequence[str]) -> list[str]:
     names = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     for name in names:
-        if name not in METHODS:
+        if name not in METHODS and name not in also:
             raise InputError(f"there is no bound {name!r}; {suggestion(name, METHODS)}")
     if not names:
         raise InputError(f"methods is empty; choose from {', '.join(METHODS)}")
@@ -146,7 +158,9 @@ def _timed(values: Values, budget: Budget) -> list[Part]:
     return parts
 
 
-def _values(instance: Instance, names: Sequence[str] | None, budget: Budget) -> Values:
+def _values(instance: Instance, names: Sequence[str] | None, budget: Budget, rules: Rules | None) -> Values:
+    if rules:
+        return under_rules.bounds_under_rules(instance, rules, names, budget)
     if not instance.scenarios:
         return _named(instance, names, budget) if names else _suitable(instance, budget)
     if not names:

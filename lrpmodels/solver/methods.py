@@ -103,7 +103,7 @@ _ROWS = (
         summary="Search, bound and prove in the time; stops at a proof",
         runner="solver.auto:run_auto",
         support=_SEARCHED,  # it leaves out each bound and proof that does not take the instance
-        options=("start", "solver", "parameters", "workers"),
+        options=("start", "solver", "parameters", "workers", "rules"),
         compiles=lambda options: False,  # brute force may be done before numba would be loaded
         sources=("heuristics/search", "formulations", "validation"),
     ),

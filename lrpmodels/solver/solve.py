@@ -16,6 +16,7 @@ from lrpmodels.core.solution import Solution
 from lrpmodels.core.values import amount, checked, limit
 from lrpmodels.instances.arguments import GivenInstance, GivenSolution, instance_of, solution_of
 from lrpmodels.instances.baselines import read_baseline
+from lrpmodels.instances.saved_rules import note_other_rules
 from lrpmodels.solver.decision import Decision
 from lrpmodels.solver.methods import (
     DEFAULT_SECONDS,
@@ -26,6 +27,7 @@ from lrpmodels.solver.methods import (
 )
 from lrpmodels.solver.repeats import driven_once, run_for_one_repeat
 from lrpmodels.solver.status import checked_result, out_of_memory
+from lrpmodels.solver.under_rules import try_promise_briefly
 from lrpmodels.validation.checker import check
 from lrpmodels.validation.infeasibility import simple_reason
 
@@ -79,7 +81,7 @@ def solve(
     refuse_ignored_options(
         row, variant=variant, solver=solver, parameters=parameters or None, start=start, rules=rules
     )
-    rules = rules_of(rules)
+    rules = rules_for(instance, rules)
     if scheduler is not None and not (instance.scenarios and row.kind == "search"):
         raise InputError("a scheduler is for auto and search, on an instance with scenarios")
     if scheduler is not None and workers != 1:
@@ -100,12 +102,14 @@ def solve(
         notice(f"{row.name} uses one core")
     if options.variant == "printed" and (baseline is not None or alternatives):
         raise InputError("a model as printed may make wrong plans, so it takes no baseline or alternatives")
-    if rules and (baseline is not None or alternatives):
-        raise InputError("rules cannot go with a baseline or alternatives")
+    if rules and scheduler is not None:
+        raise InputError("a scheduler cannot go with rules")
     homes = None if baseline is None else read_baseline(baseline, instance)
     budget = budget_of(row.time_limit if time_limit is None else time_limit, on_progress)
     as_printed = options.variant == "printed"
     with budget.stopping_on_ctrl_c(), _compilation(row, options, budget):
+        if rules and row.name != "brute-force":
+            try_promise_briefly(instance, rules, budget)
         if homes or alternatives:
             outcome = Decision(run_method, row, instance, options).outcome(homes, alternatives, budget)
         elif not as_printed and (reason := simple_reason(instance)):
@@ -129,6 +133,11 @@ def run_method(method: Method, instance: Instance, options: Options, budget: Bud
     return out_of_memory(budget, options.start)
 
 
+def rules_for(instance: Instance, given: Any) -> Rules | None:
+    rules = rules_of(given)
+    return rules.about(instance) if rules else None
+
+
 def budget_of(time_limit: float | None, on_progress: Callable[[Progress], None] | None = None) -> Budget:
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     return Budget(checked("the time limit", limit(amount), seconds), on_progress)
@@ -138,13 +147,14 @@ def _feasible_start(instance: Instance, start: GivenSolution | None, rules: Rule
     if start is None:
         return None
     file = str(start) if isinstance(start, str | PathLike) else None
-    start = solution_of(start, instance)
-    verdict = check(instance, start, rules)
+    plan = solution_of(start, instance)
+    note_other_rules(start, rules)
+    verdict = check(instance, plan, rules)
     if not verdict.feasible:
         first, more = verdict.violations[0], len(verdict.violations) - 1
         rest = f" (and {more} more; `check` lists them)" if more else ""
         raise InputError(f"the start is not a feasible plan: {first}{rest}", file=file)
-    return start
+    return plan
 
 
 def _compilation(method: Method, options: Options, budget: Budget) -> AbstractContextManager[None]:

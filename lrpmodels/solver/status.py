@@ -15,9 +15,10 @@ from lrpmodels.core.result import (
     proves_optimal,
     rounding_tolerance,
 )
-from lrpmodels.core.rules import Rules, route_in_words
-from lrpmodels.core.solution import Solution
+from lrpmodels.core.rules import RecordedRules, Rules, route_in_words
+from lrpmodels.core.solution import Route, Solution
 from lrpmodels.validation.checker import Check, check
+from lrpmodels.validation.promise import broken_promise
 
 
 def checked_result(
@@ -46,14 +47,11 @@ def checked_result(
             cost, figures = verdict.cost, figures_of(verdict)
         elif fallible:
             outcome = replace(outcome, solution=None, reason="the checker rejects the model's plan")
-        elif rules and (first := verdict.problems[0]).kind == "forbidden_route":
-            route = route_in_words(outcome.solution.routes[(first.route or 1) - 1])
-            cause = f"route_cost allowed {route} and then forbade it; it must give the same answer every time"
-            raise rules.fault("route_cost", cause)
         else:
-            raise RuntimeError(f"{method} made an infeasible plan, which is a bug in lrpmodels: {violations}")
+            raise rejection(method, outcome.solution, verdict, rules)
     elif fallible:
         outcome = replace(outcome, details={"model_objective": None, "violations": [], **outcome.details})
+    recorded = _recorded(instance, outcome, rules, method) if rules else None
     status, lower_bound = _status_and_bound(outcome, cost, method)
     budget.report(cost, lower_bound)
     remarks = {"ignored": ignored_rules(instance), "caveats": caveats_of(instance)}
@@ -70,8 +68,33 @@ def checked_result(
         details={**outcome.details, **{name: list(said) for name, said in remarks.items() if said}},
         history=budget.history,
         _instance=instance,
+        _rules=recorded,
         **figures,
     )
+
+
+def rejection(method: str, plan: Solution, verdict: Check, rules: Rules | None) -> Exception:
+    """For a plan that a method took to be feasible. The fault is ours, unless a rule changed its mind."""
+    if rules and all(problem.kind == "forbidden_route" for problem in verdict.problems):
+        route = route_in_words(plan.routes[(verdict.problems[0].route or 1) - 1])
+        cause = f"route_cost allowed {route} and then forbade it; it must give the same answer every time"
+        return rules.fault("route_cost", cause)
+    violations = list(verdict.violations)
+    return RuntimeError(f"{method} made an infeasible plan, which is a bug in lrpmodels: {violations}")
+
+
+def _recorded(instance: Instance, outcome: Outcome, rules: Rules, method: str) -> RecordedRules:
+    """Their costs for the plan and for the baseline. These routes also test `may_continue` once more."""
+    today = [Route(**route) for route in outcome.details.get("baseline", {}).get("routes", ())]
+    costs = {}
+    for routes in (outcome.solution.routes if outcome.solution else (), today):
+        figures = check(instance, Solution(routes), rules).routes
+        costs |= {route: it.cost or 0.0 for route, it in zip(routes, figures, strict=True)}
+    if broken := broken_promise(instance, rules, costs):
+        if method != "brute-force":
+            raise broken
+        notice(f"{broken}; brute-force does not rely on it")
+    return RecordedRules(rules.to_dict(), costs)
 
 
 def figures_of(verdict: Check | None) -> dict[str, Any]:
@@ -105,9 +128,9 @@ def _status_and_bound(outcome: Outcome, cost: float | None, method: str) -> tupl
         return "feasible", None
     # The bound and the checker's cost are sums of the same floats, but in another order.
     if bound > cost + optimality_tolerance(cost) + 1e-14 * cost + 1e-12:
-        notice(
-            f"{method}'s bound {bound} is above the cost {cost}; it is withdrawn. This is a bug in lrpmodels"
-        )
+        unless = ", unless the rules' answers change" if "rules" in outcome.details else ""
+        above = f"{method}'s bound {bound} is above the cost {cost}"
+        notice(f"{above}; it is withdrawn. This is a bug in lrpmodels{unless}")
         return "feasible", None
     if outcome.proved and proves_optimal(bound, cost):
         return "optimal", cost if cost - bound <= rounding_tolerance(cost) + 1e-12 else bound

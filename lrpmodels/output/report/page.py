@@ -32,6 +32,8 @@ from lrpmodels.output.usage import (
     ignored_in_plan,
     is_wider,
     route_uses,
+    rules_remark,
+    rules_to_show,
     skipped_customers,
     vehicle_uses,
     visits_of,
@@ -59,6 +61,7 @@ def report(
     *,
     tiles: str | None = None,
     serve: bool = False,
+    rules: Any = None,
 ) -> str:
     """Return a report on a plan as the text of one HTML file, with a map, costs, depots and routes.
 
@@ -67,6 +70,7 @@ def report(
     - `path`: if given, the report is saved there. It ends in .html.
     - `tiles`: the address of a street map's server, with {z}, {x} and {y}; OpenStreetMap unless given.
     - `serve`: whether to serve the page on localhost, at an address that a notice gives, until Ctrl-C.
+    - `rules`: as for `check`. A `Result` brings its own, and under others it is just a plan.
 
     The page fetches nothing until its reader asks for the street map. OpenStreetMap refuses a page that is
     opened from a file, so its tiles need `serve`.
@@ -77,7 +81,10 @@ def report(
     instance = instance_of(instance)
     plan = solution_of(solution, instance)
     result = solution if isinstance(solution, Result) else None
-    verdict = check(instance, plan) if result is None or result.solution else None
+    rules = rules_to_show(solution, rules)
+    if result and rules and rules.to_dict() != result.details.get("rules"):
+        result = None  # what it proved does not hold under these
+    verdict = check(instance, plan, rules) if result is None or result.solution else None
     day = peak_day(instance, plan, verdict) if verdict else None
     shown, routes = (day.instance, day.plan) if day else (instance, Solution([]))
     shapes = road_shapes(instance, routes.routes)
@@ -106,6 +113,7 @@ def report(
         quality=_quality(result, verdict, bool(ignored)),
         violations=times.violations(verdict) if verdict else [],
         ignored=ignored,
+        rules=rules_remark(rules.to_dict() if rules else None),
         distances=_distances(instance),
         measures=Measures(instance),
         advice=advice,
@@ -166,6 +174,8 @@ def _asset(name: str) -> str:
 
 def _percent(share: float) -> str:
     """Only what is all shows as 100%, and only what is nothing as 0%."""
+    if share < 0:
+        return f"−{_percent(-share)}"
     whole = round(100 * share)
     if (whole == 100 and abs(share - 1) > 1e-9) or (whole == 0 and share > 0):
         return "<1%" if whole == 0 else ">99%" if share < 1 else ">100%"
