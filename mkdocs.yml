@@ -69,6 +69,8 @@ nav:
   - Validation:
       - Overview: validation.md
       - Audit: audit.md
+  - Your own variant:
+      - Rules: rules.md
   - Benchmarks:
       - Running a benchmark: benchmarking.md
       - The papers replicated: replication.md

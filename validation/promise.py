@@ -21,10 +21,10 @@ WHOLE_UP_TO = 5  # customers; so small an instance is one group
 LONGEST_WALK = 30  # stops
 
 
-def try_promise(instance: Instance, rules: Rules, budget: Budget) -> None:
+def try_promise(instance: Instance, rules: Rules, budget: Budget | None = None) -> None:
     """Raise `RuleError` if it is broken on a tiny part of the instance. This comes before any use of it."""
     if rules.has_may_continue and (
-        broken := broken_promise(instance, rules, _trial_routes(instance, budget))
+        broken := broken_promise(instance, rules, _trial_routes(instance, budget or Budget()))
     ):
         raise broken
 

@@ -77,6 +77,8 @@ class Rules:
         answer = self._watched("route_cost", (self._own_instance or instance, route, rounded))
         return usual if answer == rounded else answer
 
+    route_cost = cost  # the name by which a user's heuristic knows it
+
     def may_continue(self, instance: Instance, route: Route) -> bool:
         """False promises that this route, and every route that starts with it, is forbidden."""
         if not self.has_may_continue:
