@@ -111,6 +111,7 @@ def test_every_flag_reaches_solve_and_what_a_solver_prints_stays_out_of_the_resu
         "baseline": "today.csv",
         "alternatives": True,
         "scheduler": "cluster",
+        "rules": None,
     }
 
 
