@@ -105,7 +105,7 @@ _ROWS = (
         support=_SEARCHED,  # it leaves out each bound and proof that does not take the instance
         options=("start", "solver", "parameters", "workers", "rules"),
         compiles=lambda options: False,  # brute force may be done before numba would be loaded
-        sources=("heuristics/search", "formulations", "validation"),
+        sources=("heuristics/search", "heuristics/lns", "formulations", "validation"),
     ),
     Method(
         name="search",

@@ -4,7 +4,9 @@ A rule may make any route free, so a bound that does not ask it counts only the 
 A rule cannot allow what the instance forbids, so every proof that there is no plan still holds.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from lrpmodels.core.budget import Budget, Watched
@@ -14,8 +16,8 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, optimality_tolerance
 from lrpmodels.core.rules import Rules
+from lrpmodels.solver.any_rules import TooManyRoutes, obstacle, run_enumerate, run_lns
 from lrpmodels.solver.incumbent import Incumbent, bound_of
-from lrpmodels.solver.methods import METHODS
 from lrpmodels.solver.repeats import driven_once
 from lrpmodels.validation import brute_force_scenarios
 from lrpmodels.validation.bounds.scenarios import scenario_bounds
@@ -28,46 +30,54 @@ BOUNDS = (*SIMPLE_BOUNDS, "enumerate")
 # Shares of the time, each at most.
 PROMISE_SHARE = 0.1
 SIMPLE_SHARE = 0.04
-FIRST_SEARCH_SHARE = 0.1
 PROOF_SHARE = 0.8  # of the rest
 
 SIMPLE_SECONDS = 10.0
-FIRST_STEPS_A_CUSTOMER = 20
+STEPS_WITHOUT_LIMIT = 1000  # of lns, for each customer
 
 
 def run_auto_under_rules(instance: Instance, options: Options, budget: Budget) -> Outcome:
-    """A first plan by `lns`, then `enumerate`, which gives up early if its list does not fit, then `lns`."""
-    if options.solver != "highs":
-        raise InputError("under rules, auto takes no solver but highs")
+    """`enumerate` if its list seems to fit, and `lns` for the rest of the time unless there is a proof."""
+    if options.solver != "highs" or options.parameters:
+        raise InputError("under rules, auto takes no parameters, and no solver but highs")
     if options.workers > 1:
         notice("under rules, auto uses one core")
-    incumbent, seconds = Incumbent(instance, budget, options.start, options.rules), budget.remaining()
+    incumbent = Incumbent(instance, budget, options.start, options.rules)
     if instance.scenarios:
         if reason := brute_force_scenarios.obstacle(instance):
             raise InputError(f"only brute force takes both rules and scenarios, and {reason}")
         incumbent.add("brute-force", brute_force_scenarios.run(instance, options, budget))
         return incumbent.outcome()
 
-    def run(name: str, portion: Budget, iterations: int | None) -> None:
-        """Even with no time left, the first search makes a plan."""
-        if incumbent.is_proved or (portion.expired() and (incumbent.solution or name != "lns")):
-            return
-        until_proved = Watched(portion, lambda cost, bound: cost - bound <= optimality_tolerance(cost) / 2)
-        own = replace(options, start=incumbent.solution, iterations=iterations)
-        incumbent.add(name, METHODS[name].load()(instance, own, until_proved))
+    def search(iterations: int | None) -> None:
+        if not (incumbent.is_proved or (budget.expired() and incumbent.solution)):
+            until_proved = Watched(budget, lambda cost, bound: cost - bound <= optimality_tolerance(cost) / 2)
+            own = replace(options, start=incumbent.solution, iterations=iterations)
+            incumbent.add("lns", run_lns(instance, own, until_proved))
 
-    quick = budget.portion(min(SIMPLE_SHARE * seconds, SIMPLE_SECONDS))
+    quick = budget.portion(min(SIMPLE_SHARE * budget.remaining(), SIMPLE_SECONDS))
     for name, bound in simple_bounds(with_free_routes(instance), quick, SIMPLE_BOUNDS):
         incumbent.add_bound(name, bound)
+    if options.iterations is not None:
+        search(options.iterations)
+    if not incumbent.is_proved:
+        own = replace(
+            options, start=incumbent.solution, warm_start=options.warm_start and not incumbent.iterations
+        )
+        incumbent.add(
+            "enumerate", _enumerated(instance, own, budget.portion(PROOF_SHARE * budget.remaining()))
+        )
     if options.iterations is None:
-        first = budget.portion(FIRST_SEARCH_SHARE * seconds)
-        run("lns", first, FIRST_STEPS_A_CUSTOMER * len(instance.customers))
-    else:
-        run("lns", budget, options.iterations)
-    run("enumerate", budget.portion(PROOF_SHARE * budget.remaining()), None)
-    if options.iterations is None:
-        run("lns", budget, None)
+        search(STEPS_WITHOUT_LIMIT * len(instance.customers) if budget.remaining() == math.inf else None)
     return incumbent.outcome()
+
+
+def _enumerated(instance: Instance, options: Options, budget: Budget) -> Outcome:
+    """Nothing, if the list would not fit."""
+    with suppress(TooManyRoutes):  # it makes an estimate of its own, which may differ
+        if not (budget.expired() or obstacle(instance, options, budget)):
+            return run_enumerate(instance, options, budget)
+    return Outcome()
 
 
 def with_free_routes(instance: Instance) -> Instance:
@@ -91,7 +101,7 @@ def bounds_under_rules(
     yield from simple_bounds(free, quick, [name for name in SIMPLE_BOUNDS if name in (names or BOUNDS)])
     if "enumerate" in (names or BOUNDS):
         try_promise_briefly(instance, rules, budget)
-        outcome = METHODS["enumerate"].load()(instance, options, budget)
+        outcome = _enumerated(instance, options, budget)
         Incumbent(instance, budget, rules=rules).add_plan("enumerate", outcome.solution)  # it checks the plan
         yield "enumerate", bound_of(outcome)
 
