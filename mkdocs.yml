@@ -71,6 +71,7 @@ nav:
       - Audit: audit.md
   - Your own variant:
       - Rules: rules.md
+      - Worked variants: variants.md
   - Benchmarks:
       - Running a benchmark: benchmarking.md
       - The papers replicated: replication.md

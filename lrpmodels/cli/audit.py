@@ -1,5 +1,6 @@
 """The verb `audit`."""
 
+import shlex
 from itertools import count
 from pathlib import Path
 from typing import Annotated
@@ -45,6 +46,7 @@ def audit(
         list[str] | None,
         Option(metavar="NAMES", help=f"Beyond the classic problem: all, or some of {_FURTHER}."),
     ] = None,
+    rules: options.RulesFile = None,
     max_customers: Annotated[
         int | None, Option(metavar="N", help="6 unless given, or 5 for a formulation.")
     ] = None,
@@ -87,10 +89,11 @@ def audit(
             time_limit=time_limit,
             run_limit=run_limit,
             on_run=on_run,
+            rules=rules,
         )
     print_answer(found, as_json)
     if not found.passed:
-        _save(found, Path(output) if output else _free_name(), plot)
+        _save(found, Path(output) if output else _free_name(), plot, rules)
     raise Exit(130 if found.interrupted else 0 if found.passed else 1)
 
 
@@ -102,7 +105,7 @@ def _free_name() -> Path:
     return next(path for path in paths if not path.exists() and not path.with_suffix(".png").exists())
 
 
-def _save(found: Audit, path: Path, plot: str | None) -> None:
+def _save(found: Audit, path: Path, plot: str | None, rules: str | None) -> None:
     picture = plot or path.with_suffix(".png")
     try:
         found.save(path)
@@ -111,3 +114,6 @@ def _save(found: Audit, path: Path, plot: str | None) -> None:
         notice(str(error))
     else:
         notice(f"wrote {path} and {picture}")
+        if rules:
+            again = ["lrpmodels", "solve", str(path), "--rules", rules, "--method", "brute-force"]
+            notice(f"this gives its optimum again: {shlex.join(again)}")

@@ -226,6 +226,35 @@ class Instance(Showable):
         times = self.travel_time.matrix[np.asarray(origins, np.int64), np.asarray(destinations, np.int64)]
         return np.where(np.isinf(lengths), np.inf, times)[()]
 
+    def depot(self, id: str) -> Depot:
+        """The depot with this id."""
+        return self.depots[self._position("depots", id)]
+
+    def customer(self, id: str) -> Customer:
+        """The customer with this id."""
+        return self.customers[self._position("customers", id)]
+
+    def vehicle(self, id: str | None) -> Vehicle:
+        """The vehicle type with this id. None, as in a route that names none, is the first."""
+        return self.vehicles[0 if id is None else self._position("vehicles", id)]
+
+    def legs(self, route: Any) -> list[float]:
+        """The lengths of a `Route`'s arcs, in order. The last is the way home, if its vehicle returns."""
+        home, first = self._position("depots", route.depot), len(self.depots)
+        nodes = [home, *(first + self._position("customers", id) for id in route.customers)]
+        nodes += [home] if self.vehicle(route.vehicle).returns else []
+        return self.arc_lengths(nodes[:-1], nodes[1:]).tolist()
+
+    def _position(self, part: str, id: str) -> int:
+        known = self._positions[part]
+        if id not in known:
+            raise KeyError(f"there is no {part[:-1]} {id!r}")
+        return known[id]
+
+    @cached_property
+    def _positions(self) -> dict[str, dict[str, int]]:
+        return {part: {record.id: at for at, record in enumerate(getattr(self, part))} for part in PARTS}
+
     def distance_matrix(self) -> Floats:
         """A new matrix of all arcs. The instance does not keep it: 10,000 nodes take 800 MB."""
         nodes = np.arange(len(self.depots) + len(self.customers))

@@ -8,7 +8,7 @@ import networkx
 import numpy as np
 import pytest
 
-from lrpmodels import Customer, Depot, InputError, Instance, Vehicle
+from lrpmodels import Customer, Depot, InputError, Instance, Route, Vehicle
 from lrpmodels.core.features import features_of
 from lrpmodels.core.instance import scenario_instances, sub_instance, with_costs_scaled
 from lrpmodels.instances.split_orders import with_orders_split
@@ -105,3 +105,16 @@ def test_lists_and_graphs_fill_extra():
     assert built(extra=DATA, customer_fields={"extra": {"kind": "goods"}}) == [DATA, {}, {"kind": "food"}, {}]
     with pytest.raises(InputError, match="has the attribute 'good'"):
         built(extra="good")
+
+
+def test_a_rule_finds_a_routes_records_and_legs():
+    instance = Instance(
+        [Depot("A", x=9, y=9), Depot("1", x=0, y=0)],
+        [Customer("1", x=3, y=4, demand=1), Customer("2", x=3, y=0, demand=1)],
+        [Vehicle("van", capacity=2), Vehicle("hired", capacity=2, returns=False)],
+    )
+    assert (instance.depot("1").x, instance.customer("1").x, instance.vehicle(None).id) == (0, 3, "van")
+    assert instance.legs(Route("1", ["1", "2"])) == [5, 4, 3]
+    assert instance.legs(Route("1", ["2", "1"], "hired")) == [3, 4]
+    with pytest.raises(KeyError, match="there is no customer 'A'"):
+        instance.customer("A")

@@ -7,6 +7,7 @@ from functools import cached_property
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.options import Options
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.solution import Solution
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.audit.claims import Claim, is_below, is_reported_as, refutes_bound, refutes_optimal
@@ -15,20 +16,21 @@ from lrpmodels.validation.checker import Check, check
 
 @dataclass(frozen=True)
 class Trial:
-    """One run. `best` is an optimal plan, and None if the instance has no plan."""
+    """One run. `best` is an optimal plan, and None if the instance has no plan. Both go by any `rules`."""
 
     instance: Instance
     seed: int
     claim: Claim
     best: Solution | None
+    rules: Rules | None = None
 
     @cached_property
     def optimum(self) -> float | None:
-        return check(self.instance, self.best).cost if self.best else None
+        return check(self.instance, self.best, self.rules).cost if self.best else None
 
     @cached_property
     def verdict(self) -> Check | None:
-        return check(self.instance, self.claim.solution) if self.claim.solution else None
+        return check(self.instance, self.claim.solution, self.rules) if self.claim.solution else None
 
     @property
     def violations(self) -> tuple[str, ...]:
@@ -54,8 +56,8 @@ class Fault:
     convincing: bool = True
 
 
-def best_plan(instance: Instance) -> Solution | None:
-    return brute_force.run(instance, Options(), Budget()).solution
+def best_plan(instance: Instance, rules: Rules | None = None) -> Solution | None:
+    return brute_force.run(instance, Options(rules=rules), Budget()).solution
 
 
 def fault_of_heuristic(trial: Trial) -> Fault | None:
@@ -67,6 +69,8 @@ def fault_of_heuristic(trial: Trial) -> Fault | None:
             "infeasible-plan", "it returns an infeasible plan", trial, convincing=optimum is not None
         )
     if cost is not None and (optimum is None or is_below(cost, optimum)):
+        if trial.rules:
+            trial.rules.ask_again()
         raise RuntimeError(f"a plan beats brute force on {trial.instance.name}, which is a bug in lrpmodels")
     if cost is not None and claim.cost is not None and not is_reported_as(cost, claim.cost):
         return Fault(

@@ -1,15 +1,20 @@
 """The audit: try instance after instance until one shows a fault, and then make that one minimal."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Protocol
 
+from lrpmodels.validation.promise import broken_promise, try_promise
+
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.rules import RuleError, Rules
+from lrpmodels.core.solution import Solution
 from lrpmodels.validation.audit.claims import Claim
 from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
-from lrpmodels.validation.audit.shrinking import plainer, smaller, with_all
+from lrpmodels.validation.audit.shrinking import plainer, plainer_with_extra, smaller, with_all
 
 HUNTING_SHARE = 0.8  # of the time; the rest is kept for shrinking
 FURTHER_TRIES = 40  # for a convincing fault, or for one with fewer customers than shrinking reaches
@@ -25,7 +30,10 @@ class Source(Protocol):
 
 @dataclass
 class Hunt:
-    """`ask(instance, seed)` runs the subject. `trials` are those of the hunt, without the shrinking."""
+    """`ask(instance, seed)` runs the subject. `trials` are those of the hunt, without the shrinking.
+
+    A fault in the `rules` raises `RuleError`, unless it takes a shrinking step to show it.
+    """
 
     ask: Callable[[Instance, int], Claim]
     judge: Callable[[Trial], Fault | None]
@@ -33,6 +41,7 @@ class Hunt:
     budget: Budget
     seed: int = 0
     on_trial: Callable[[int], None] | None = None
+    rules: Rules | None = None
     trials: list[Trial] = field(default_factory=list)
     is_minimal: bool = False
 
@@ -44,8 +53,10 @@ class Hunt:
         fault = self._shrunk(fault, smaller)
         while other := self._with_fewer_customers(fault):
             fault = self._shrunk(other, smaller)
+        # Code may crash on data that the rules can do without, which would be another crash.
+        steps = plainer if fault.trial.claim.failure else plainer_with_extra
         while self._has_time(fault):
-            before, fault = fault, self._shrunk(self._shrunk(fault, plainer), smaller)
+            before, fault = fault, self._shrunk(self._shrunk(fault, steps), smaller)
             if fault is before:
                 break
         self.is_minimal = self._has_time(fault)
@@ -72,12 +83,22 @@ class Hunt:
         unlimited = with_all(instance, "depots", capacity=None)
         forms = [instance, unlimited, *(with_all(form, "vehicles", cost=0) for form in (instance, unlimited))]
         for index, form in enumerate(forms):
-            if form not in forms[:index] and (trial := self._trial(form, seed)).claim.failure != "refused":
+            if form in forms[:index]:
+                continue
+            self._try_promise(form, best := best_plan(form, self.rules))
+            if (trial := self._trial(form, seed, best)).claim.failure != "refused":
                 break
         return trial
 
-    def _trial(self, instance: Instance, seed: int) -> Trial:
-        return Trial(instance, seed, self.ask(instance, seed).about(instance), best_plan(instance))
+    def _trial(self, instance: Instance, seed: int, best: Solution | None) -> Trial:
+        return Trial(instance, seed, self.ask(instance, seed).about(instance), best, self.rules)
+
+    def _try_promise(self, instance: Instance, best: Solution | None) -> None:
+        """A subject that trusts `may_continue` is not to blame where that is wrong."""
+        if self.rules:
+            try_promise(instance, self.rules, self.budget)
+            if broken := broken_promise(instance, self.rules, best.routes if best else ()):
+                raise broken
 
     def _has_time(self, fault: Fault) -> bool:
         """For one more run like the one that failed, which counts if that was a hang."""
@@ -112,14 +133,15 @@ class Hunt:
 
     def _again(self, fault: Fault, instance: Instance) -> Fault | None:
         """The same fault on another instance. One that had a right plan to show keeps one."""
-        if fault.trial.best and not best_plan(instance):
-            return None
-        other = self.judge(self._trial(instance, fault.trial.seed))
-        return (
-            other
-            if other and _nature(other) == _nature(fault) and other.convincing >= fault.convincing
-            else None
-        )
+        with suppress(RuleError):  # the step has left the instances that the rules are meant for
+            best = best_plan(instance, self.rules)
+            if fault.trial.best and not best:
+                return None
+            other = self.judge(self._trial(instance, fault.trial.seed, best))
+            if other and _nature(other) == _nature(fault) and other.convincing >= fault.convincing:
+                self._try_promise(instance, best)
+                return other
+        return None
 
 
 def _nature(fault: Fault) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.fields import Field, fields_of
 from lrpmodels.core.instance import Instance, matrices_of, sub_instance
 from lrpmodels.core.records import PARTS
+from lrpmodels.validation.audit import extra
 
 _ID_LISTS = {"depot ids": "depots", "vehicle ids": "vehicles"}
 
@@ -25,17 +26,18 @@ def smaller(instance: Instance) -> Iterator[Instance]:
     depots, customers = range(len(instance.depots)), range(len(instance.customers))
     if len(customers) > 2:
         half = len(customers) // 2
-        yield from (_part(instance, depots, kept) for kept in (customers[:half], customers[half:]))
+        for kept in (customers[:half], customers[half:]):
+            yield from _part(instance, depots, kept)
     for gone in customers if len(customers) > 1 else ():
-        yield _part(instance, depots, _without(customers, gone))
+        yield from _part(instance, depots, _without(customers, gone))
     for gone in depots if len(depots) > 1 else ():
-        yield _part(instance, _without(depots, gone), customers)
+        yield from _part(instance, _without(depots, gone), customers)
     types = range(len(instance.vehicles))
     for gone in types if len(types) > 1 else ():
-        yield numbered(sub_instance(instance, depots, customers, _without(types, gone)))
+        yield numbered(sub_instance(instance, depots, customers, _without(types, gone)), instance)
     for gone in customers if len(customers) > 1 else ():
         for other in (*_as_tight(instance, gone), *_with_heirs(instance, gone)):
-            yield _part(other, depots, _without(customers, gone))
+            yield from _part(other, depots, _without(customers, gone))
 
 
 def _as_tight(instance: Instance, gone: int) -> Iterator[Instance]:
@@ -74,8 +76,17 @@ def plainer(instance: Instance) -> Iterator[Instance]:
             yield candidate
 
 
-def numbered(instance: Instance) -> Instance:
-    """With the ids D1, C1, V1 and so on, in order."""
+def plainer_with_extra(instance: Instance) -> Iterator[Instance]:
+    """Those of `plainer`, and those that change `extra`."""
+    yield from plainer(instance)
+    for halved in (_loads_halved(instance), *_nearer(instance)) if extra.has_extra(instance) else ():
+        if halved != instance:
+            yield extra.with_numbers_halved(halved)
+    yield from extra.with_plainer_extra(instance, _rounder_than)
+
+
+def numbered(instance: Instance, whole: Instance | None = None) -> Instance:
+    """With the ids D1, C1, V1 and so on, in order. `whole` is what the instance was cut from."""
     ids = {
         part: {record.id: f"{part[0].upper()}{at}" for at, record in enumerate(getattr(instance, part), 1)}
         for part in PARTS
@@ -90,7 +101,8 @@ def numbered(instance: Instance) -> Instance:
         return replace(record, id=ids[part][record.id], **lists)
 
     parts: dict[str, Any] = {part: [renamed(part, it) for it in getattr(instance, part)] for part in PARTS}
-    return replace(instance, **parts)
+    new_ids = {it.id: ids[part].get(it.id) for part in PARTS for it in getattr(whole or instance, part)}
+    return extra.with_ids_renamed(replace(instance, **parts), new_ids)
 
 
 def with_all(instance: Instance, part: str, **values: Any) -> Instance:
@@ -114,8 +126,15 @@ def _without(things: Sequence[Any], index: int) -> list[Any]:
     return [*things[:index], *things[index + 1 :]]
 
 
-def _part(instance: Instance, depots: Sequence[int], customers: Sequence[int]) -> Instance:
-    return numbered(sub_instance(instance, depots, customers, range(len(instance.vehicles))))
+def _part(instance: Instance, depots: Sequence[int], customers: Sequence[int]) -> Iterator[Instance]:
+    """It comes twice if a list in `extra` is as long as one with an entry for each place would be."""
+    part = sub_instance(instance, depots, customers, range(len(instance.vehicles)))
+    sites, homes = len(instance.depots), len(instance.customers)
+    kept = {sites: depots} if len(depots) < sites else {homes: customers}
+    kept[sites + homes] = [*depots, *(sites + at for at in customers)]
+    if (cut := extra.with_lists_cut(part, kept)) != part:
+        yield numbered(cut, instance)
+    yield numbered(part, instance)
 
 
 def _without_fields(instance: Instance) -> Iterator[Instance]:

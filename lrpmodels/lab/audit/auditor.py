@@ -3,12 +3,14 @@
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.core.rules import RuleError, Rules, rules_of
 from lrpmodels.core.values import LARGEST, between, checked, count, duration
 from lrpmodels.formulations.catalogue import module_of
 from lrpmodels.formulations.parts import VARIANTS
@@ -21,7 +23,8 @@ from lrpmodels.lab.workers.tasks import Task, attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
 from lrpmodels.solver.methods import METHODS, method_named
 from lrpmodels.validation.audit.claims import Claim
-from lrpmodels.validation.audit.faults import fault_of_heuristic, fault_of_model
+from lrpmodels.validation.audit.extra import has_extra
+from lrpmodels.validation.audit.faults import Fault, fault_of_heuristic, fault_of_model
 from lrpmodels.validation.audit.hunt import Hunt
 from lrpmodels.validation.brute_force import MAX_CUSTOMERS
 
@@ -55,6 +58,7 @@ def audit(
     time_limit: float = 60.0,
     run_limit: float = 10.0,
     on_run: Callable[[int, int], None] | None = None,
+    rules: Any = None,
 ) -> Audit:
     """Hunt for the smallest instance on which some code is wrong. The `Audit` says whether it `passed`.
 
@@ -74,6 +78,8 @@ def audit(
     - `time_limit`: wall seconds for the whole hunt, shrinking included.
     - `run_limit`: wall seconds after which one run counts as a hang.
     - `on_run`: is called with how many instances were tried, and how many will be at most.
+    - `rules`: a variant of your own: the path of a Python file, or any object with its functions. Their
+      `draw` gives each instance its data, and they judge every answer. A fault in them raises `InputError`.
     """
     subject = _subject(heuristic, command, layout, formulation, variant, decoder)
     solver = subject.solver
@@ -85,7 +91,10 @@ def audit(
     instances = checked("the number of instances", between(1, LARGEST, count), instances)
     seed, time_limit = checked("the seed", count, seed), checked("the time limit", duration, time_limit)
     run_limit = checked("the run limit", duration, run_limit)
-    scope = Scope(_taken(features_from(features), subject), max_customers, seed, traps)
+    if rules is not None and solver.is_model and solver.method:
+        raise InputError(f"{solver.label} cannot take rules; audit a function that builds your own model")
+    rules = rules_of(rules)
+    scope = Scope(_taken(features_from(features), subject), max_customers, seed, traps, rules=rules)
     if solver.is_model:  # one customer more takes a solver several times as long
         scope = replace(scope, small_sizes=(2, 3, 3, 4) * 3)
 
@@ -93,16 +102,29 @@ def audit(
 
         def ask(instance: Instance, seed: int) -> Claim:
             seconds = subject.time_share * min(run_limit, time_limit, _LONGEST_RUN)
-            return attempt(worker, solver, Task(instance, seed, seconds, subject.iterations), run_limit)
+            return attempt(
+                worker, solver, Task(instance, seed, seconds, subject.iterations, rules), run_limit
+            )
 
-        prepare(worker, solver)
+        prepare(worker, solver, rules)
         budget = Budget(time_limit)
         judge = fault_of_model if solver.is_model else fault_of_heuristic
         on_trial = (lambda done: on_run(done, instances)) if on_run else None
-        hunt = Hunt(ask, judge, scope, budget, seed, on_trial)
+        hunt = Hunt(ask, judge, scope, budget, seed, on_trial, rules)
         with budget.stopping_on_ctrl_c():
-            fault = hunt.run(instances)
+            fault = _under(rules, hunt, instances) if rules else hunt.run(instances)
     return audit_of(solver, scope, hunt, fault)
+
+
+def _under(rules: Rules, hunt: Hunt, instances: int) -> Fault | None:
+    try:
+        fault = hunt.run(instances)
+        rules.ask_again()
+    except RuleError as error:
+        if isinstance(error.__cause__, KeyError) and not has_extra(next(hunt.source.instances())):
+            error.cause += "; an audit's instances have no extra unless draw(instance, random) gives it"
+        raise
+    return fault
 
 
 def _subject(

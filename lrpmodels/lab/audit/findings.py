@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import counted, figure
@@ -21,12 +22,14 @@ from lrpmodels.lab.workers.solvers import SolverUnderTest
 from lrpmodels.output.plots import draw, new_picture, save_picture
 from lrpmodels.output.tables import paragraphs, percent_above
 from lrpmodels.validation.audit.claims import same_cost
-from lrpmodels.validation.audit.faults import Fault, Trial
+from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
 from lrpmodels.validation.audit.hunt import Hunt
 from lrpmodels.validation.checker import check
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_LOOKED_AT = 200  # instances, to see whether the rules matter
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -40,6 +43,7 @@ class Audit(Showable):
     - `right`, `optimum`: an optimal plan and its cost; None if the instance has no plan.
     - `instances`, `skipped`: how many were judged, and how many were refused or not solved in time.
     - `quality`, `worst`: for a heuristic that passed: its counts and gaps, and its worst instance.
+    - `rules`: the `name` and `fingerprint` of the user's rules, if it was judged under any.
     """
 
     subject: str
@@ -61,13 +65,19 @@ class Audit(Showable):
     optimum: float | None = None
     quality: Mapping[str, Any] | None = None
     worst: Instance | None = None
+    _rules: Rules | None = field(default=None, compare=False)
+
+    @property
+    def rules(self) -> dict[str, str] | None:
+        return self._rules.to_dict() if self._rules else None
 
     @property
     def passed(self) -> bool:
         return self.failure is None
 
     def to_dict(self) -> dict[str, Any]:
-        fields = {name: _as_json(value) for name, value in vars(self).items()}
+        fields = {name: _as_json(value) for name, value in vars(self).items() if name != "_rules"}
+        fields |= {"rules": self.rules} if self.rules else {}
         return {"format": "lrpmodels-audit/1", "passed": self.passed, **fields}
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -86,7 +96,7 @@ class Audit(Showable):
             (self.right, "Right: an optimal plan" if self.right else "Right: there is no plan"),
         )
         for axes, (plan, title) in zip(picture.subplots(1, 2), sides, strict=True):
-            draw(axes, replace(self.counterexample, name=title), plan)
+            draw(axes, replace(self.counterexample, name=title), plan, rules=self._rules)
         caption = self.violations[:3] or f"{self.message}".splitlines()[:1]
         picture.supxlabel("\n".join(caption), wrap=True).set(parse_math=False)
         if path is not None:
@@ -102,6 +112,7 @@ class Audit(Showable):
         stopped = " Stopped by Ctrl-C." if self.interrupted else ""
         features = ", ".join(self.features) or "none"
         effort = f"Tried {scope} in {self.seconds:.0f} s{skipped}.{stopped}\nFeatures: {features}."
+        effort += f"\nRules: {self._rules.name}." if self._rules else ""
         if self.counterexample is None:
             return paragraphs(f"PASSED: {self.subject}\n{effort}", self._quality_text())
         rules = "".join(f"\n  Broken rule: {violation}" for violation in self.violations)
@@ -174,12 +185,15 @@ def audit_of(solver: SolverUnderTest, scope: Scope, hunt: Hunt, fault: Fault | N
         subject=solver.label,
         instances=len(judged),
         skipped=len(hunt.trials) - len(judged),
-        features=sorted(map(spelled, scope.features)),
+        features=sorted(map(spelled, scope.features | scope.drawn)),
         max_customers=scope.max_customers,
         seconds=hunt.budget.elapsed(),
         interrupted=hunt.budget.interrupted,
+        _rules=hunt.rules,
     )
     if fault is None:
+        if hunt.rules:
+            _note_idle_rules(hunt.rules, judged)
         return found if solver.is_model else replace(found, **_quality(judged))
     trial = fault.trial
     return replace(
@@ -226,6 +240,22 @@ def _quality(trials: Sequence[Trial]) -> dict[str, Any]:
 def _spread(gaps: Sequence[float]) -> dict[str, float]:
     median, p90 = np.percentile(gaps, [50, 90]).tolist()
     return {"mean": float(np.mean(gaps)), "median": median, "p90": p90, "max": max(gaps)}
+
+
+def _note_idle_rules(rules: Rules, trials: Sequence[Trial]) -> None:
+    """A pass says nothing of a variant if its rules never matter, or never leave a plan."""
+
+    def matter(trial: Trial) -> bool:
+        plain = best_plan(trial.instance)
+        usual = plain and check(trial.instance, plain).cost
+        return usual is not None and (trial.optimum is None or not same_cost(usual, trial.optimum))
+
+    looked_at = trials[:_LOOKED_AT]
+    advice = "let draw give data at the scale of these instances"
+    if not any(trial.best for trial in trials):
+        notice(f"under {rules.name}, no instance had a plan; {advice}")
+    elif not any(map(matter, looked_at)):
+        notice(f"{rules.name} changed the optimum of none of the first {len(looked_at)} instances; {advice}")
 
 
 def _note_refusals(solver: SolverUnderTest, trials: Sequence[Trial]) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, cycle
 from random import Random
 
@@ -21,6 +21,7 @@ from lrpmodels.core.features import (
     features_of,
 )
 from lrpmodels.core.instance import Instance, matrices_of
+from lrpmodels.core.rules import Rules
 from lrpmodels.instances import random_tiny_instance
 from lrpmodels.instances.traps import traps
 from lrpmodels.validation import brute_force, checker
@@ -74,27 +75,46 @@ def features_from(given: str | Iterable[str]) -> frozenset[str]:
 
 @dataclass(frozen=True)
 class Scope:
-    """The `Source` of a hunt."""
+    """The `Source` of a hunt. `drawn` gathers the features that the `draw` of its `rules` has added."""
 
     features: frozenset[str]
     max_customers: int
     seed: int = 0
     with_traps: bool = True
     small_sizes: tuple[int, ...] = (3, 4)  # drawn in turn with the largest
+    rules: Rules | None = None
+    drawn: set[str] = field(default_factory=set, compare=False)
 
     def holds(self, instance: Instance) -> bool:
-        used = features_of(instance) | {form for form, is_used in _FORMS.items() if is_used(instance)}
-        return used <= self.features and len(instance.customers) <= self.max_customers
+        return _used(instance) <= self.features | self.drawn and len(instance.customers) <= self.max_customers
 
     def instances(self, most_customers: int | None = None) -> Iterator[Instance]:
-        """Without end. Small ones come first and often, as they are quick and show most faults."""
+        """Without end, and with the data of any rules."""
+        for number, instance in enumerate(self._plain(most_customers)):
+            random = Random(f"{self.seed} {most_customers} {number}")
+            yield self._with_data(instance, self.rules, random) if self.rules else instance
+
+    def _with_data(self, instance: Instance, rules: Rules, random: Random) -> Instance:
+        drawn = rules.draw(instance, random)
+        if len(drawn.customers) > len(instance.customers):
+            raise rules.fault("draw", "draw added customers, but the audit must choose how many there are")
+        if unjudged := ", ".join(sorted(map(spelled, _used(drawn) - FEATURES))):
+            raise rules.fault("draw", f"draw added {unjudged}, which the audit cannot judge")
+        self.drawn.update(_used(drawn) - self.features)
+        return drawn
+
+    def _is_asked_for(self, instance: Instance) -> bool:
+        return _used(instance) <= self.features and len(instance.customers) <= self.max_customers
+
+    def _plain(self, most_customers: int | None) -> Iterator[Instance]:
+        """Small ones come first and often, as they are quick and show most faults."""
         most = most_customers or self.max_customers
         known = traps() if self.with_traps and most_customers is None else ()
-        yield from filter(self.holds, map(self._limited, known))
+        yield from filter(self._is_asked_for, map(self._limited, known))
         draws = Random(f"{self.seed} {most}")
         sizes = [most] if most_customers else [min(most, size) for size in (*self.small_sizes, most)]
         for size in chain([min(most, 2)] * 5, cycle(sizes)):
-            while not self.holds(instance := self._drawn(draws.randrange(10**9), size)):
+            while not self._is_asked_for(instance := self._drawn(draws.randrange(10**9), size)):
                 pass
             yield instance
 
@@ -123,6 +143,10 @@ class Scope:
         roomy = with_all(instance, "depots", capacity=_enough(instance)).depots
         pairs = zip(instance.depots, roomy, strict=True)
         return replace(instance, depots=[other if own.capacity is None else own for own, other in pairs])
+
+
+def _used(instance: Instance) -> frozenset[str]:
+    return features_of(instance) | {form for form, is_used in _FORMS.items() if is_used(instance)}
 
 
 def _on_a_ring(instance: Instance, seed: int, one_way: bool) -> Instance:
