@@ -31,13 +31,14 @@ def bench(
             "--method",
             metavar="METHOD",
             help="One of ours, or FILE.py:FUNCTION, perhaps as 'LABEL=flow --variant textbook'. "
-            "May be repeated. search unless given.",
+            "May be repeated. search unless given, or lns under rules.",
         ),
     ] = None,
     commands: Annotated[
         Texts, Option("--command", metavar="TEXT", help="'PROGRAM {instance}'. May be repeated.")
     ] = None,
     layout: Layout = "json",
+    rules: options.RulesFile = None,
     seeds: Annotated[str, Option(metavar="N", help="How many seeds, from 0, or which: 1,2,3 or 1-3.")] = "1",
     time_limit: options.TimeLimit = None,
     seconds_per_customer: Annotated[
@@ -53,6 +54,16 @@ def bench(
     retry: Annotated[bool, Option("--retry", help="Make the stored runs that failed again.")] = False,
     workers: Annotated[int, Option(metavar="N", help="How many runs at a time.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    published: Annotated[
+        Texts,
+        Option(metavar="FILE", help="Results of other papers, for the journal's table. May be repeated."),
+    ] = None,
+    decimal_mark: Annotated[
+        str | None, Option(metavar="NAME", help="For --published: point or comma, if in doubt.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="For --published that is not in Unicode, such as cp1251.")
+    ] = None,
     outputs: Annotated[
         Texts,
         Option(
@@ -60,7 +71,7 @@ def bench(
             "-o",
             metavar="PATH",
             help="A folder for the reports, or one file: .csv, .md, .tex, .html, .json, .png or .svg. "
-            "May be repeated. The store unless given.",
+            "journal.tex or journal.csv is the table for a paper. May be repeated. The store unless given.",
         ),
     ] = None,
     as_json: options.Json = False,
@@ -71,6 +82,8 @@ def bench(
     for output in outputs or ():
         for file in files_for(output):
             options.refuse_overwriting(str(file), *instances or ())
+    for file in published or ():
+        _refuse_losing(file, outputs or [store])
     with counting_bar("bench") as on_run:
         comparison = lrpmodels.bench(
             instances or (),
@@ -88,12 +101,22 @@ def bench(
             workers=workers,
             scheduler=scheduler,
             on_run=on_run,
+            rules=rules,
+            published=published or (),
+            decimal_mark=decimal_mark,
+            encoding=encoding,
         )
     print_answer(comparison, as_json)
     for output in outputs or [store]:
         comparison.save(output)
         notice(f"wrote {', '.join(map(str, files_for(output)))}")
     raise Exit(130 if comparison.interrupted else 0)
+
+
+def _refuse_losing(published: str, outputs: list[str]) -> None:
+    written = (file for output in outputs if Path(output).exists() for file in files_for(output))
+    if any(file.resolve() == Path(published).resolve() for file in written):
+        raise InputError("a report would overwrite these results; copy or rename the file", file=published)
 
 
 def _split(methods: str) -> list[str]:

@@ -44,7 +44,7 @@ class Table(Showable):
         return paragraphs(self.title, "\n".join(lines), textwrap.fill(self.note, 110))
 
     def to_markdown(self) -> str:
-        headers, *rows = ([_markdown(cell) for cell in line] for line in self.lines())
+        headers, *rows = ([markdown(cell) for cell in line] for line in self.lines())
         rule = ["---" if is_text else "---:" for is_text in self.text_columns()]
         lines = [f"| {' | '.join(line)} |" for line in (headers, rule, *rows)]
         return paragraphs(f"### {self.title}", "\n".join(lines), textwrap.fill(self.note, 120))
@@ -84,5 +84,5 @@ def paragraphs(*parts: str) -> str:
     return "\n\n".join(part for part in parts if part)
 
 
-def _markdown(text: str) -> str:
+def markdown(text: str) -> str:
     return re.sub(r"[\\`*|<>\[\]&$~]|\b_|_\b", lambda found: "\\" + found[0], text)

@@ -7,23 +7,29 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from random import Random
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.core.rules import Rules
 from lrpmodels.instances import Benchmark, benchmark, benchmark_names, benchmark_set, instance_to_dict
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.benchmarks import folder, origins
+from lrpmodels.instances.tables.sheets import listed
+
+DRAW_SEED = 0
 
 
 @dataclass(frozen=True)
 class Case:
-    """`name` is unique within a benchmark."""
+    """`name` is unique within a benchmark. `is_drawn` says that the rules' `draw` has changed the instance."""
 
     name: str
     instance: Instance
     checksum: str
     best_known: float | None = None
     set: str | None = None
+    is_drawn: bool = False
 
 
 def checksum_of(instance: Instance) -> str:
@@ -32,10 +38,16 @@ def checksum_of(instance: Instance) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def cases_of(instances: Iterable[GivenInstance], sets: Iterable[str]) -> list[Case]:
+def cases_of(
+    instances: Iterable[GivenInstance], sets: Iterable[str], rules: Rules | None = None
+) -> list[Case]:
     """Each of `sets` is `SET`, or `SET:NAME,NAME`."""
     found = [_published(entry) for name in sets for entry in _entries(name)]
     found += [_recognised(given) for given in _files(instances)]
+    if rules:
+        found = [_under_rules(case, rules) for case in found]
+    if drawn := [case.name for case in found if case.is_drawn]:
+        notice(f"there is no `extra` in {listed(drawn, 3)}, so the rules draw it, with the seed {DRAW_SEED}")
     cases: dict[str, Case] = {}
     for case in found:
         if twin := cases.get(case.checksum):
@@ -50,6 +62,18 @@ def named_apart(cases: Iterable[Case]) -> list[Case]:
         name = f"{case.name} ({case.checksum[:8]})" if case.name in named else case.name
         named[name] = replace(case, name=name)
     return list(named.values())
+
+
+def _under_rules(case: Case, rules: Rules) -> Case:
+    """A published value is for the problem without rules. Only an instance with no `extra` is drawn."""
+    case, instance = replace(case, best_known=None), case.instance
+    if any(record.extra for record in (instance, *instance.depots, *instance.customers, *instance.vehicles)):
+        return case
+    drawn, again = (rules.draw(instance, Random(DRAW_SEED)) for _ in range(2))
+    if drawn != again:
+        raise rules.fault("draw", "draw made two instances of one seed; it must use only the `random` given")
+    checksum = checksum_of(drawn)
+    return replace(case, instance=drawn, checksum=checksum, is_drawn=checksum != case.checksum)
 
 
 def _entries(given: str) -> list[Benchmark]:

@@ -1,12 +1,10 @@
 """The answer of `bench`, and the files that it can be saved as."""
 
 import base64
-import csv
-import io
 import json
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -19,14 +17,17 @@ from lrpmodels.instances import write_atomically
 from lrpmodels.instances.files import ensure_writable
 from lrpmodels.lab.bench.charts import CHARTS, picture
 from lrpmodels.lab.bench.gaps import Grid
-from lrpmodels.lab.bench.runs import Run
+from lrpmodels.lab.bench.journal import journal_table
+from lrpmodels.lab.bench.journal_layout import JournalTable, csv_text
+from lrpmodels.lab.bench.papers import Published
+from lrpmodels.lab.bench.runs import Run, rules_in_words
 from lrpmodels.lab.bench.summaries import further_tables, main_tables
 from lrpmodels.output import latex
 from lrpmodels.output.plots import picture_bytes, save_picture
-from lrpmodels.output.tables import Table, paragraphs
+from lrpmodels.output.tables import Table, markdown, paragraphs
 
 _ENDINGS = (".csv", ".md", ".tex", ".html", ".json", ".png", ".svg")
-_IN_A_FOLDER = ("runs.csv", "report.md", "report.tex", "report.html")
+_IN_A_FOLDER = ("runs.csv", "report.md", "report.tex", "report.html", "journal.tex", "journal.csv")
 _FIELDS = ("method", "instance", "set", "seed", "status", "cost", "lower_bound", "best_known")
 _MORE_FIELDS = ("seconds", "cpu_seconds", "time_limit", "iterations", "message", "checksum", "finished")
 _LONGEST_UNBROKEN = 28  # characters in a cell
@@ -55,23 +56,38 @@ img { max-width: 100% }
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Showable):
-    """The answer of `bench`: its `runs`, and the `tables` made of them. Printing it shows the main ones."""
+    """The answer of `bench`: its `runs`, and the `tables` made of them. Printing it shows the main ones.
+
+    `published` has the results of other papers, which join the `journal` table.
+    """
 
     runs: Sequence[Run]
     interrupted: bool = False
+    published: Sequence[Published] = ()
 
     @cached_property
     def tables(self) -> Sequence[Table]:
         """All tables of the reports. Each has `to_text`, `to_markdown`, `to_latex` and `to_dict`."""
-        return (*self._main, *further_tables(self._grid))
+        return (*self._main, *further_tables(self._grid), self.journal)
+
+    @cached_property
+    def journal(self) -> JournalTable:
+        """The table for a paper, with a row for each instance. It has `to_latex` and `to_csv`."""
+        return journal_table(self._grid, self.published)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a report: .csv, .md, .tex, .html or .json, or .png or .svg for the charts.
 
-        A `path` with no ending is a folder, which gets runs.csv, report.md, report.tex and report.html.
+        A `path` with no ending is a folder, which gets runs.csv, report.md, report.tex and report.html, and
+        the journal's table alone as journal.tex and journal.csv. A file with one of those two names is that
+        table too.
         """
         for file in files_for(path):
-            if file.suffix.lower() in (".png", ".svg"):
+            if file.name == "journal.tex":
+                write_atomically(file, latex.document("", [self.journal.to_latex()]))
+            elif file.name == "journal.csv":
+                write_atomically(file, self.journal.to_csv())
+            elif file.suffix.lower() in (".png", ".svg"):
                 save_picture(picture(self._grid, *CHARTS), file)
             else:
                 write_atomically(file, self._text(file.suffix.lower()))
@@ -80,12 +96,14 @@ class Comparison(Showable):
         return {
             "format": "lrpmodels-bench/1",
             **({"interrupted": True} if self.interrupted else {}),
+            **({"rules": _named(rules)} if (rules := self.runs[0].rules) else {}),
             "runs": [{**self._row(run), "routes": run.routes} for run in self.runs],
             "tables": [table.to_dict() for table in self.tables],
         }
 
     def __str__(self) -> str:
-        return paragraphs(self._heading, *(table.to_text() for table in self._main))
+        shown = [*self._main, self.journal] if self.published else self._main
+        return paragraphs(self._heading, *(table.to_text() for table in shown))
 
     def __repr__(self) -> str:
         return f"<Comparison: {self._heading}>"
@@ -102,6 +120,8 @@ class Comparison(Showable):
     def _heading(self) -> str:
         sizes = {"method": self._grid.methods, "instance": self._grid.on, "seed": self._grid.seeds}
         shape = ", ".join(counted(len(things), noun) for noun, things in sizes.items())
+        if self.runs[0].rules:
+            shape += f", {rules_in_words(self.runs[0])}"
         return f"{counted(len(self.runs), 'run')}: {shape}" + (
             "; stopped by Ctrl-C" if self.interrupted else ""
         )
@@ -114,7 +134,8 @@ class Comparison(Showable):
         if ending == ".html":
             return _page(self._heading, self._grid, self.tables)
         if ending == ".md":
-            return paragraphs(f"## {self._heading}", *(table.to_markdown() for table in self.tables)) + "\n"
+            tables = (replace(table, note=markdown(table.note)) for table in self.tables)  # notes hold names
+            return paragraphs(f"## {markdown(self._heading)}", *(it.to_markdown() for it in tables)) + "\n"
         return latex.document(self._heading, [table.to_latex() for table in self.tables])
 
     def _row(self, run: Run) -> dict[str, Any]:
@@ -126,14 +147,16 @@ class Comparison(Showable):
             "gap_to_optimum_percent": known.gap_to_optimum(run.cost),
             "gap_to_bound_percent": known.gap_to_bound(run.cost),
             **{name: getattr(run, name) for name in _MORE_FIELDS},
+            **(
+                {"rules": run.rules["name"], "rules_fingerprint": run.rules["fingerprint"]}
+                if run.rules
+                else {}
+            ),
         }
 
     def _csv(self) -> str:
-        rows, text = [self._row(run) for run in self.runs], io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(rows[0])
-        writer.writerows(map(_no_formula, row.values()) for row in rows)
-        return text.getvalue()
+        rows = [self._row(run) for run in self.runs]
+        return csv_text([list(rows[0]), *(row.values() for row in rows)])
 
 
 def files_for(path: str | os.PathLike[str]) -> list[Path]:
@@ -151,9 +174,8 @@ def files_for(path: str | os.PathLike[str]) -> list[Path]:
     return files
 
 
-def _no_formula(cell: object) -> object:
-    """A spreadsheet would run a name such as `=A1`."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+def _named(rules: Mapping[str, Any]) -> dict[str, str]:
+    return {key: rules[key] for key in ("name", "fingerprint")}
 
 
 def _page(heading: str, grid: Grid, tables: Sequence[Table]) -> str:

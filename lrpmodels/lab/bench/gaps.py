@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lrpmodels.core.result import gap_of
-from lrpmodels.lab.bench.runs import Run
+from lrpmodels.core.wording import counted
+from lrpmodels.lab.bench.cases import DRAW_SEED
+from lrpmodels.lab.bench.runs import Run, rules_in_words
 from lrpmodels.lab.bench.statistics import mean
 from lrpmodels.output.tables import percent_above
-from lrpmodels.validation.audit.claims import same_cost
+from lrpmodels.validation.audit.claims import refutes_optimal, same_cost
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,27 @@ class Grid:
         return [by_seed.get(seed) for seed in self.seeds]
 
     @property
+    def rules_note(self) -> str:
+        """What a table has to say of a user's rules."""
+        if self.runs[0].rules is None:
+            return ""
+        drawn = sum(bool(runs[0].rules and runs[0].rules["drawn"]) for runs in self.on.values())
+        note = (
+            f"All costs are {rules_in_words(self.runs[0])}, so no best-known value of a public set applies."
+        )
+        how = f" The rules drew the data of {counted(drawn, 'instance')}, with the seed {DRAW_SEED}."
+        return note + how if drawn else note
+
+    @property
     def units(self) -> str:
         return "instances" if len(self.on) > 1 else "seeds"
+
+
+def proves_optimal(run: Run, best_found: float | None) -> bool:
+    """Only our own methods get the status. Even theirs does not count against a cheaper plan."""
+    if run.status != "optimal" or run.cost is None or best_found is None:
+        return False
+    return not refutes_optimal(best_found, run.cost)
 
 
 def _percent(cost: float | None, reference: float | None) -> float | None:
@@ -99,9 +120,10 @@ def _percent(cost: float | None, reference: float | None) -> float | None:
 
 
 def _references(runs: Sequence[Run]) -> References:
+    best_found = min((run.cost for run in runs if run.cost is not None), default=None)
     return References(
         best_known=runs[0].best_known,
-        optimum=next((run.cost for run in runs if run.status == "optimal"), None),
+        optimum=next((run.cost for run in runs if proves_optimal(run, best_found)), None),
         bound=max((run.lower_bound for run in runs if run.lower_bound is not None), default=None),
-        best_found=min((run.cost for run in runs if run.cost is not None), default=None),
+        best_found=best_found,
     )

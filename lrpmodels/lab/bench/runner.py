@@ -1,6 +1,7 @@
 """`bench`: list the runs, and make those that the store lacks, in local processes or on a Dask cluster."""
 
 import math
+import pickle
 import queue
 import threading
 from collections import Counter
@@ -8,24 +9,29 @@ from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import closing
 from dataclasses import replace
+from functools import lru_cache
 from os import PathLike
 from typing import Any
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
+from lrpmodels.core.rules import Rules, rules_of
 from lrpmodels.core.values import between, checked, count, duration, optional, positive
 from lrpmodels.core.wording import counted
 from lrpmodels.instances.arguments import GivenInstance
 from lrpmodels.lab.bench.cases import Case, cases_of
 from lrpmodels.lab.bench.comparison import Comparison
+from lrpmodels.lab.bench.gaps import Grid
+from lrpmodels.lab.bench.journal import doubts
+from lrpmodels.lab.bench.papers import Published, matched, read_published
 from lrpmodels.lab.bench.runs import FAILURES, Job, Run, checked_run, this_environment
 from lrpmodels.lab.bench.store import Store
 from lrpmodels.lab.workers.code import GivenFunction
 from lrpmodels.lab.workers.solvers import SolverUnderTest, command_solver, method_solver
 from lrpmodels.lab.workers.tasks import attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
-from lrpmodels.solver.methods import DEFAULT_SECONDS, method_named
+from lrpmodels.solver.methods import DEFAULT_SECONDS, method_named, refuse_ignored_options
 from lrpmodels.solver.scenarios.workers import dask_client
 from lrpmodels.validation.audit.claims import Claim
 
@@ -33,6 +39,7 @@ Finished = Generator[tuple[Job, Run], None, None]
 
 UNLIMITED_RUN_SECONDS = 3600.0
 _on_this_thread = threading.local()
+_loading_rules = threading.Lock()
 
 
 def bench(
@@ -52,12 +59,17 @@ def bench(
     workers: int = 1,
     scheduler: str | None = None,
     on_run: Callable[[int, int], None] | None = None,
+    rules: Any = None,
+    published: Any = (),
+    decimal_mark: str | None = None,
+    encoding: str | None = None,
 ) -> Comparison:
     """Run every method on every instance with every seed. The `Comparison` has the checked runs and tables.
 
     - `instances`: `Instance` objects, files, folders of files, or names of bundled examples.
     - `methods`: our names, perhaps with flags as in "flow --variant textbook"; functions; or texts
-      "FILE.py:FUNCTION". The keys of a dict label them. It is "search" if there is no method or command.
+      "FILE.py:FUNCTION". The keys of a dict label them. If there is no method or command, it is "search",
+      or "lns" under rules.
     - `sets`: public sets, such as "prins", or parts of them, such as "prins:20-5-1,50-5-1".
     - `commands`: each is "PROGRAM {instance}", and gets a file in the `layout` "json" or "prodhon".
     - `seeds`: how many, from 0, or a list of them.
@@ -71,27 +83,37 @@ def bench(
     - `workers`: how many runs at a time, each in a process of its own.
     - `scheduler`: the address of a Dask cluster to run on instead.
     - `on_run`: is called with how many runs are done, and how many there are.
+    - `rules`: a variant of your own, as for `solve`. Every plan is checked and costed under them, and no
+      best-known value is used. Their `draw` fills each instance that has no `extra`, with the seed 0.
+    - `published`: results of other papers for the journal's table: a CSV file, a workbook or a DataFrame, or
+      a list of them. `decimal_mark` ("point" or "comma") and `encoding` settle any doubt in reading them.
 
     A run that crashes, hangs or breaks a rule has that as its status. Ctrl-C returns the finished runs, with
     `interrupted` set.
     """
     kept = None if store is None else Store(store)
     solvers = _solvers(methods, commands, layout)
-    instances, sets = _listed(instances), _listed(sets)
+    instances, sets, rules = _listed(instances), _listed(sets), rules_of(rules)
+    papers = read_published(published, decimal_mark, encoding)
     if not (instances or sets):
         if kept is None or solvers:
             raise InputError("there are no instances: give files, bundled names or a set, such as prins")
-        return Comparison(kept.latest())
+        runs = kept.latest(rules)
+        return _compared(runs, matched(papers, {run.instance: run.set for run in runs}))
     limit_of = _limits(time_limit, seconds_per_customer, iterations)
     iterations = checked("the number of iterations", optional(count), iterations)
     run_limit = checked("the run limit", optional(duration), run_limit)
     workers = checked("the number of workers", between(1, 1024, count), workers)
     if scheduler is not None and workers > 1:
         raise InputError("a cluster has its own workers, so a scheduler cannot go with a number of them")
-    seeds, solvers = _seeds(seeds), solvers or [method_solver("search")]
+    seeds, solvers = _seeds(seeds), solvers or [method_solver("lns" if rules else "search")]
+    for method in filter(None, (solver.method for solver in solvers)):
+        refuse_ignored_options(method_named(method), rules=rules)
+    cases = cases_of(instances, sets, rules)
+    papers = matched(papers, {case.name: case.set for case in cases})
     jobs = [
-        Job(solver, case, seed, limit_of(solver, case), iterations)
-        for case in cases_of(instances, sets)
+        Job(solver, case, seed, limit_of(solver, case), iterations, rules)
+        for case in cases
         for seed in seeds
         for solver in solvers
     ]
@@ -112,7 +134,13 @@ def bench(
     except KeyboardInterrupt:
         if not done:
             raise
-    return Comparison([done[job.key] for job in jobs if job.key in done], interrupted=len(done) < len(jobs))
+    return _compared([done[job.key] for job in jobs if job.key in done], papers, len(done) < len(jobs))
+
+
+def _compared(runs: list[Run], papers: list[Published], interrupted: bool = False) -> Comparison:
+    for doubt in doubts(Grid(runs), papers):
+        notice(doubt)
+    return Comparison(runs, interrupted, papers)
 
 
 def _listed(given: Any) -> list[Any]:
@@ -173,8 +201,8 @@ def _limits(
 
 def _refuse_empty_placeholders(jobs: Iterable[Job]) -> None:
     for job in jobs:
-        for name, value in (("time_limit", job.time_limit), ("iterations", job.iterations)):
-            if value is None and any(f"{{{name}}}" in word for word in job.solver.command):
+        for name in ("time_limit", "iterations", "rules"):
+            if getattr(job, name) is None and any(f"{{{name}}}" in word for word in job.solver.command):
                 raise InputError(f"{job.solver.label} asks for {{{name}}}, which is not given")
 
 
@@ -184,7 +212,7 @@ def _stored(store: Store, jobs: list[Job], retry: bool) -> dict[str, Run]:
     if runs:
         notice(f"took {len(runs)} of {counted(len(jobs), 'run')} from {store.folder}")
     elif not retry and any(store.folder.glob("runs/*.json")):
-        notice(f"no run in {store.folder} has this code and these instances, seeds and limits")
+        notice(f"no run in {store.folder} has this code and these instances, seeds, limits and rules")
     return runs
 
 
@@ -198,14 +226,14 @@ def _hang_limit(job: Job, run_limit: float | None) -> float:
 
 
 def _locally(jobs: Sequence[Job], workers: int, run_limit: float | None) -> Finished:
-    """Each thread only waits for a worker process."""
+    """Each thread only waits for a worker process. Checking is left to this one, as it may call rules."""
     team = [Worker() for _ in range(min(workers, len(jobs)))]
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
 
-    def run(job: Job) -> tuple[Job, Run]:
+    def run(job: Job) -> tuple[Job, Claim]:
         worker = idle.get()
         try:
-            return job, _run(worker, job, run_limit)
+            return job, _claim(worker, job, run_limit)
         finally:
             idle.put(worker)
 
@@ -213,11 +241,12 @@ def _locally(jobs: Sequence[Job], workers: int, run_limit: float | None) -> Fini
     try:
         # A method that cannot be loaded stops the benchmark before its first run, and is compiled only once.
         for job in jobs:
-            prepare(team[0], job.solver)
+            prepare(team[0], job.solver, job.rules)
         for worker in team:
             idle.put(worker)
         for future in as_completed([threads.submit(run, job) for job in jobs]):
-            yield future.result()
+            job, claim = future.result()
+            yield job, checked_run(job, claim, this_environment())
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in team:
@@ -233,11 +262,12 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str, run_limit: float | None) ->
     with client:
         if not client.nthreads():
             notice(f"the cluster at {scheduler} has no workers yet; waiting for some")
-        pending = {client.submit(_Remote(job, run_limit), pure=False): job for job in jobs}
+        rules = pickle.dumps(jobs[0].rules)
+        pending = {client.submit(_Remote(job, rules, run_limit), pure=False): job for job in jobs}
         for future in distributed.as_completed(pending, loop=client.loop):
             job = pending.pop(future)
             try:
-                yield job, future.result()
+                yield job, checked_run(job, *future.result())
             except distributed.KilledWorker:
                 claim = Claim(failure="crashed", message="each Dask worker that took this run died")
                 yield job, checked_run(job, claim, {})
@@ -247,13 +277,23 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str, run_limit: float | None) ->
 
 
 class _Remote:
-    """A job as a Dask task. As an argument, Dask would take the dataclass apart and build it again."""
+    """A job as a Dask task. As an argument, Dask would take the dataclass apart and build it again.
 
-    def __init__(self, job: Job, run_limit: float | None) -> None:
-        self._job, self._run_limit = job, run_limit
+    The rules travel as bytes, as to unpickle them runs their file, and the scheduler unpickles each task.
+    """
 
-    def __call__(self) -> Run:
-        return _run(_worker_of_this_thread(), self._job, self._run_limit)
+    def __init__(self, job: Job, rules: bytes, run_limit: float | None) -> None:
+        self._job, self._rules, self._run_limit = replace(job, rules=None), rules, run_limit
+
+    def __call__(self) -> tuple[Claim, Mapping[str, Any]]:
+        with _loading_rules:
+            job = replace(self._job, rules=_unpickled(self._rules))
+        return _claim(_worker_of_this_thread(), job, self._run_limit), this_environment()
+
+
+@lru_cache(maxsize=1)
+def _unpickled(rules: bytes) -> Rules | None:
+    return pickle.loads(rules)
 
 
 def _worker_of_this_thread() -> Worker:
@@ -263,6 +303,5 @@ def _worker_of_this_thread() -> Worker:
     return _on_this_thread.worker
 
 
-def _run(worker: Worker, job: Job, run_limit: float | None) -> Run:
-    claim = attempt(worker, job.solver, job.task, _hang_limit(job, run_limit))
-    return checked_run(job, claim, this_environment())
+def _claim(worker: Worker, job: Job, run_limit: float | None) -> Claim:
+    return attempt(worker, job.solver, job.task, _hang_limit(job, run_limit))

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.rules import Rules
 from lrpmodels.core.version import __version__
 from lrpmodels.lab.bench.cases import Case
 from lrpmodels.lab.workers.solvers import SolverUnderTest
@@ -34,15 +35,22 @@ class Job:
     seed: int = 0
     time_limit: float | None = None
     iterations: int | None = None
+    rules: Rules | None = None
 
     @property
     def task(self) -> Task:
-        return Task(self.case.instance, self.seed, self.time_limit, self.iterations)
+        return Task(self.case.instance, self.seed, self.time_limit, self.iterations, self.rules)
+
+    @property
+    def named_rules(self) -> dict[str, Any] | None:
+        return {**self.rules.to_dict(), "drawn": self.case.is_drawn} if self.rules else None
 
     @property
     def key(self) -> str:
-        """A stored run counts only for the same code, options, instance, seed and limits."""
+        """A stored run counts only for the same code, options, instance, seed, limits and rules."""
         question = [self.solver.key, self.case.checksum, self.seed, self.time_limit, self.iterations]
+        if self.rules:
+            question.append(self.rules.fingerprint)
         return hashlib.sha256(json.dumps(question).encode()).hexdigest()[:32]
 
 
@@ -56,6 +64,8 @@ class Run:
     - `seconds`, `cpu_seconds`: wall and processor time.
     - `set`, `best_known`: if the instance is a published one. `checksum` is the instance's SHA-256.
     - `entrant`, `environment`, `finished`: what ran, on which machine and versions, and when.
+    - `rules`: if it ran under a user's rules, their `name` and `fingerprint`, and whether the instance's
+      `extra` was `drawn` by them.
     """
 
     method: str
@@ -78,12 +88,19 @@ class Run:
     details: Mapping[str, Any] = field(repr=False)
     history: Sequence[Sequence[Any]] = field(repr=False)  # of (seconds, cost, lower bound)
     routes: Sequence[Mapping[str, Any]] = field(repr=False)
+    rules: Mapping[str, Any] | None = field(default=None, repr=False)
+
+
+def rules_in_words(run: Run) -> str:
+    if run.rules is None:
+        return "without rules"
+    return f"under the rules {run.rules['name']} ({run.rules['fingerprint']})"
 
 
 def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
     is_ours = job.solver.method is not None
     claim = claim.about(job.case.instance)
-    status, cost, message = _judged(job.case.instance, claim)
+    status, cost, message = _judged(job.case.instance, claim, job.rules)
     details = dict(claim.details)
     if is_ours and status not in FAILURES:
         status = claim.status or status
@@ -111,14 +128,15 @@ def checked_run(job: Job, claim: Claim, environment: Mapping[str, Any]) -> Run:
         details=details,
         history=[list(step) for step in claim.history] if is_ours else _history(claim, cost),
         routes=claim.solution.to_dict()["routes"] if claim.solution else [],
+        rules=job.named_rules,
     )
 
 
-def _judged(instance: Instance, claim: Claim) -> tuple[str, float | None, str]:
+def _judged(instance: Instance, claim: Claim, rules: Rules | None) -> tuple[str, float | None, str]:
     """The status, the cost and a message, by the checker."""
     if claim.solution is None:
         return claim.failure or "unknown", None, claim.message
-    verdict = check(instance, claim.solution)
+    verdict = check(instance, claim.solution, rules)
     if verdict.cost is None or not verdict.feasible:
         return "invalid", None, "; ".join(verdict.violations[:5])
     if claim.cost is not None and not is_reported_as(verdict.cost, claim.cost):

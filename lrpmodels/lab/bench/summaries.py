@@ -52,7 +52,12 @@ def _gaps(grid: Grid) -> Table:
         note += "Runs without a plan are left out, so the means may not be comparable."
     elif not all(grid.cell(method, instance) for method in grid.methods for instance in grid.on):
         note += "Not every method ran on every instance, so the means may not be comparable."
-    return Table("Gap to the reference in %", _columns(*fixed, *headers), rows, note.strip())
+    return Table(
+        "Gap to the reference in %",
+        _columns(*fixed, *headers),
+        rows,
+        f"{note.strip()} {grid.rules_note}".strip(),
+    )
 
 
 def _mean_by_instance(
@@ -90,6 +95,8 @@ def _methods(grid: Grid) -> Table:
         f"Gaps are in %. The interval is Student's, over {grid.units}. The gaps to optimum and bound "
         "cover the instances for which a run has proved one."
     )
+    if lacking := [method for method in grid.methods if any(run.cost is None for run in grid.of(method))]:
+        note += f" The gaps of {', '.join(lacking)} leave out the runs without a plan, and so may flatter."
     return Table("Methods", columns, rows, note)
 
 
@@ -193,6 +200,8 @@ def _message(run: Run) -> Iterator[str]:
 def _refuted(run: Run, known: References) -> Iterator[str]:
     if run.cost is not None and run.best_known is not None and run.cost < run.best_known - known.rounding:
         yield f"the cost {run.cost:.10g} is below the best known, {run.best_known:.10g}"
+    if run.status == "optimal" and run.best_known is not None and not known.is_reached(run.cost):
+        yield f"it says optimal, but the best known is {run.best_known:.10g}"
     if (best := known.best_found) is None:
         return
     status, bound = (
