@@ -71,6 +71,7 @@ nav:
       - Audit: audit.md
   - Your own variant:
       - Rules: rules.md
+      - Enumerate and lns: enumerate-and-lns.md
       - Worked variants: variants.md
   - Benchmarks:
       - Running a benchmark: benchmarking.md

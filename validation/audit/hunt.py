@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Protocol
 
-from lrpmodels.validation.promise import broken_promise, try_promise
-
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.rules import RuleError, Rules
@@ -15,6 +13,7 @@ from lrpmodels.core.solution import Solution
 from lrpmodels.validation.audit.claims import Claim
 from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
 from lrpmodels.validation.audit.shrinking import plainer, plainer_with_extra, smaller, with_all
+from lrpmodels.validation.promise import broken_promise, try_promise
 
 HUNTING_SHARE = 0.8  # of the time; the rest is kept for shrinking
 FURTHER_TRIES = 40  # for a convincing fault, or for one with fewer customers than shrinking reaches

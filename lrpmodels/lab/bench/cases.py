@@ -22,7 +22,7 @@ DRAW_SEED = 0
 
 @dataclass(frozen=True)
 class Case:
-    """`name` is unique within a benchmark. `is_drawn` says that the rules' `draw` has changed the instance."""
+    """`name` is unique within a benchmark. `is_drawn` says that the rules' `draw` has changed it."""
 
     name: str
     instance: Instance

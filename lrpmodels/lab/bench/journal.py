@@ -39,7 +39,7 @@ class Score:
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Method:
     """A method of the benchmark or of a paper, with its score on each instance that it has one for."""
 
     name: str
@@ -61,21 +61,21 @@ class Entrant:
 
 
 def journal_table(grid: Grid, published: Sequence[Published]) -> JournalTable:
-    entrants = [*(_of_runs(grid, method) for method in grid.methods), *_of_papers(grid, published)]
-    body = [_row(grid, instance, entrants) for instance in grid.on]
-    footer = [*_means(body, entrants), _times_best(body, entrants)]
+    methods = [*(_of_runs(grid, method) for method in grid.methods), *_of_papers(grid, published)]
+    body = [_row(grid, instance, methods) for instance in grid.on]
+    footer = [*_means(body, methods), _times_best(body, methods)]
     is_known = any(known.best_known is not None for known in grid.references.values())
-    groups = [("", ["Best known" if is_known else "Best found"]), *((it.name, it.headers) for it in entrants)]
+    groups = [("", ["Best known" if is_known else "Best found"]), *((it.name, it.headers) for it in methods)]
     headers = ["instance", *(f"{title} {name.lower()}".strip() for title, own in groups for name in own)]
     return JournalTable(
         "Results by instance",
         list(map(Column, headers)),
         [(row.name, *(figure.value for figure in row.figures)) for row in (*body, *footer)],
-        _note(grid, entrants, body, is_known),
+        _note(grid, methods, body, is_known),
         groups=groups,
         body=body,
         footer=footer,
-        bold="the lowest best cost of the row" if len(entrants) > 1 else "it is as low as the first column",
+        bold="the lowest best cost of the row" if len(methods) > 1 else "it is as low as the first column",
     )
 
 
@@ -92,9 +92,9 @@ def doubts(grid: Grid, published: Sequence[Published]) -> Iterator[str]:
             yield f"{said} best known, {known.best_known:.10g}"
 
 
-def _of_runs(grid: Grid, method: str) -> Entrant:
+def _of_runs(grid: Grid, method: str) -> Method:
     cells = {instance: runs for instance in grid.on if (runs := grid.cell(method, instance))}
-    return Entrant(method, {name: _score(runs, grid.references[name]) for name, runs in cells.items()})
+    return Method(method, {name: _score(runs, grid.references[name]) for name, runs in cells.items()})
 
 
 def _score(runs: Sequence[Run], known: References) -> Score:
@@ -108,13 +108,13 @@ def _score(runs: Sequence[Run], known: References) -> Score:
     )
 
 
-def _of_papers(grid: Grid, published: Sequence[Published]) -> list[Entrant]:
+def _of_papers(grid: Grid, published: Sequence[Published]) -> list[Method]:
     scores: dict[str, dict[str, Score]] = {}
     for it in (it for it in published if it.instance in grid.on):
         marks = (REFUTED * _is_refuted(cost, it.rounding, grid, it.instance) for cost in (it.best, it.mean))
         name = f"{it.method} (published)" if it.method in grid.methods else it.method
         scores.setdefault(name, {})[it.instance] = Score(it.best, it.mean, it.seconds, it.rounding, *marks)
-    return [Entrant(name, own, is_published=True) for name, own in scores.items()]
+    return [Method(name, own, is_published=True) for name, own in scores.items()]
 
 
 def _optimum(grid: Grid, instance: str) -> float | None:
@@ -138,8 +138,8 @@ def _is_refuted(cost: float | None, rounding: float, grid: Grid, instance: str) 
     return cost is not None and floor is not None and refutes_bound(cost + rounding, floor)
 
 
-def _row(grid: Grid, instance: str, entrants: Sequence[Entrant]) -> Row:
-    known, scores = grid.references[instance], [entrant.on(instance) for entrant in entrants]
+def _row(grid: Grid, instance: str, methods: Sequence[Method]) -> Row:
+    known, scores = grid.references[instance], [method.on(instance) for method in methods]
     bests = [score.valid_best for score in scores]
     optimum = _optimum(grid, instance)
     if known.best_known is None and optimum is None:
@@ -152,9 +152,9 @@ def _row(grid: Grid, instance: str, entrants: Sequence[Entrant]) -> Row:
     highs = (round(it.valid_best, decimals) + it.rounding for it in scores if it.valid_best is not None)
     lowest = min(highs, default=math.inf)
     groups = [[Figure(reference, best_decimals, mark=PROVED * _is_reference(optimum, known))]]
-    for entrant, score, best in zip(entrants, scores, bests, strict=True):
+    for method, score, best in zip(methods, scores, bests, strict=True):
         is_lowest = best is not None and round(best, decimals) - score.rounding <= lowest
-        is_bold = is_lowest if len(entrants) > 1 else known.is_reached(best)
+        is_bold = is_lowest if len(methods) > 1 else known.is_reached(best)
         figures = {
             "Best": Figure(score.best, best_decimals, is_bold, score.best_mark),
             "Mean": Figure(score.mean, decimals, mark=score.mean_mark),
@@ -162,7 +162,7 @@ def _row(grid: Grid, instance: str, entrants: Sequence[Entrant]) -> Row:
             "Best gap": Figure(known.gap(score.best)),
             "Seconds": Figure(score.seconds, 1),
         }
-        groups.append([figures[header] for header in entrant.headers])
+        groups.append([figures[header] for header in method.headers])
     return Row(instance, groups)
 
 
@@ -177,38 +177,38 @@ def _decimals(cost: float | None) -> int:
     return max(2, 3 - math.floor(math.log10(cost))) if cost and cost > 0 else 2
 
 
-def _means(body: Sequence[Row], entrants: Sequence[Entrant]) -> Iterator[Row]:
+def _means(body: Sequence[Row], methods: Sequence[Method]) -> Iterator[Row]:
     """Over all instances, then over those that the benchmark's methods share, then the papers' too.
 
     A method has a mean only where it has all of the row's instances, so that the means can be compared.
     """
     complete = [
-        {row.name for row in body if _is_complete(entrant, row.groups[at])}
-        for at, entrant in enumerate(entrants, 1)
+        {row.name for row in body if _is_complete(method, row.groups[at])}
+        for at, method in enumerate(methods, 1)
     ]
     every = {row.name for row in body}
-    of_runs = [own for own, entrant in zip(complete, entrants, strict=True) if not entrant.is_published]
+    of_runs = [own for own, method in zip(complete, methods, strict=True) if not method.is_published]
     shared = (frozenset(every.intersection(*filter(None, sets))) for sets in ([], of_runs, complete))
     for names in dict.fromkeys(shared):
         if names and any(names <= own for own in complete):
             rows = [row for row in body if row.name in names]
             groups = [_averaged(rows, at, names <= own) for at, own in enumerate([every, *complete])]
-            yield Row(f"Mean of {counted(len(names), 'instance')}", _with_lowest_bold(groups, entrants))
+            yield Row(f"Mean of {counted(len(names), 'instance')}", _with_lowest_bold(groups, methods))
 
 
-def _with_lowest_bold(groups: list[list[Figure]], entrants: Sequence[Entrant]) -> list[list[Figure]]:
-    rivals = [own for own, it in zip(groups[1:], entrants, strict=True) if "Best" in it.headers]
+def _with_lowest_bold(groups: list[list[Figure]], methods: Sequence[Method]) -> list[list[Figure]]:
+    rivals = [own for own, it in zip(groups[1:], methods, strict=True) if "Best" in it.headers]
     lowest = min(
         (own[0] for own in rivals if own[0].value is not None), key=lambda it: it.value or 0, default=None
     )
     for own in rivals:
-        if lowest and own[0].text == lowest.text and len(entrants) > 1:
+        if lowest and own[0].text == lowest.text and len(methods) > 1:
             own[0] = own[0]._replace(is_bold=True)
     return groups
 
 
-def _is_complete(entrant: Entrant, figures: Sequence[Figure]) -> bool:
-    costs = (figure for header, figure in zip(entrant.headers, figures, strict=True) if header != "Seconds")
+def _is_complete(method: Method, figures: Sequence[Figure]) -> bool:
+    costs = (figure for header, figure in zip(method.headers, figures, strict=True) if header != "Seconds")
     return all(figure.value is not None and figure.mark in ("", PROVED) for figure in costs)
 
 
@@ -221,22 +221,22 @@ def _averaged(rows: Sequence[Row], group: int, is_complete: bool) -> list[Figure
     return means
 
 
-def _times_best(body: Sequence[Row], entrants: Sequence[Entrant]) -> Row:
+def _times_best(body: Sequence[Row], methods: Sequence[Method]) -> Row:
     groups = [[Figure()]]
-    for at, entrant in enumerate(entrants, 1):
+    for at, method in enumerate(methods, 1):
         count = Figure(sum(row.groups[at][0].is_bold for row in body), 0)
-        groups.append([count if header == "Best" else Figure() for header in entrant.headers])
+        groups.append([count if header == "Best" else Figure() for header in method.headers])
     return Row("Times best", groups)
 
 
-def _note(grid: Grid, entrants: Sequence[Entrant], body: Sequence[Row], is_known: bool) -> str:
-    headers = {header for entrant in entrants for header in entrant.headers}
+def _note(grid: Grid, methods: Sequence[Method], body: Sequence[Row], is_known: bool) -> str:
+    headers = {header for method in methods for header in method.headers}
     marks = {figure.mark for row in body for figure in row.figures}
     sizes = Counter((run.method, run.instance) for run in grid.runs).values()
     fewest, most = min(sizes), max(sizes)
     runs = counted(most, "run") if fewest == most else f"{fewest} to {most} runs"
     is_mixed = is_known and any(known.best_known is None for known in grid.references.values())
-    papers = ", ".join(entrant.name for entrant in entrants if entrant.is_published)
+    papers = ", ".join(method.name for method in methods if method.is_published)
     sentences = [
         f"Best and mean cost of {runs}, and the mean seconds of a run.",
         f"Gap: of the mean cost to the best {'known' if is_known else 'found'}, in %.",

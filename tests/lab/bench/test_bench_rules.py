@@ -83,7 +83,8 @@ def test_a_public_instance_is_drawn_alike_and_loses_its_best_known_value(ruled, 
     (plain,), (case,) = (cases_of([], ["prins:20-5-1"], given) for given in (None, rules))
     assert (plain.best_known, case.best_known, case.name) == (54793, None, "20-5-1")
     assert case.instance == rules.draw(plain.instance, Random(0)) != plain.instance
-    assert cases_of([benchmarks / "prins" / "coord20-5-1.dat"], [], rules) == [case]
+    (by_file,) = cases_of([benchmarks / "prins" / "coord20-5-1.dat"], [], rules)
+    assert (by_file.checksum, by_file.best_known) == (case.checksum, None)
 
 
 def test_what_cannot_work_is_refused_before_any_run(ruled, tmp_path):

@@ -54,9 +54,11 @@ def figures(results):
 def test_bests_are_bold_and_only_proofs_earn_a_star():
     star, table = r"\rlap{$^{*}$}", Comparison(RUNS).journal
     assert table.to_latex().split("\\midrule\n")[1].splitlines() == [
-        rf"a & 100{star} & \textbf{{100}}{star} & 100.00 & 0.00 & 1.5 & \textbf{{100}} & 105.00 & 5.00 & 1.5 \\",
+        rf"a & 100{star} & \textbf{{100}}{star} & 100.00 & 0.00 & 1.5 "
+        r"& \textbf{100} & 105.00 & 5.00 & 1.5 \\",
         r"b & 200 & 220 & 230.00 & 15.00 & 1.5 & \textbf{210} & 210.00 & 5.00 & 1.5 \\",
-        r"c & 50.50 & \textbf{50.50} & 50.50 & 0.00 & 1.5 & 60.60 & 60.60\rlap{$^{\dagger}$} & 20.00 & 1.5 \\",
+        r"c & 50.50 & \textbf{50.50} & 50.50 & 0.00 & 1.5 "
+        r"& 60.60 & 60.60\rlap{$^{\dagger}$} & 20.00 & 1.5 \\",
     ]
     assert [" ".join(line) for line in table.lines()[4:]] == [
         "Mean of 3 instances 116.83 123.50 126.83 5.00 1.5 - - - -",
@@ -114,8 +116,10 @@ def test_papers_join_and_what_cannot_be_true_is_named(read, capsys):
     "text",
     [
         "instance,method,best,mean,seconds\na,A,1200.5,1300,90\na,B 2,1400,,\n",
-        "Table 3\n\nAlgorithm;Instance name;Best cost;Avg.;CPU time (min)\nA;A;1.200,5*;1.300,0;1,5\nB 2;a;1400;–;-\n",
-        "Instance,n,BKS,A best,A avg,A gap (%),CPU (s),B 2 best\na,5,1,1200.5,1300,3,90,1400\nMean,,1,2,3,4,5,6\n",
+        "Table 3\n\nAlgorithm;Instance name;Best cost;Avg.;CPU time (min)\n"
+        "A;A;1.200,5*;1.300,0;1,5\nB 2;a;1400;–;-\n",
+        "Instance,n,BKS,A best,A avg,A gap (%),CPU (s),B 2 best\n"
+        "a,5,1,1200.5,1300,3,90,1400\nMean,,1,2,3,4,5,6\n",
         "\tA\t\t\tB 2\t\nInstance\tBest\tMean\tTime\tBest\tMean\na\t1200.5\t1300\t90 s\t1400\t\n",
     ],
 )
