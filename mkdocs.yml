@@ -57,6 +57,7 @@ nav:
   - Bounds and proofs:
       - Bounds, auto and certify: bounds.md
       - Branch-cut-and-price: exact.md
+      - Proofs that anyone can check: proofs.md
   - Heuristics:
       - Overview: heuristics.md
       - Search: search.md

@@ -37,6 +37,7 @@ from lrpmodels.solver.certify import Certificate, certify, check
 from lrpmodels.solver.lower_bound import Bound, bound
 from lrpmodels.solver.methods import list_methods
 from lrpmodels.solver.models import model, solve_model
+from lrpmodels.solver.proofs import verify
 from lrpmodels.solver.solve import solve
 from lrpmodels.studies import Study, what_if_demand, what_if_depots, what_if_keep, what_if_sequential
 from lrpmodels.teaching.course import course
@@ -83,6 +84,7 @@ __all__ = [
     "report",
     "solve",
     "solve_model",
+    "verify",
     "what_if_demand",
     "what_if_depots",
     "what_if_keep",

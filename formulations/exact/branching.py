@@ -1,7 +1,7 @@
 """Splitting a node: on a depot if one is partly open, else on the count or edge that the LP minds most."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -12,6 +12,7 @@ from lrpmodels.formulations.exact.master import INTEGRALITY, Master, Point, frac
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only, route_count
+from lrpmodels.formulations.exact.trail import Trail
 
 Candidate = tuple[ArcRow, float]  # a sum that is integer in every plan, and its value at the point
 
@@ -22,10 +23,11 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
     undecided = np.where(node.may_open & ~node.must_open, fractionality(point.opened), 0.0)
     if undecided.max() > INTEGRALITY:
         weight = np.where(undecided > INTEGRALITY, abs(context.costs.opening) + 1e-3 * context.cutoff, 0.0)
-        depot = only(context.problem.depots, int(np.argmax(undecided * weight)))
+        chosen = int(np.argmax(undecided * weight))
+        depot, (shut, opened) = only(context.problem.depots, chosen), _trails(node, chosen)
         return [
-            replace(child, must_open=node.must_open | depot),
-            replace(child, may_open=node.may_open & ~depot),
+            replace(child, must_open=node.must_open | depot, trail=opened),
+            replace(child, may_open=node.may_open & ~depot, trail=shut),
         ]
     candidates = _candidates(context.problem, point, context.settings.branching_candidates)
     splits = [(row.at_least(math.ceil(value)), row.at_most(math.floor(value))) for row, value in candidates]
@@ -36,7 +38,15 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
             np.clip(master.value_with(row) - master.value, 1e-3 * abs(gap), abs(gap)) for row in split
         )
 
-    return [replace(child, new_rows=[row]) for row in max(splits, key=score, default=())]
+    if not splits:
+        return []
+    more, less = max(splits, key=score)
+    of_less, of_more = _trails(node, (less, more))
+    return [replace(child, new_rows=[more], trail=of_more), replace(child, new_rows=[less], trail=of_less)]
+
+
+def _trails(node: Node, branch: int | Sequence[ArcRow]) -> Sequence[Trail | None]:
+    return node.trail.split(branch) if node.trail else (None, None)
 
 
 def _candidates(problem: Problem, point: Point, most: int) -> list[Candidate]:

@@ -110,6 +110,8 @@ class ColumnGeneration:
         bound = duals.bound(node.must_open, node.may_open) - gain
         if bound > node.bound:
             node.bound = bound
+            if node.trail:
+                node.trail.note(bound, duals)
             self._on_bound()
         return duals, bound, routes
 
@@ -162,7 +164,8 @@ class Pricing:
                 by_any = max(by_any, -least * problem.most_routes)
                 by_full[kind] = max(by_full[kind], -least * float(graph.weight.sum()) / load)
                 by_light = max(by_light, -labeller.cheapest_up_to(network, load) * problem.most_routes)
-        return Found(together(found), min(by_any, sum(by_full) + by_light))
+        # The verifier knows only the first of the two.
+        return Found(together(found), by_any if self._node.trail else min(by_any, sum(by_full) + by_light))
 
     def _from_pool(self, duals: Duals, pool: Routes) -> Found:
         costs = reduced_costs(pool, duals, self._node.arcs)

@@ -21,7 +21,7 @@ def dive(context: Context, start: Node, snapshot: Snapshot) -> None:
 
 
 def _dive(context: Context, start: Node, snapshot: Snapshot) -> None:
-    node = replace(start, depth=start.depth + 1, pricing_work=2 * EASY_PRICING)
+    node = replace(start, depth=start.depth + 1, pricing_work=2 * EASY_PRICING, trail=None)
     master, failures = context.master(snapshot), 0
     tried: set[tuple[int, tuple[int, ...]]] = set()
     point = _promising_point(context, node, master)

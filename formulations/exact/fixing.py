@@ -24,7 +24,12 @@ def fix_by_reduced_cost(context: Context, node: Node, bound: DualBound) -> None:
     free = node.may_open & ~node.must_open
     node.must_open = node.must_open | (free & (-opening >= gap))
     node.may_open = node.may_open & ~(free & (opening >= gap))
-    if node.pool is not None:
+    if node.trail:  # in a proof, to fix a depot is to branch on it, and these duals close the other side
+        for depot in np.flatnonzero(free & (abs(opening) >= gap)).tolist():
+            shut, opened = node.trail.split(depot)
+            closed, node.trail = (opened, shut) if opening[depot] > 0 else (shut, opened)
+            closed.note(max(context.cutoff, bound.value + abs(opening[depot])), bound.duals)
+    elif node.pool is not None:
         is_open = node.may_open[context.problem.depot_of[node.pool.subproblem]]
         is_cheap = reduced_costs(node.pool, bound.duals, node.arcs) < limits[node.pool.subproblem]
         node.pool = node.pool[is_open & is_cheap]

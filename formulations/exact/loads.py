@@ -15,10 +15,16 @@ class Load:
     """Amounts are by vertex. Limits include their tolerance, but for `given_depot_capacity`."""
 
     def __init__(
-        self, amounts: Floats, is_optional: Mask, of_depots: Floats, of_vehicles: Floats, depot_of: Ints
+        self,
+        name: str,
+        amounts: Floats,
+        is_optional: Mask,
+        of_depots: Floats,
+        of_vehicles: Floats,
+        depot_of: Ints,
     ) -> None:
         """`of_depots` has the capacity of each depot, and `of_vehicles` that of each subproblem's vehicle."""
-        self.amounts = np.append(0.0, amounts)
+        self.name, self.amounts = name, np.append(0.0, amounts)
         self.total = math.fsum(amounts)
         self.allowance = 1.0 if add_up_exactly(amounts) else 1 + ROUNDING
         self.given_depot_capacity = of_depots
@@ -36,16 +42,17 @@ class Load:
         return np.minimum(np.ceil(amount / self.largest - 1e-9), len(self.amounts))
 
 
-def loads_of(given: Arrays, depot_of: Ints, vehicle_of: Ints) -> list[Load]:
-    """Demand is first. Pickups, if there are any, are second."""
-    kinds = [(given.demand, given.depot_capacity, given.vehicle_capacity)]
+def loads_of(given: Arrays, others: list[str], depot_of: Ints, vehicle_of: Ints) -> list[Load]:
+    """Demand is first. Pickups, if there are any, are second. `others` names the further loads."""
+    kinds = [("demand", given.demand, given.depot_capacity, given.vehicle_capacity)]
     if given.pickup.any():
-        kinds.append((given.pickup, given.depot_capacity, given.vehicle_capacity))
+        kinds.append(("pickup", given.pickup, given.depot_capacity, given.vehicle_capacity))
+    names = [f"other {name}" for name in others]
     kinds += zip(
-        given.other_demand.T, given.depot_other_capacity.T, given.vehicle_other_capacity.T, strict=True
+        names, given.other_demand.T, given.depot_other_capacity.T, given.vehicle_other_capacity.T, strict=True
     )
     is_optional = given.skip_cost < math.inf
     return [
-        Load(amounts, is_optional, of_depots, of_vehicles[vehicle_of], depot_of)
-        for amounts, of_depots, of_vehicles in kinds
+        Load(name, amounts, is_optional, of_depots, of_vehicles[vehicle_of], depot_of)
+        for name, amounts, of_depots, of_vehicles in kinds
     ]

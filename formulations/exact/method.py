@@ -3,6 +3,8 @@
 import contextlib
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
@@ -21,6 +23,18 @@ MOST_ARCS = 50_000_000  # over all pairs of a depot and a vehicle type
 MOST_TO_DIVE = 60  # customers; a plan helps a bound only where a proof is near
 
 
+@dataclass
+class Evidence:
+    """A run that is given this leaves here its best `bound`, and the `content` of a proof of it.
+
+    The verifier rounds a bound up only if it finds that the instance `has_whole_costs`.
+    """
+
+    has_whole_costs: bool
+    bound: float = 0.0
+    content: dict[str, Any] = field(default_factory=dict)
+
+
 def obstacle(instance: Instance) -> str | None:
     """Why the instance is too large for the method, or None if it is not."""
     customers, subproblems = len(instance.customers), len(instance.depots) * len(instance.vehicles)
@@ -37,6 +51,7 @@ def run(
     budget: Budget,
     settings: Settings | None = None,
     on_bound: Callable[[float], None] = lambda bound: None,
+    evidence: Evidence | None = None,
 ) -> Outcome:
     """`options.start` is the plan to beat. The bound is valid however early the budget ends.
 
@@ -51,19 +66,26 @@ def run(
     from lrpmodels.formulations.exact.master import reset_threads
     from lrpmodels.formulations.exact.node import Context
     from lrpmodels.formulations.exact.problem import Problem
+    from lrpmodels.formulations.exact.proof import content_of
+    from lrpmodels.formulations.exact.trail import Trail
     from lrpmodels.formulations.exact.tree import Tree
 
     reset_threads()
     problem = Problem(instance)
+    if evidence and not (evidence.has_whole_costs and problem.granularity == 1):
+        problem.granularity = 0.0
     incumbent = Incumbent(problem, options.start, budget)
     bound, nodes = 0.0, 0
     while True:
-        tree = Tree(Context(problem, incumbent, budget, settings or Settings()))
+        context = Context(problem, incumbent, budget, settings or Settings())
+        tree = Tree(context, trail := Trail() if evidence else None)
         try:
             with contextlib.suppress(OutOfTime):
                 tree.search()
         finally:
             on_bound(tree.lower_bound())
+            if evidence and trail and tree.lower_bound() >= evidence.bound:
+                evidence.bound, evidence.content = tree.lower_bound(), content_of(context, trail)
         bound, nodes = max(bound, tree.lower_bound()), nodes + tree.nodes
         if budget.expired() or not tree.needs_rescaling():
             break

@@ -16,6 +16,7 @@ from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes
 from lrpmodels.formulations.exact.rows import Row
+from lrpmodels.formulations.exact.trail import Trail
 
 WIDEST_GAP = 0.04
 
@@ -34,6 +35,7 @@ class Node:
     depth: int = 0
     pricing_work: float = 0.0  # the steps that the last exact pricing took
     fixed_at: float = math.inf  # the gap at which arcs were last fixed
+    trail: Trail | None = None  # only if a proof is to be written
 
     def size(self) -> int:
         """Its bytes, roughly, as if it shared none."""

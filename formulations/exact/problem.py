@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lrpmodels.core.arrays import arrays_of, compatibility_of
+from lrpmodels.core.arrays import arrays_of, compatibility_of, limited_loads
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.values import TOLERANCE
@@ -35,7 +35,7 @@ class Problem:
         most_sent = given.max_routes[can_send].sum()
         self.most_routes = int(min(self.customers, given.vehicle_count.sum(), most_sent))
 
-        self.loads = loads_of(given, self.depot_of, self.vehicle_of)
+        self.loads = loads_of(given, limited_loads(instance), self.depot_of, self.vehicle_of)
         self.demand = self.loads[0]
         self.times = Times(instance, given, self.depot_of, self.vehicle_of)
         self.arcs = arcs_of(instance.arc_lengths, self.depots, self.customers)

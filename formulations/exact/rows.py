@@ -1,8 +1,9 @@
 """The master's rows, besides those that have each customer visited once. All read `... >= least`."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,11 @@ class ArcRow:
     inner: float
     depots: Floats
     is_cut: bool  # a cut may be dropped again
+    name: Mapping[str, Any] = field(default_factory=dict)
+
+    def named(self, kind: str, **details: Any) -> "ArcRow":
+        """As a proof calls it. The verifier's row of that name is this one times the detail `unit`."""
+        return replace(self, name={"kind": kind, **details})
 
     def at_least(self, least: float) -> "ArcRow":
         return replace(self, least=least)
@@ -90,6 +96,7 @@ class Table:
     """Rows stacked into arrays, each kind by itself. `is_subset` tells where they stand among all."""
 
     def __init__(self, problem: Problem, rows: Sequence[Row]) -> None:
+        self.rows = rows
         self.is_subset = np.array([isinstance(row, SubsetRow) for row in rows], bool)
         self.least = np.array([row.least for row in rows], float)
         self.inner = np.array([row.inner for row in rows if isinstance(row, ArcRow)], float)
@@ -128,34 +135,39 @@ def model_rows(problem: Problem) -> Iterator[ArcRow]:
     given = problem.given
     for depot in np.flatnonzero(problem.may_open).tolist():
         yield from _depot_rows(problem, depot)
-    for vehicle in np.flatnonzero(given.vehicle_count < problem.customers):
-        yield route_count(problem, problem.vehicle_of == vehicle).at_most(given.vehicle_count[vehicle])
+    for vehicle in np.flatnonzero(given.vehicle_count < problem.customers).tolist():
+        row = route_count(problem, problem.vehicle_of == vehicle).at_most(given.vehicle_count[vehicle])
+        yield row.named("vehicles", vehicle=vehicle)
     if given.max_depots < math.inf:
-        yield arc_row(problem, depots=1.0).at_most(given.max_depots)
+        yield arc_row(problem, depots=1.0).at_most(given.max_depots).named("depots")
     for site in np.flatnonzero(np.bincount(given.site) > 1):
-        yield arc_row(problem, depots=given.site == site).at_most(1)
+        sizes = given.site == site
+        yield arc_row(problem, depots=sizes).at_most(1).named("site", depot=int(sizes.argmax()))
     if not problem.is_optional.all():
         routes = max(float(load.routes_for(load.total_required)) for load in problem.loads)
-        yield route_count(problem, True).at_least(max(1.0, routes))
-        yield arc_row(problem, depots=1.0).at_least(max(1, depots_needed(problem, problem.may_open)))
+        yield route_count(problem, True).at_least(max(1.0, routes)).named("routes")
+        row = arc_row(problem, depots=1.0).at_least(max(1, depots_needed(problem, problem.may_open)))
+        yield row.named("cover", depots=np.ones(problem.depots, bool))
 
 
 def _depot_rows(problem: Problem, depot: int) -> Iterator[ArcRow]:
     subproblems, opened = problem.depot_of == depot, only(problem.depots, depot)
     route = only(problem.vertices, 0)
     most_routes = min(problem.given.max_routes[depot], problem.most_routes)
-    yield arc_row(problem, subproblems=subproblems, visits=route, depots=-most_routes * opened).at_most(0)
+    own_row = partial(arc_row, problem, subproblems=subproblems)
+    yield own_row(visits=route, depots=-most_routes * opened).at_most(0).named("depot routes", depot=depot)
     if not problem.given.kept_open[depot]:  # then it is open only if it sends a route
-        yield arc_row(problem, subproblems=subproblems, visits=route, depots=-1.0 * opened)
+        yield own_row(visits=route, depots=-1.0 * opened).named("depot used", depot=depot)
     for load in problem.loads:
         if load.depot_capacity[depot] < load.total:
             # In vehicle loads. No route has a customer above one load, so its entry may be lowered.
             shares = np.minimum(load.amounts / load.largest, 1.0)
             room = min(load.depot_capacity[depot] / load.largest, problem.customers)
-            yield arc_row(problem, subproblems=subproblems, visits=shares, depots=-room * opened).at_most(0)
+            row = own_row(visits=shares, depots=-room * opened).at_most(0)
+            yield row.named("depot load", depot=depot, load=load.name, unit=load.largest)
     if (least := problem.given.min_load[depot] - TOLERANCE) > 0:
         shares = np.minimum(problem.demand.amounts / least, 1.0)  # a whole share is enough
-        yield arc_row(problem, subproblems=subproblems, visits=shares, depots=-1.0 * opened)
+        yield own_row(visits=shares, depots=-1.0 * opened).named("least load", depot=depot, unit=least)
 
 
 def route_count(problem: Problem, subproblems: Mask | bool) -> ArcRow:

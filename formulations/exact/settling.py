@@ -15,6 +15,8 @@ STEPS_PER_PLAN = 10  # measuring a plan takes about as long as this many partial
 
 def settle(context: Context, node: Node, bound: DualBound) -> bool:
     """Whether the incumbent has been offered every plan of the node that may be better."""
+    if node.trail:
+        return False
     with context.labeller.giving_up_after(30 * node.pricing_work + FIXING_WORK):
         limits = np.full(context.problem.subproblems, context.cutoff - bound.value)
         pool = enumerated(context, node, bound, limits) if node.pool is None else node.pool

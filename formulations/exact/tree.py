@@ -24,6 +24,7 @@ from lrpmodels.formulations.exact.pricing.ng_routes import MOST_NEIGHBOURS
 from lrpmodels.formulations.exact.routes import routes_of
 from lrpmodels.formulations.exact.rows import model_rows
 from lrpmodels.formulations.exact.settling import settle
+from lrpmodels.formulations.exact.trail import Trail
 
 # A node makes way once its bound is this share of the gap above that of another.
 LEAD = 0.3
@@ -34,7 +35,7 @@ RESOLUTION = 2e-10 * FULL_SCALE
 class Tree:
     """Every plan that is better than the incumbent lies in a waiting node, or in one that was given up."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, trail: Trail | None = None) -> None:
         self._context = context
         self._tickets = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
@@ -43,9 +44,8 @@ class Tree:
         self.nodes = 0
         problem = context.problem
         snapshot, arcs = Snapshot(list(model_rows(problem)), routes_of([])), problem.usable_arcs()
-        self._add(
-            Node(snapshot, problem.given.kept_open, problem.may_open, arcs, pricing_work=100.0 * arcs.size)
-        )
+        kept_open, work = problem.given.kept_open, 100.0 * arcs.size
+        self._add(Node(snapshot, kept_open, problem.may_open, arcs, pricing_work=work, trail=trail))
 
     def search(self) -> None:
         """It ends when no node is left to work on, or when the costs need new units."""

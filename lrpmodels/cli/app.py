@@ -19,6 +19,7 @@ from lrpmodels.cli.model import model
 from lrpmodels.cli.output import printable
 from lrpmodels.cli.replicate import replicate
 from lrpmodels.cli.solve import methods, solve
+from lrpmodels.cli.verify import verify
 from lrpmodels.cli.what_if import what_if
 
 VERBS = (
@@ -26,6 +27,7 @@ VERBS = (
     check,
     bound,
     certify,
+    verify,
     model,
     audit,
     bench,

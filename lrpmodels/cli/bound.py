@@ -34,12 +34,18 @@ def bound(
         Option(metavar="NAME", help=f"Only this bound: {', '.join(METHODS)}. May be repeated."),
     ] = None,
     rules: options.RulesFile = None,
+    proof: options.Proof = None,
     as_json: options.Json = False,
 ) -> None:
     """Prove a cost that no plan is below."""
     with progress_bar("bound", time_limit) as on_progress, redirect_stdout(sys.stderr):
         found = lrpmodels.bound(
-            instance, time_limit=time_limit, methods=method or None, on_progress=on_progress, rules=rules
+            instance,
+            time_limit=time_limit,
+            methods=method or None,
+            on_progress=on_progress,
+            rules=rules,
+            proof=proof,
         )
     if as_json:
         print_verdict(instance, found.to_dict())

@@ -41,6 +41,9 @@ RulesFile = Annotated[
     str | None,
     Option(metavar="FILE.py", help="A variant of your own: Python code that forbids or prices routes."),
 ]
+Proof = Annotated[
+    str | None, Option(metavar="FILE", help="Write a proof of the lower bound, which `verify` checks.")
+]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the plan, as FILE.png or FILE.svg.")]
 Report = Annotated[str | None, Option(metavar="FILE.html", help="Write a report with a map, in one file.")]
 Serve = Annotated[
@@ -75,7 +78,8 @@ def takes_instance(verb: Callable[..., None]) -> Callable[..., None]:
         flags = {name: given.pop(name) for name in ways}
         sources = [flags[name] for name in _SOURCES if flags.get(name)]
         sources += [source.rpartition("#")[0] for source in sources]  # FILE.xlsx#SHEET
-        for written in map(given.get, ("output", "file", "plot", "report")):
+        # As an argument, a proof is read.
+        for written in map(given.get, ("output", "file", "plot", "report", *["proof"] * (second != "proof"))):
             for path in written if isinstance(written, list) else [written]:
                 refuse_overwriting(path, *sources)
                 refuse_overwriting(path, given.get("rules"), what="rules")

@@ -64,6 +64,7 @@ def solve(
     solver: options.Solver = None,
     params: options.Params = None,
     rules: options.RulesFile = None,
+    proof: options.Proof = None,
     baseline: Annotated[
         str | None, Option(metavar="FILE", help="Today's network: a table of customer and depot, or a plan.")
     ] = None,
@@ -86,6 +87,9 @@ def solve(
     endings = [result_format(instance, path) for path in output or ()]
     if baseline is not None and any(Path(it).resolve() == Path(baseline).resolve() for it in output or ()):
         raise InputError("writing there would overwrite the baseline", file=baseline)
+    for what, path in (("baseline", baseline), ("start", start), *(("result", it) for it in output or ())):
+        if proof is not None and path is not None and Path(proof).resolve() == Path(path).resolve():
+            raise InputError(f"the proof and the {what} cannot be the same file", file=proof)
     encoding = context.params["encoding"]  # a flag of the instance, which holds for this table too
     today = read_baseline(baseline, instance, encoding) if baseline and encoding else baseline
     if alternatives is None:
@@ -114,6 +118,7 @@ def solve(
             baseline=today,
             alternatives=alternatives,
             rules=rules,
+            proof=proof,
         )
     try:
         for path in output or ():

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from os import PathLike
 from typing import Any, NamedTuple
 
 from lrpmodels.core.budget import Budget, Progress
@@ -21,6 +22,7 @@ from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.solver import pipelines, under_rules
 from lrpmodels.solver.incumbent import bound_of, no_plan
 from lrpmodels.solver.pipelines import steps_before_a_proof
+from lrpmodels.solver.proofs import ProofWriter
 from lrpmodels.solver.provers import FORMULATION, PRICING, Prover, is_tiny, prover_for
 from lrpmodels.solver.repeats import driven_once, repeating
 from lrpmodels.solver.scenario_proof import scenario_proof, scenario_prover
@@ -87,15 +89,21 @@ def bound(
     methods: Iterable[str] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     rules: Any = None,
+    proof: str | PathLike[str] | None = None,
 ) -> Bound:
     """A cost that no plan is below, within `time_limit` (30 s unless given). Ctrl-C returns the best so far.
 
     `methods` names the bounds to compute, in place of those that suit the instance and the time. Under
     `rules`, as for `solve`, there are only "counting" and "location", with free routes, and "enumerate".
+    `proof` is a file in which to write a proof of the bound, for `verify`. The only method is then "exact".
     """
     names = None if methods is None else _known(methods, () if rules is None else under_rules.BOUNDS)
     instance = instance_of(instance)
-    if rules := rules_for(instance, rules):
+    rules = rules_for(instance, rules)
+    if proof is not None and names not in (None, [PRICING.name]):
+        raise InputError(f"a proof comes from {PRICING.name}, so it cannot go with other methods")
+    writer = None if proof is None else ProofWriter(instance, proof, Options(rules=rules))
+    if rules:
         under_rules.refuse_other_bounds(instance, names or ())
     else:
         instance = driven_once(instance)
@@ -104,7 +112,11 @@ def bound(
     parts: list[Part] = []
     with budget.stopping_on_ctrl_c():
         if not (reason := simple_reason(instance)):
-            parts = _timed(_values(instance, names, budget, rules), budget)
+            parts = _timed(
+                _written(writer, budget) if writer else _values(instance, names, budget, rules), budget
+            )
+        elif writer:
+            writer.write(None, math.inf, budget)
     if rules:
         rules.ask_again()
     best = math.inf if reason else max((part.lower_bound or 0.0 for part in parts), default=0.0)
@@ -167,6 +179,13 @@ def _values(instance: Instance, names: Sequence[str] | None, budget: Budget, rul
         return _suitable_for_scenarios(instance, budget)
     values = scenarios.scenario_bounds(instance, budget, q_routes.NAME in names)
     return ((name, value) for name, value in values if name in names or value == math.inf)
+
+
+def _written(writer: ProofWriter, budget: Budget) -> Values:
+    outcome = writer.run(Options(), budget)
+    value = bound_of(outcome)
+    writer.write(outcome.solution, value or 0.0, budget)
+    yield PRICING.name, value
 
 
 def _suitable_for_scenarios(instance: Instance, budget: Budget) -> Values:

@@ -23,7 +23,7 @@ DEFAULT_SECONDS = 30.0
 
 Runner = Callable[[Instance, Options, Budget], Outcome]
 Kind = Literal["search", "exact", "formulation", "paper"]
-Option = Literal["start", "variant", "solver", "parameters", "workers", "rules"]
+Option = Literal["start", "variant", "solver", "parameters", "workers", "rules", "proof"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +103,7 @@ _ROWS = (
         summary="Search, bound and prove in the time; stops at a proof",
         runner="solver.auto:run_auto",
         support=_SEARCHED,  # it leaves out each bound and proof that does not take the instance
-        options=("start", "solver", "parameters", "workers", "rules"),
+        options=("start", "solver", "parameters", "workers", "rules", "proof"),
         compiles=lambda options: False,  # brute force may be done before numba would be loaded
         sources=("heuristics/search", "heuristics/lns", "formulations", "validation"),
     ),
@@ -122,7 +122,7 @@ _ROWS = (
         summary="Branch-cut-and-price on HiGHS",
         runner="solver.pipelines:run_exact",
         support=exact.SUPPORT,
-        options=("start",),
+        options=("start", "proof"),
     ),
     Method(
         name="brute-force",

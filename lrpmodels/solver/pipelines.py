@@ -22,6 +22,7 @@ from lrpmodels.validation.checker import check
 LOADING_SECONDS = 0.5  # for the compiled search
 SEARCH_SHARE = 0.3  # of the time of exact, at most
 MODEL = "flow"  # the formulation that stands in where pricing is no good
+AT_ITS_LIMITS = "exact has reached the limits of its memory or precision on this instance"
 
 
 def run_search(instance: Instance, options: Options, budget: Budget) -> Outcome:
@@ -73,13 +74,20 @@ def note_missed_iterations(options: Options, made: int, budget: Budget) -> None:
         notice("the time limit came before the iterations, so this run may not repeat exactly")
 
 
-def run_exact(instance: Instance, options: Options, budget: Budget) -> Outcome:
+def run_exact(
+    instance: Instance, options: Options, budget: Budget, evidence: exact.Evidence | None = None
+) -> Outcome:
     if reason := exact.obstacle(instance):
         raise InputError(f"{reason}; use the method auto or search")
     if options.warm_start:
         options = replace(options, start=_plan_to_beat(instance, options, budget))
-    outcome = exact.run(instance, options, budget)
-    return outcome if outcome.proved or budget.expired() else _handed_over(instance, options, budget, outcome)
+    outcome = exact.run(instance, options, budget, evidence=evidence)
+    if outcome.proved or budget.expired():
+        return outcome
+    if evidence:  # a formulation's bound would not be in the proof
+        notice(AT_ITS_LIMITS)
+        return outcome
+    return _handed_over(instance, options, budget, outcome)
 
 
 def steps_before_a_proof(instance: Instance) -> int:
@@ -98,11 +106,10 @@ def _plan_to_beat(instance: Instance, options: Options, budget: Budget) -> Solut
 
 def _handed_over(instance: Instance, options: Options, budget: Budget, so_far: Outcome) -> Outcome:
     """A formulation gets the time that is left when the proof has given up on a part of its tree."""
-    cause = "exact has reached the limits of its memory or precision on this instance"
     if not (catalogue.SUPPORT[MODEL].takes(instance) and catalogue.fits(MODEL, instance, budget.remaining())):
-        notice(cause)
+        notice(AT_ITS_LIMITS)
         return so_far
-    notice(f"{cause}, and hands over to {MODEL}")
+    notice(f"{AT_ITS_LIMITS}, and hands over to {MODEL}")
     outcome = formulations.run(MODEL, instance, replace(options, start=so_far.solution, workers=1), budget)
     return replace(
         outcome,

@@ -1,5 +1,6 @@
 """`solve`: run one method on one instance, and check what it returns."""
 
+import math
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext, suppress
 from os import PathLike
@@ -25,6 +26,7 @@ from lrpmodels.solver.methods import (
     refuse_ignored_fields,
     refuse_ignored_options,
 )
+from lrpmodels.solver.proofs import ProofWriter
 from lrpmodels.solver.repeats import driven_once, run_for_one_repeat
 from lrpmodels.solver.status import checked_result, out_of_memory
 from lrpmodels.solver.under_rules import try_promise_briefly
@@ -50,6 +52,7 @@ def solve(
     alternatives: bool = False,
     scheduler: str | None = None,
     rules: Any = None,
+    proof: str | PathLike[str] | None = None,
 ) -> Result:
     """Choose depots and routes. The `Result` has the plan, its checked cost, and what was proved.
 
@@ -71,6 +74,7 @@ def solve(
     - `alternatives`: spend a fifth of the time on other sets of depots, for `next_best` and `rents`.
     - `scheduler`: the address of a Dask cluster, on which `auto` and `search` route the scenarios.
     - `rules`: a variant of your own: the path of a Python file, or any object with its functions.
+    - `proof`: a file for a proof of the lower bound, which `verify` checks. `auto` then runs `exact`.
 
     Ctrl-C or SIGTERM returns the best plan so far, with `interrupted` set. So does a lack of memory, with a
     `reason`. `InputError` is raised for bad input, and for a field or option that the method would ignore.
@@ -79,7 +83,13 @@ def solve(
     instance = instance_of(instance)
     refuse_ignored_fields(row, instance)
     refuse_ignored_options(
-        row, variant=variant, solver=solver, parameters=parameters or None, start=start, rules=rules
+        row,
+        variant=variant,
+        solver=solver,
+        parameters=parameters or None,
+        start=start,
+        rules=rules,
+        proof=proof,
     )
     rules = rules_for(instance, rules)
     if scheduler is not None and not (instance.scenarios and row.kind == "search"):
@@ -104,6 +114,16 @@ def solve(
         raise InputError("a model as printed may make wrong plans, so it takes no baseline or alternatives")
     if rules and scheduler is not None:
         raise InputError("a scheduler cannot go with rules")
+    writer = None if proof is None else ProofWriter(instance, proof, options)
+
+    def run(method: Method, given: Instance, options: Options, budget: Budget) -> Outcome:
+        """A baseline and the alternatives are other instances, and need no proof."""
+        return (
+            writer.run(options, budget)
+            if writer and given is instance
+            else run_method(method, given, options, budget)
+        )
+
     homes = None if baseline is None else read_baseline(baseline, instance)
     budget = budget_of(row.time_limit if time_limit is None else time_limit, on_progress)
     as_printed = options.variant == "printed"
@@ -111,14 +131,21 @@ def solve(
         if rules and row.name != "brute-force":
             try_promise_briefly(instance, rules, budget)
         if homes or alternatives:
-            outcome = Decision(run_method, row, instance, options).outcome(homes, alternatives, budget)
+            outcome = Decision(run, row, instance, options).outcome(homes, alternatives, budget)
         elif not as_printed and (reason := simple_reason(instance)):
             outcome = Outcome(proved=True, reason=reason)
         else:
-            outcome = run_method(row, instance, options, budget)
-        return checked_result(
+            outcome = run(row, instance, options, budget)
+        result = checked_result(
             instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed, rules=rules
         )
+        if writer:
+            writer.write(
+                result.solution,
+                math.inf if result.status == "infeasible" else result.lower_bound or 0.0,
+                budget,
+            )
+        return result
 
 
 def run_method(method: Method, instance: Instance, options: Options, budget: Budget) -> Outcome:

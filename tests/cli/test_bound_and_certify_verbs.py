@@ -66,3 +66,21 @@ def test_only_an_infeasible_plan_has_status_1(cli, town):
 def test_bad_usage(cli, line, message):
     answer = cli(line)
     assert (answer.status, answer.out) == (2, "") and message in answer.err
+
+
+def test_a_proof_goes_from_solve_to_verify(cli, town, tmp_path):
+    assert cli("solve town.json --no-warm-start --proof town.proof").status == 0
+    answer = cli("verify town.json town.proof")
+    assert (answer.status, answer.json["optimal"], answer.json["cost"]) == (0, True, 122)
+    (tmp_path / "town.proof").write_text("{}")
+    answer = cli("verify town.json town.proof")
+    assert (answer.status, answer.json["lower_bound"]) == (1, None)
+    assert "town.proof is refused: its format is not" in answer.err
+    assert cli("verify town.json missing.proof").status == 2
+
+
+@pytest.mark.parametrize(
+    "line", ["bound town.json --proof town.json", "solve town.json -o a.json --proof a.json"]
+)
+def test_a_proof_overwrites_no_other_file_of_the_run(cli, town, line):
+    assert cli(line).status == 2

@@ -58,7 +58,8 @@ def capacity_row(problem: Problem, load: Load, customers: Mask, aside: Mask) -> 
     needed = float(load.routes_for(rest))
     if not aside.any():  # each customer is entered once or skipped, so this says the same with fewer entries
         row = arc_row(problem, inside=customers, inner=1.0, is_cut=True)
-        return row.at_most(np.count_nonzero(customers) - max(1.0, needed))
+        row = row.at_most(np.count_nonzero(customers) - max(1.0, needed))
+        return row.named("capacity", load=load.name, customers=customers)
     subproblems, loads = ~aside[problem.depot_of], _full_loads(problem, load) * aside
     row = arc_row(
         problem,
@@ -69,7 +70,8 @@ def capacity_row(problem: Problem, load: Load, customers: Mask, aside: Mask) -> 
         depots=loads,
         is_cut=True,
     )
-    return row.at_least(needed + loads.sum())
+    details = {"load": load.name, "customers": customers, "depots": aside, "loads": loads[aside].tolist()}
+    return row.at_least(needed + loads.sum()).named("capacity aside", **details)
 
 
 def _counted(load: Load, aside: Mask) -> Floats:

@@ -23,9 +23,8 @@ def link_cuts(problem: Problem, point: Point) -> Iterator[ArcRow]:
         if excess[depot, customer] > VIOLATED:
             visits, opened = only(problem.vertices, customer), only(problem.depots, depot)
             subproblems = problem.depot_of == depot
-            yield arc_row(
-                problem, subproblems=subproblems, visits=visits, depots=-1.0 * opened, is_cut=True
-            ).at_most(0)
+            row = arc_row(problem, subproblems=subproblems, visits=visits, depots=-1.0 * opened, is_cut=True)
+            yield row.at_most(0).named("link", depot=depot, customers=visits)
 
 
 def cover_cuts(problem: Problem, point: Point) -> list[ArcRow]:
@@ -43,7 +42,8 @@ def cover_cuts(problem: Problem, point: Point) -> list[ArcRow]:
         among = ~only(problem.depots, *exempt)
         needed = depots_needed(problem, among)
         if (shortfall := needed - point.opened[among].sum()) > VIOLATED:
-            cuts.append((shortfall, arc_row(problem, depots=among, is_cut=True).at_least(needed)))
+            row = arc_row(problem, depots=among, is_cut=True).at_least(needed)
+            cuts.append((shortfall, row.named("cover", depots=among)))
     return [row for _, row in sorted(cuts, key=lambda cut: -cut[0])[:MOST_COVERS]]
 
 
@@ -53,7 +53,9 @@ def overrun_cuts(problem: Problem, point: Point) -> Iterator[ArcRow]:
         served = (visits > 1 - INTEGRALITY) & (load.amounts > 0)
         if math.fsum(load.amounts[served]) > load.given_depot_capacity[depot] + TOLERANCE:
             row = arc_row(problem, subproblems=problem.depot_of == depot, visits=served)
-            yield row.at_most(int(served.sum()) - 1)
+            yield row.at_most(int(served.sum()) - 1).named(
+                "overrun", depot=depot, load=load.name, customers=served
+            )
 
 
 def underrun_cuts(problem: Problem, point: Point) -> Iterator[ArcRow]:
@@ -63,4 +65,5 @@ def underrun_cuts(problem: Problem, point: Point) -> Iterator[ArcRow]:
         served = point.depot_visits[depot] > INTEGRALITY
         if math.fsum(demand[served]) < problem.given.min_load[depot] - TOLERANCE:
             others, opened = ~served & (demand > 0), only(problem.depots, depot)
-            yield arc_row(problem, subproblems=problem.depot_of == depot, visits=others, depots=-1.0 * opened)
+            row = arc_row(problem, subproblems=problem.depot_of == depot, visits=others, depots=-1.0 * opened)
+            yield row.named("underrun", depot=depot, customers=others)

@@ -21,6 +21,7 @@ class Duals:
 
     def __init__(self, problem: Problem, costs: Costs, table: Table, values: Floats) -> None:
         self.costs, self._tariff_of = costs, problem.tariff_of
+        self.values, self.rows = values, table.rows
         # No customer is worth more than its skip cost, so skipping has no negative reduced cost.
         skipping = np.where(problem.is_optional, costs.skipping, math.inf)
         of_customers = np.minimum(values[: problem.customers], skipping)

@@ -126,9 +126,7 @@ def bench(
     try:
         with closing(made):
             for job, run in made if waiting else ():
-                if kept:
-                    kept.add(job, run)
-                done[job.key] = run
+                done[job.key] = kept.add(job, run) if kept else run
                 if on_run:
                     on_run(len(done), len(jobs))
     except KeyboardInterrupt:

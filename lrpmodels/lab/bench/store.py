@@ -23,7 +23,7 @@ STORE_FORMAT = "lrpmodels-store/1"
 
 
 class Store:
-    """It holds `store.json`, `runs/KEY.json` and `instances/CHECKSUM.json`."""
+    """It holds `store.json`, `runs/KEY.json`, `proofs/KEY.json` and `instances/CHECKSUM.json`."""
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         if not str(folder):
@@ -48,11 +48,17 @@ class Store:
             (self.folder / part).mkdir(exist_ok=True)
         ensure_writable(self._path("any"))
 
-    def add(self, job: Job, run: Run) -> None:
+    def add(self, job: Job, run: Run) -> Run:
+        """Returns the run as it is stored, with the path of its proof in place of the text."""
+        if "proof" in run.details:
+            (self.folder / "proofs").mkdir(exist_ok=True)
+            write_atomically(self.folder / (name := f"proofs/{job.key}.json"), run.details["proof"])
+            run = replace(run, details={**run.details, "proof": name})
         if not (path := self._instance_path(run.checksum)).exists():
             write_instance(job.case.instance, path)
         content = {name: value for name, value in asdict(run).items() if name != "rules" or value}
         write_atomically(self._path(job.key), json.dumps(content) + "\n")
+        return run
 
     def get(self, job: Job) -> Run | None:
         """The job's run under the job's names, if it is here and its plan still passes the checker."""

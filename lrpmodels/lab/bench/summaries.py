@@ -19,7 +19,8 @@ _LONGEST_LINE = 200
 
 
 def main_tables(grid: Grid) -> list[Table]:
-    return [table(grid) for table in (_gaps, _methods, _remarks, _tests)]
+    proofs = [_proofs] * any("verified" in run.details for run in grid.runs)
+    return [table(grid) for table in (_gaps, _methods, *proofs, _remarks, _tests)]
 
 
 def further_tables(grid: Grid) -> list[Table]:
@@ -98,6 +99,21 @@ def _methods(grid: Grid) -> Table:
     if lacking := [method for method in grid.methods if any(run.cost is None for run in grid.of(method))]:
         note += f" The gaps of {', '.join(lacking)} leave out the runs without a plan, and so may flatter."
     return Table("Methods", columns, rows, note)
+
+
+def _proofs(grid: Grid) -> Table:
+    rows = []
+    for run in (run for run in grid.runs if "verified" in run.details):
+        found = run.details["verified"]
+        shown = next((word for word in ("optimal", "infeasible") if found.get(word)), "a bound")
+        verdict = f"refused: {found['reason']}" if "reason" in found else shown
+        figures = found.get("lower_bound"), found.get("bytes"), run.seconds, found.get("seconds")
+        rows.append((run.instance, run.method, run.seed, verdict, *figures))
+    columns = [
+        *_columns("instance", "method", "seed", "verified", style="d"),
+        *(Column("bound", _GAP), Column("bytes", ",d"), *_columns("seconds to solve", "seconds to verify")),
+    ]
+    return Table("Proofs", columns, rows)
 
 
 def _tests(grid: Grid) -> Table:

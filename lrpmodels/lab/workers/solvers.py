@@ -21,7 +21,7 @@ from lrpmodels.solver.methods import method_named
 
 LAYOUTS = ("json", "prodhon")
 _LABELLED = re.compile(r"(\w[\w.+-]*)=(.+)", re.DOTALL)
-_FLAGS = ("--param", "--variant", "--solver", "--workers", "--no-warm-start")
+_FLAGS = ("--param", "--variant", "--solver", "--workers", "--no-warm-start", "--proof")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +111,10 @@ def _options(words: list[str]) -> dict[str, Any]:
             raise InputError(f"a method takes no {flag!r}; {suggestion(flag, _FLAGS)}")
         if flag == "--no-warm-start":
             options["warm_start"] = False
+        elif flag == "--proof":
+            if value or (words and not words[0].startswith("--")):
+                raise InputError("a method's --proof takes no file, as the store keeps each run's proof")
+            options["proof"] = True
         elif not (value := value or (words.pop(0) if words else "")):
             raise InputError(f"a method's {flag} needs a value")
         elif flag == "--param":

@@ -11,12 +11,15 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 from typing import Any
 
 from lrpmodels.core import features
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
+from lrpmodels.core.result import Result
 from lrpmodels.core.rules import RuleError, Rules
 from lrpmodels.formulations.catalogue import module_of
 from lrpmodels.instances import arguments, generate
@@ -33,6 +36,7 @@ from lrpmodels.lab.workers.code import described
 from lrpmodels.lab.workers.commands import command_claim
 from lrpmodels.lab.workers.solvers import SolverUnderTest
 from lrpmodels.lab.workers.worker import COMPILING_SECONDS, NoAnswer, Worker
+from lrpmodels.solver.proofs import verify
 from lrpmodels.solver.solve import solve
 from lrpmodels.validation.audit.claims import Claim
 
@@ -42,6 +46,7 @@ _decoders: dict[str, Function] = {}
 _rules: dict[str, Rules] = {}  # by their fingerprint
 _IDLE_RULES = SimpleNamespace(route_cost=lambda instance, route, cost: cost)
 LOADING_SECONDS = 120.0
+VERIFYING_SECONDS = 3600.0
 
 
 @dataclass(frozen=True)
@@ -77,9 +82,19 @@ def attempt(worker: Worker, solver: SolverUnderTest, task: Task, run_limit: floa
     fingerprint = task.rules and task.rules.fingerprint  # to send the rules again would run their file again
     started = time.monotonic()
     try:
-        return worker.call(_run, solver, replace(task, rules=None), fingerprint, limit=run_limit)
+        claim = worker.call(_run, solver, replace(task, rules=None), fingerprint, limit=run_limit)
     except NoAnswer as error:
         return Claim(failure=error.failure, message=str(error), seconds=time.monotonic() - started)
+    return _verified(worker, task.instance, claim) if solver.method and "proof" in claim.details else claim
+
+
+def _verified(worker: Worker, instance: Instance, claim: Claim) -> Claim:
+    """Off the run's clock."""
+    try:
+        verdict = worker.call(_verdict_on, instance, claim.details["proof"], limit=VERIFYING_SECONDS)
+    except NoAnswer as error:
+        verdict = {"reason": f"the verifier gave no answer: {error}"}
+    return replace(claim, details={**claim.details, "verified": verdict})
 
 
 def _gets_rules(worker: Worker, solver: SolverUnderTest, rules: Rules) -> bool:
@@ -192,13 +207,36 @@ def _warm_up(method: str, options: Mapping[str, Any]) -> None:
         vehicles=[replace(example.vehicles[0], cost=0)],
     )
     with suppress(RuntimeError):  # a real run will show it
-        solve(plain, method, **{**options, "time_limit": 20, "iterations": 50})
+        _solved(plain, method, **{**options, "time_limit": 20, "iterations": 50})
+
+
+def _solved(instance: Instance, method: str, proof: bool = False, **options: Any) -> Result:
+    """A proof travels as text among the details, as a worker may have another disk."""
+    if not proof:
+        return solve(instance, method, **options)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "proof.json")
+        result = solve(instance, method, proof=path, **options)
+        return replace(result, details={**result.details, "proof": path.read_text(encoding="utf-8")})
+
+
+def _verdict_on(instance: Instance, proof: str) -> dict[str, Any]:
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "proof.json")).write_text(proof, encoding="utf-8")
+        started = time.monotonic()
+        return {
+            **verify(instance, path).to_dict(),
+            "bytes": len(proof),
+            "seconds": time.monotonic() - started,
+        }
 
 
 def run_ours(solver: SolverUnderTest, task: Task) -> Claim:
     assert solver.method
     limits: dict[str, Any] = {"time_limit": task.time_limit, "iterations": task.iterations}
-    result = solve(task.instance, solver.method, seed=task.seed, rules=task.rules, **limits, **solver.options)
+    result = _solved(
+        task.instance, solver.method, seed=task.seed, rules=task.rules, **limits, **solver.options
+    )
     if result.interrupted:
         raise KeyboardInterrupt
     return Claim(
