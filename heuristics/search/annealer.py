@@ -47,6 +47,7 @@ class Job(NamedTuple):
     seed: int
     pool_from: float = math.inf  # the progress from which the routes met are kept
     firmness: float = 1.0  # a factor on the penalty weights at the start
+    eagerness: float = 1.0  # a factor on the customers' skip costs
 
 
 class Run(NamedTuple):
@@ -159,6 +160,9 @@ class Router:
         if self.wider is None:
             return None
         wider = with_books(self.wider, plan)._replace(typical_arc=float(self.typical_arc))
+        if job.eagerness != 1:
+            wider = wider._replace(nodes=wider.nodes.copy())
+            wider.nodes["skip_cost"][len(self.problem.depots) :] *= job.eagerness
         weigh_accounts(self.arrays, wider, self.local_arc, self.pace, job.firmness)
         return wider
 
@@ -255,6 +259,14 @@ class Annealer:
         firmest = 10 * self.problem.missing_link / self._router.typical_arc
         firmness = firmest ** max(self._random.uniform(-0.3, 1), 0)
         return self.anneal(starts, effort, (10 ** self._random.uniform(-0.5, 1), 0.1), firmness=firmness)
+
+    def overserve(self, start: Attempt, effort: Effort, temperature: float, eagerness: float) -> Attempt:
+        """A start for other runs, found as if to skip a customer cost `eagerness` times as much."""
+        seed = self._random.getrandbits(63)
+        job = Job(start, effort, (temperature, temperature), seed, eagerness=eagerness)
+        run = replace(self._router, watch=lambda plan, state, wider: None).run(job)  # its costs are not true
+        self.schedule.steps += run.steps
+        return Attempt(start.depots, run.attempt.routes)
 
     def offer(self, attempt: Attempt) -> None:
         if attempt.feasible and attempt.score < self.best.score and self.tools.accepts(attempt.routes):

@@ -66,6 +66,9 @@ class Parameters:
     long_temperatures: tuple[float, float] = (1.5, 0.06)
     long_temperatures_with_windows: tuple[float, float] = (4.0, 0.12)  # which make any change dearer
     long_finals: tuple[Final, ...] = (Final(0.6, (0.25, 0.03)), Final(1, (0.08, 0.01)))
+    eagerness: tuple[float, ...] = (2.0, 1.6, 1.3, 1.15)  # on skip costs, if most customers have one,
+    eager_share: float = 0.33  # for this part of the long runs,
+    eager_heat: float = 0.2  # which then start so much cooler
     pool_from: float = 0.7  # how far into an annealing run its routes begin to be pooled
     partition_share: float = 0.07  # for each recombination
     reroot_slack: float = 0.7  # in typical arcs: what a pooled route may cost more from another depot

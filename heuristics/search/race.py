@@ -76,12 +76,18 @@ def _long_runs(annealer: Annealer, sets: DepotSets, share: float) -> list[Attemp
     effort = Effort(min(10 * customers, schedule.effort(0.05).steps), schedule.effort(0.05).seconds)
     attempts = annealer.anneal([start], effort, (0.3, 0.1))
     annealer.calibrate(*attempts)
+    first, last = parameters.long_temperatures
+    if np.isfinite(annealer.arrays.skip_cost).mean() > 0.5:
+        # A route of optional customers pays only once it is long, so annealing seldom adds one.
+        first *= parameters.eager_heat
+        effort = schedule.effort(share * parameters.eager_share, len(parameters.eagerness))
+        share *= 1 - parameters.eager_share
+        for eagerness in parameters.eagerness:
+            attempts = [annealer.overserve(attempts[0], effort, first, eagerness)]
     affordable = share * schedule.steps_in_all() / (parameters.long_steps * customers)
     runs = workers * int(min(max(affordable / workers, 1), parameters.contenders))
     effort = schedule.effort(share, runs, workers)
-    return annealer.anneal(
-        attempts * runs, effort, parameters.long_temperatures, pool_from=parameters.pool_from
-    )
+    return annealer.anneal(attempts * runs, effort, (first, last), pool_from=parameters.pool_from)
 
 
 def _assignment_costs(annealer: Annealer) -> Floats:
