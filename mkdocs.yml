@@ -39,47 +39,53 @@ validation:
 nav:
   - Home: index.md
   - First steps: first-steps.md
-  - The problem and its files: formats.md
-  - Command line: command-line.md
-  - Your own data:
-      - Spreadsheets: spreadsheets.md
-      - Distances: distances.md
-      - Reports and what-if: decisions.md
-      - A depot study: study.md
-  - Formulations:
-      - Overview: formulations.md
-      - Laporte: formulations/laporte.md
-      - Perl and Daskin: formulations/perl-daskin.md
-      - Prins: formulations/prins.md
-      - Guerra: formulations/guerra.md
-      - Load flow: formulations/flow.md
-      - Set partitioning: formulations/set-partitioning.md
-  - Bounds and proofs:
-      - Bounds, auto and certify: bounds.md
-      - Branch-cut-and-price: exact.md
-      - Proofs that anyone can check: proofs.md
-  - Heuristics:
-      - Overview: heuristics.md
-      - Search: search.md
-      - Many days: scenarios.md
-      - Nagy and Salhi: heuristics/nagy-salhi.md
-      - Tuzun and Burke: heuristics/tuzun-burke.md
-      - Guerra, Murino and Romano: heuristics/guerra.md
-      - Jokar and Sahraeian: heuristics/jokar-sahraeian.md
-      - Common parts: heuristics/common.md
-  - Validation:
-      - Overview: validation.md
-      - Audit: audit.md
-  - Your own variant:
-      - Rules: rules.md
-      - Enumerate and lns: enumerate-and-lns.md
-      - Worked variants: variants.md
-  - Benchmarks:
-      - Running a benchmark: benchmarking.md
-      - The papers replicated: replication.md
-  - The course: course.md
-  - Glossary: glossary.md
-  - API: api.md
-  - Architecture: architecture.md
-  - Adding a method: adding-a-method.md
-  - Adding a field: adding-a-field.md
+  - A depot decision:
+      - "Tutorial: a depot study": study.md
+      - How to:
+          - Report and ask what-if: decisions.md
+          - Use road distances: distances.md
+          - Plan for many days: scenarios.md
+      - Reference:
+          - Spreadsheets: spreadsheets.md
+  - Research:
+      - "Tutorial: adding a method": adding-a-method.md
+      - How to:
+          - Audit your code: audit.md
+          - Run a benchmark: benchmarking.md
+          - State your own rules: rules.md
+          - Follow three worked variants: variants.md
+          - Write a proof: proofs.md
+          - Add a field: adding-a-field.md
+      - Reference:
+          - Validation: validation.md
+          - Search: search.md
+          - Bounds, auto and certify: bounds.md
+          - Branch-cut-and-price: exact.md
+          - Enumerate and lns: enumerate-and-lns.md
+          - Architecture: architecture.md
+  - Teaching and study:
+      - "Tutorial: one instance, step by step": step-by-step.md
+      - How to:
+          - Run the course: course.md
+      - Reference:
+          - Formulations:
+              - Overview: formulations.md
+              - Prins: formulations/prins.md
+              - Laporte: formulations/laporte.md
+              - Perl and Daskin: formulations/perl-daskin.md
+              - Guerra: formulations/guerra.md
+              - Load flow: formulations/flow.md
+              - Set partitioning: formulations/set-partitioning.md
+          - Heuristics:
+              - Overview: heuristics.md
+              - Nagy and Salhi: heuristics/nagy-salhi.md
+              - Tuzun and Burke: heuristics/tuzun-burke.md
+              - Guerra, Murino and Romano: heuristics/guerra.md
+              - Jokar and Sahraeian: heuristics/jokar-sahraeian.md
+              - Common parts: heuristics/common.md
+          - Replication: replication.md
+  - Reference for everyone:
+      - The problem and its files: formats.md
+      - Command line: command-line.md
+      - API: api.md
+      - Glossary: glossary.md
