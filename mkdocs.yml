@@ -67,6 +67,7 @@ nav:
       - "Tutorial: one instance, step by step": step-by-step.md
       - How to:
           - Run the course: course.md
+          - Marks: marks.md
       - Reference:
           - Formulations:
               - Overview: formulations.md

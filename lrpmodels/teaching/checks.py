@@ -1,216 +1,300 @@
-"""An exercise's check is the audit's hunt, with the exercise's own question and judge.
+"""Checks an answer: for practice on instances that all students share, and for marks on unseen ones too.
 
-The answer runs in a worker, and what it claims is judged here.
+The answer runs in a worker, and what it returns is judged here.
 """
 
 import math
 import pickle
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import combinations
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import combinations, islice
+from numbers import Real
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError, suggestion
-from lrpmodels.core.instance import Instance, declared_fields, records_of
-from lrpmodels.core.records import PARTS
+from lrpmodels.core.instance import Instance
 from lrpmodels.lab.audit.scope import Scope
-from lrpmodels.lab.workers.code import described
 from lrpmodels.lab.workers.worker import NoAnswer, Worker
+from lrpmodels.teaching import answers
 from lrpmodels.teaching.exercises import EXERCISES
-from lrpmodels.teaching.exercises.exercise import Exercise
-from lrpmodels.teaching.plots import draw
+from lrpmodels.teaching.exercises.exercise import Exercise, optimal_plan, wrong
+from lrpmodels.teaching.feedback import Feedback, failure
 from lrpmodels.teaching.students import GUEST, own_instance
 from lrpmodels.validation.audit.claims import Claim
-from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
+from lrpmodels.validation.audit.faults import Fault, Trial
 from lrpmodels.validation.audit.hunt import Hunt
 
 CHECK_SECONDS = 120.0
 RUN_SECONDS = 10.0
-
-_answers: dict[str, Any] = {}  # in the worker
-
-
-@dataclass(frozen=True, repr=False)
-class Feedback:
-    """`counterexample` is an instance on which the answer is wrong, if it got as far as one."""
-
-    exercise: str
-    passed: bool
-    message: str
-    counterexample: Instance | None = None
-    _panels: Mapping[str, Any] = field(default_factory=dict)
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __repr__(self) -> str:
-        return f"{self._headline}: {self.message}"
-
-    @property
-    def _headline(self) -> str:
-        return f"{'PASSED' if self.passed else 'NOT YET'}: {self.exercise}"
-
-    def _repr_html_(self) -> str:
-        from lrpmodels.notebook import markup
-
-        first, _, traceback = self.message.partition("\n")
-        pieces = [markup.heading(self._headline), markup.sentence(first)]
-        if traceback:
-            pieces.append(markup.preformatted(traceback))
-        if instance := self.counterexample:
-            pieces.append(markup.image(draw(instance, self._panels), "The counterexample"))
-            pieces.append(markup.beside(*(markup.listing(*table) for table in _tables(instance))))
-        style = f"border-left:4px solid {'#2a9d4a' if self.passed else '#d9822b'};padding-left:1em"
-        return markup.whole(f'<div style="{style}">', *pieces, "</div>")
+_MOST_TO_READ = 7  # customers; a map with more is not worth keeping legible
+_MOST_AUDITED_IN_A_MODEL = 3  # customers
 
 
-def _tables(instance: Instance) -> list[tuple[list[str], list[list[Any]]]]:
-    """The headers and rows of the tables of what matters in the instance."""
-    tables = []
-    for part in PARTS:
-        if used := _fields_in_use(instance, part):
-            rows = [[it.id, *(getattr(it, name) for name in used)] for it in records_of(instance, part)]
-            tables.append(([part[:-1].title(), *used], rows))
-    if used := _fields_in_use(instance, "instance"):
-        tables.append((used, [[getattr(instance, name) for name in used]]))
-    if (matrix := instance.distance.matrix) is not None:
-        ids = [place.id for place in (*instance.depots, *instance.customers)]
-        tables.append((["Distance from", *ids], [[id, *row] for id, row in zip(ids, matrix, strict=True)]))
-    return tables
+class Mark(NamedTuple):
+    """`share` is that of the exercise's points, from 0 to 1."""
+
+    feedback: Feedback
+    share: float = 0.0
 
 
-def _fields_in_use(instance: Instance, part: str) -> list[str]:
-    """Labels never matter, and coordinates only if they give the distances."""
-    idle = ("text",) if instance.distance.matrix is None else ("text", "coordinate")
-    return [
-        declared.name
-        for owner, declared in declared_fields()
-        if owner == part
-        and (declared.feature or declared.unit not in idle)
-        and any(getattr(record, declared.name) != declared.neutral for record in records_of(instance, part))
-    ]
-
-
-def check_exercise(exercise: str, answer: Any, student: str = GUEST) -> Feedback:
+def check_exercise(exercise: str, answer: Any, student: str = GUEST, seed: int = 0) -> Feedback:
     """Check an answer to an exercise of the course. A wrong answer is reported, and raises nothing.
 
-    The feedback has `passed`, a `message` and a `counterexample`. `student` matters only where the exercise
-    is about the student's own instance.
+    The feedback has `passed`, a `message` and a `counterexample`. `student` and `seed` matter only where the
+    exercise is about the student's own instance.
     """
     if not isinstance(exercise, str) or exercise not in EXERCISES:
         raise InputError(f"there is no exercise {exercise!r}; {suggestion(exercise, EXERCISES)}")
     with Worker() as worker:
-        return checked(exercise, packed(answer), student, worker, Budget())
+        return checked(exercise, answers.packed(answer), student, worker, Budget(), seed)
 
 
-def packed(answer: Any) -> bytes | str:
-    """The answer as it travels to a worker, or else the reason why it cannot."""
-    import cloudpickle
-
-    try:
-        return cloudpickle.dumps(answer)
-    except Exception as error:
-        return f"It cannot be sent to another process ({error}). Let it make its own solvers and files."
-
-
-def checked(name: str, answer: bytes | str, student: str, worker: Worker, budget: Budget) -> Feedback:
+def checked(
+    name: str, answer: bytes | str, student: str, worker: Worker, budget: Budget, seed: int = 0
+) -> Feedback:
     if isinstance(answer, str):
         return Feedback(name, False, answer)
-    exercise, budget = EXERCISES[name], budget.portion(CHECK_SECONDS)
+    examiner = Examiner(name, EXERCISES[name], answer, worker, budget.portion(CHECK_SECONDS))
+    if examiner.exercise.is_own:
+        return examiner.mark_own(instance_for(examiner.exercise, student, seed)).feedback
+    return examiner.practise()
 
-    def ask(instance: Instance, seed: int = 0) -> Claim:
+
+def instance_for(exercise: Exercise, student: str, seed: int) -> Instance:
+    """Of an exercise that `is_own`."""
+    return next(exercise.source(Random(seed))) if exercise.source else own_instance(student, seed)
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Of one answer."""
+
+    name: str
+    exercise: Exercise
+    answer: bytes
+    worker: Worker
+    budget: Budget
+    private_file: Path | None = None
+
+    def practise(self) -> Feedback:
+        """Stop at the first fault, and shrink its instance."""
+        source = _Practice(self.exercise)
+        hunt = _Hunt(lambda instance, _: self._ask(instance), self._judge, source, self.budget)
+        count = len(series(self.exercise, 0))
+        if fault := hunt.run(count) or self.exercise.overall(hunt.trials):
+            return self._failure(fault)
+        if len(hunt.trials) < count:
+            return self._out_of_time(len(hunt.trials), count)
+        return Feedback(self.name, True, f"The check found no fault on {count} instances.")
+
+    def mark_own(self, instance: Instance) -> Mark:
+        trial = trial_of(self.exercise, instance, self._ask(instance))
+        if fault := self._judge(trial):
+            return Mark(self._failure(fault), self.exercise.partial_credit * score(self.exercise, trial))
+        return Mark(Feedback(self.name, True, "It is right for your own instance."), 1.0)
+
+    def mark(self, seed: int, blank: Callable[[], Any], practice: bool = True) -> Mark:
+        """On the unseen instances of a seed. Full marks need the `practice` instances right as well.
+
+        `blank()` is the answer as it was handed out. Partial credit starts where that ends, as even a blank
+        is right on some instances.
+        """
+        unseen = series(self.exercise, seed)
+        seen = series(self.exercise, 0) if practice else ()
+        trials = list(self._trials(unseen))
+        faults = self._faults(trials) or self._faults(more := list(self._trials(seen)))
+        if not faults:
+            done, count = len(trials) + len(more), len(unseen) + len(seen)
+            if done < count:
+                return Mark(self._out_of_time(done, count))
+            return Mark(Feedback(self.name, True, f"The check found no fault on {count} instances."), 1.0)
+        if refused := [fault for fault in faults if answers.refused(fault.trial.claim)]:
+            return Mark(self._failure(refused[0]))
+        plainest = min(faults, key=lambda it: (not it.convincing, len(it.trial.instance.customers)))
+        return Mark(self._failure(plainest), self._partial_share(trials, unseen, blank))
+
+    def _partial_share(
+        self, trials: Sequence[Trial], unseen: Sequence[Instance], blank: Callable[[], Any]
+    ) -> float:
+        right = sum(score(self.exercise, trial) for trial in trials)
+        if not right or not self.exercise.partial_credit:
+            return 0.0
+        answer = blank()
+        free = sum(score(self.exercise, trusted_trial(self.exercise, answer, it)) for it in unseen)
+        return self.exercise.partial_credit * (right - free) / (len(unseen) - free) if right > free else 0.0
+
+    def _trials(self, instances: Iterable[Instance]) -> Iterator[Trial]:
+        """Until the time is up, or the answer has hung, killed its process or been refused."""
+        for instance in instances:
+            if self.budget.expired():
+                return
+            yield (trial := trial_of(self.exercise, instance, self._ask(instance)))
+            if trial.claim.seconds == math.inf:
+                return
+
+    def _faults(self, trials: Sequence[Trial]) -> list[Fault]:
+        faults = [fault for trial in trials if (fault := self._judge(trial))]
+        return faults or list(filter(None, [self.exercise.overall(trials)]))
+
+    def _judge(self, trial: Trial) -> Fault | None:
+        return fault_of(self.exercise, trial)
+
+    def _ask(self, instance: Instance) -> Claim:
+        if self.exercise.check is None:
+            return self._in_worker(answers.claim, instance)
+        failures: list[Claim] = []  # kept here, as the check may catch any error
+
+        def result(call: bytes | None) -> Any:
+            if (claim := self._in_worker(answers.result, call)).failure:
+                failures.append(claim)
+                raise RuntimeError(claim.message)
+            return pickle.loads(claim.details["value"])
+
+        def function(*arguments: Any, **keywords: Any) -> Any:
+            import cloudpickle
+
+            return result(cloudpickle.dumps((arguments, keywords)))
+
+        answer = (lambda: result(None)) if self.exercise.is_own else (lambda: function)
+        claim = _checked(self.exercise.check, answer, instance)
+        return failures[0] if failures else claim
+
+    def _in_worker(self, function: Callable[..., Claim], argument: Any) -> Claim:
+        worker, budget = self.worker, self.budget
         try:
-            if name not in worker.known:
-                worker.known[name] = worker.call(_load, name, answer, limit=budget.remaining())
-            return worker.call(_claim, name, instance, limit=min(RUN_SECONDS, budget.remaining()))
+            if self.name not in worker.known:
+                loading = (self.name, self.answer, self.exercise.may_use, self.private_file)
+                worker.known[self.name] = worker.call(answers.load, *loading, limit=budget.remaining())
+            return worker.call(function, self.name, argument, limit=min(RUN_SECONDS, budget.remaining()))
         except NoAnswer as error:
             # The hunt shrinks no run that took for ever, which saves waiting for each hang again.
             return Claim(failure=error.failure, message=str(error), seconds=math.inf)
 
-    def judge(trial: Trial) -> Fault | None:
-        if trial.claim.failure:
-            return Fault("crash", f"it stops on this instance: {trial.claim.message}", trial)
-        return exercise.judge(trial)
+    def _failure(self, fault: Fault) -> Feedback:
+        if refusal := answers.refused(fault.trial.claim):
+            return Feedback(self.name, False, refusal)
+        return failure(self.name, fault, self.exercise.titles)
 
-    if exercise.is_own:
-        instance = own_instance(student)
-        fault = judge(Trial(instance, 0, ask(instance), best_plan(instance)))
-        return _failure(name, fault) if fault else Feedback(name, True, "It is right for your own instance.")
-    hunt = Hunt(ask, judge, _Instances(exercise), budget)
-    if fault := hunt.run(exercise.instances) or exercise.overall(hunt.trials):
-        return _failure(name, fault)
-    if len(hunt.trials) < exercise.instances:
-        return Feedback(
-            name, False, f"Time ran out after {len(hunt.trials)} of {exercise.instances} instances."
-        )
-    return Feedback(name, True, f"The audit found no fault on {exercise.instances} instances.")
+    def _out_of_time(self, done: int, count: int) -> Feedback:
+        return Feedback(self.name, False, f"Time ran out after {done} of {count} instances.")
 
 
-def _failure(name: str, fault: Fault) -> Feedback:
-    trial, (wrong, right) = fault.trial, EXERCISES[name].titles
-    shown = trial.claim.details.get("arcs") or trial.claim.solution
-    panels = {wrong: shown} if shown else {}
-    if right and not trial.claim.failure:
-        panels[right] = trial.best
-    first, newline, rest = fault.message.encode(errors="replace").decode().partition("\n")
-    rules = "".join(f" Broken rule: {violation}." for violation in trial.violations[:3])
-    stop = "" if first.endswith((".", "?")) else "."
-    message = f"{first[0].upper()}{first[1:]}{stop}{rules}{newline}{rest}"
-    instance = replace(trial.instance, name="counterexample")
-    return Feedback(name, False, message, instance, panels or {"The instance": None})
+def trial_of(exercise: Exercise, instance: Instance, claim: Claim) -> Trial:
+    needs_optimum = exercise.needs_optimum and not exercise.check
+    return Trial(instance, 0, claim.about(instance), optimal_plan(instance) if needs_optimum else None)
+
+
+def trusted_trial(exercise: Exercise, answer: Any, instance: Instance) -> Trial:
+    """In this process, so only for the lecturer's answers and ours."""
+    if exercise.check:
+        return trial_of(exercise, instance, _checked(exercise.check, lambda: answer, instance))
+    try:
+        return trial_of(exercise, instance, exercise.ask(answer, instance))
+    except Exception as error:
+        return trial_of(exercise, instance, Claim(failure="crashed", message=repr(error)))
+
+
+def _checked(check: Callable[[Any, Instance], Any], answer: Callable[[], Any], instance: Instance) -> Claim:
+    """The claim holds the check's verdict. It has no traceback, which would show the check's code."""
+    try:
+        verdict = check(answer(), instance)
+    except AssertionError as error:
+        verdict = str(error) or False
+    except Exception as error:
+        verdict = f"the check cannot use what it returns ({type(error).__name__}: {error})"
+    if isinstance(verdict, str):
+        return Claim(message=verdict.strip() or "it is wrong on this instance", details={"score": 0.0})
+    verdict = 1 if verdict is None else verdict
+    if not isinstance(verdict, Real | np.bool_) or not 0 <= (share := float(verdict)) <= 1:
+        raise InputError(f"a check must return None, a bool, a text or a share from 0 to 1, not {verdict!r}")
+    message = f"it scores {share:.0%} on this instance" if share else "it is wrong on this instance"
+    return Claim(message=message, details={"score": share})
+
+
+def fault_of(exercise: Exercise, trial: Trial) -> Fault | None:
+    if trial.claim.failure:
+        return Fault("crash", f"it stops on this instance: {trial.claim.message}", trial)
+    if exercise.check:
+        return None if trial.claim.details["score"] == 1 else wrong(trial.claim.message, trial)
+    return exercise.judge(trial)
+
+
+def score(exercise: Exercise, trial: Trial) -> float:
+    """From 0 to 1."""
+    if exercise.check:
+        return trial.claim.details.get("score", 0.0)
+    return float(not (fault_of(exercise, trial) or exercise.overall([trial])))
+
+
+@lru_cache(maxsize=64)
+def series(exercise: Exercise, seed: int) -> tuple[Instance, ...]:
+    """The instances of a check. Seed 0 gives those for practice, and the audit's known traps with them."""
+    holds = _Practice(exercise).suits
+    # A model takes long to solve, so the source has the few larger instances that are needed.
+    most = _MOST_AUDITED_IN_A_MODEL if exercise.source else exercise.max_customers
+    audit = Scope(exercise.features, most, seed, with_traps=not seed).instances()
+    own = exercise.source(Random(seed)) if exercise.source else ()
+    return (*islice(filter(holds, audit), exercise.audited), *islice(filter(holds, own), exercise.instances))
 
 
 @dataclass(frozen=True)
-class _Instances:
-    """Those that suit the exercise, have a plan, and can be drawn."""
+class _Practice:
+    """The `Source` of a hunt."""
 
     exercise: Exercise
 
-    @property
+    def instances(self, most_customers: int | None = None) -> Iterator[Instance]:
+        # There may be no smaller one that suits, and the search for it would not end.
+        return iter(series(self.exercise, 0) if most_customers is None else ())
+
+    def holds(self, instance: Instance) -> bool:
+        """Nothing is known of what a plain `check` takes for granted, so its instances are not shrunk."""
+        return not self.exercise.check and self.suits(instance)
+
+    def suits(self, instance: Instance) -> bool:
+        exercise = self.exercise
+        if exercise.check:
+            return exercise.suits(instance)
+        if not (self._scope.holds(instance) and exercise.suits(instance) and _is_legible(instance)):
+            return False
+        if not exercise.needs_optimum:
+            room = instance.vehicles[0].capacity
+            return room is None or all(customer.demand <= room for customer in instance.customers)
+        return exercise.may_lack_a_plan or optimal_plan(instance) is not None
+
+    @cached_property
     def _scope(self) -> Scope:
         return Scope(self.exercise.features, self.exercise.max_customers)
 
-    def instances(self, most_customers: int | None = None) -> Iterator[Instance]:
-        if most_customers is not None:
-            return iter(())  # there may be no smaller one that suits, and the search for it would not end
-        return filter(self.holds, (self.exercise.source or self._scope.instances)())
 
-    def holds(self, instance: Instance) -> bool:
-        suits = self._scope.holds(instance) and self.exercise.suits(instance)
-        return suits and _is_legible(instance) and best_plan(instance) is not None
+class _Hunt(Hunt):
+    """The audit's, but it spares brute force where the exercise does not need it."""
+
+    source: _Practice
+
+    def _accepted(self, instance: Instance, seed: int) -> Trial:
+        return trial_of(self.source.exercise, instance, self.ask(instance, seed))
+
+    def _again(self, fault: Fault, instance: Instance) -> Fault | None:
+        other = self.judge(self._accepted(instance, 0))
+        is_same = other and other.kind == fault.kind and other.convincing >= fault.convincing
+        return other if other and is_same and _error_of(other) == _error_of(fault) else None
+
+
+def _error_of(fault: Fault) -> str:
+    return fault.trial.claim.message.partition(":")[0][:20] if fault.kind == "crash" else ""
 
 
 def _is_legible(instance: Instance) -> bool:
     """No place hides another, and the arcs do not all lie on one line."""
-    if (points := instance.coordinates) is None:
+    if (points := instance.coordinates) is None or len(instance.customers) > _MOST_TO_READ:
         return True
     distances = [math.dist(*pair) for pair in combinations(points, 2)]
     is_a_line = len(points) > 2 and np.linalg.matrix_rank(points - points[0]) < 2
     return min(distances) > max(distances) / 10 and not is_a_line
-
-
-def _load(name: str, answer: bytes) -> None:
-    try:
-        _answers[name] = pickle.loads(answer)
-    except Exception as error:
-        _answers[name] = error
-
-
-def _claim(name: str, instance: Instance) -> Claim:
-    try:
-        if isinstance(answer := _answers[name], Exception):
-            raise answer
-        return EXERCISES[name].ask(answer, instance)
-    except (Exception, SystemExit) as error:
-        return Claim(failure="crashed", message=described(_without_our_frames(error)))
-
-
-def _without_our_frames(error: BaseException) -> BaseException:
-    """The traceback starts at the student's code."""
-    frame = error.__traceback__
-    while frame and frame.tb_frame.f_globals.get("__name__", "").startswith("lrpmodels."):
-        frame = frame.tb_next
-    return error.with_traceback(frame)

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.instances import write_atomically
-from lrpmodels.teaching.students import GUEST, GivenStudents, checked_name, plain_name, roster_of
+from lrpmodels.teaching.roster import GivenStudents, roster_of
+from lrpmodels.teaching.students import GUEST, checked_name, plain_name
 
 _CELL = re.compile(r"^# %%(.*)\n", re.MULTILINE)
 _CHOICE = re.compile(r"^ *# solution\n(.*?)^ *# blank\n(.*?)^ *# end\n", re.MULTILINE | re.DOTALL)

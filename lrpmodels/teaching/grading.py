@@ -19,9 +19,11 @@ from lrpmodels.instances.tables.saving import Rows, csv_bytes
 from lrpmodels.lab.workers.worker import NoAnswer, Worker, scratch
 from lrpmodels.output.plots import shortened
 from lrpmodels.teaching import checks
+from lrpmodels.teaching.answers import packed
 from lrpmodels.teaching.course import copy_of
 from lrpmodels.teaching.exercises import EXERCISES, LESSONS
-from lrpmodels.teaching.students import GUEST, GivenStudents, checked_name, plain_name, roster_of
+from lrpmodels.teaching.roster import GivenStudents, roster_of
+from lrpmodels.teaching.students import GUEST, checked_name, plain_name
 
 DEFAULT_SECONDS = 300.0
 _LONGEST_REMARK = 300
@@ -211,9 +213,7 @@ def run_cells(cells: Sequence[str], folder: Path, exercises: Sequence[str]) -> A
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             errors.append(f"code cell {number}: {type(error).__name__}: {error}")
     _send_along_modules_in(folder)
-    answers = {
-        name: checks.packed(names[name]) if name in names else "It is not defined." for name in exercises
-    }
+    answers = {name: packed(names[name]) if name in names else "It is not defined." for name in exercises}
     student = names.get("STUDENT")
     return Answers(answers, student if type(student) is str else None, errors)
 

@@ -1,23 +1,19 @@
 """Students' names, and the instance that each name stands for."""
 
-import re
+import hmac
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import combinations
 from math import dist
-from os import PathLike
 from random import Random
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.result import Result
-from lrpmodels.core.values import checked, text
+from lrpmodels.core.values import checked, count, text
 from lrpmodels.instances import generate
-from lrpmodels.instances.files import text_of
 from lrpmodels.instances.kept_depots import keep_depots
 from lrpmodels.solver.solve import solve
-
-GivenStudents = str | PathLike[str] | Iterable[str]
 
 GUEST = "guest"
 _LONGEST_FOLDER_NAME = 200  # bytes
@@ -39,37 +35,19 @@ def checked_name(name: object) -> str:
     return given
 
 
-def roster_of(students: GivenStudents) -> list[str]:
-    """From a file with one name a line, or from the names themselves."""
-    if not isinstance(students, str | PathLike):
-        return _names((f"name {number}", name) for number, name in enumerate(students, 1))
-    with text_of(students) as content:
-        lines = enumerate(re.split(r"\r\n?|\n", content), 1)
-        return _names((f"line {number}", line) for number, line in lines if line.strip())
+def seed_for(secret: str, student: str, purpose: str) -> int:
+    """Above 0. Who knows some of these, but not the secret, cannot work out another."""
+    digest = hmac.digest(secret.encode(), f"{plain_name(student)} {purpose}".encode(), "sha256")
+    return 1 + int.from_bytes(digest[:5])
 
 
-def _names(entries: Iterable[tuple[str, str]]) -> list[str]:
-    names: dict[str, str] = {}
-    for place, entry in entries:
-        try:
-            name = checked_name(entry)
-        except InputError as error:
-            raise InputError(error.cause, place=place) from None
-        if other := names.get(plain_name(name)):
-            raise InputError(f"{name!r} would share a folder and an instance with {other!r}", place=place)
-        names[plain_name(name)] = name
-    if not names:
-        raise InputError("there are no students' names")
-    return list(names.values())
-
-
-def own_instance(student: str) -> Instance:
+def own_instance(student: str, seed: int = 0) -> Instance:
     """The instance of a student's name: 8 customers and 4 sites, on which locating first loses 5% or more.
 
-    Case, spaces and punctuation in the name do not matter.
+    Case, spaces and punctuation in the name do not matter. `seed` is the `SEED` in the student's notebook.
     """
     name = checked_name(student)
-    seeds = Random(plain_name(name))
+    seeds = Random(f"{plain_name(name)} {seed}" if checked("the seed", count, seed) else plain_name(name))
     while not _is_telling(instance := _drawn(seeds.randrange(10**9), name)):
         pass
     return instance

@@ -28,3 +28,9 @@ class Here(Worker):
 def in_process(monkeypatch):
     """Checks run the answer in this process, which saves each of them importing Pyomo."""
     monkeypatch.setattr(checks, "Worker", Here)
+
+
+@pytest.fixture
+def unshrunk(monkeypatch):
+    """Shrinking a counterexample takes longer than finding it."""
+    monkeypatch.setattr(checks.Hunt, "_shrunk", lambda hunt, fault, steps: fault)

@@ -1,77 +1,37 @@
-"""The answers come from the lessons themselves. `tests/tools/run_notebooks.py` runs the rest of them."""
+"""The solutions and blanks come from the lessons. `tests/tools/run_notebooks.py` runs the rest of them.
+
+`answers/` has a TOML file for each lesson, with a table for each exercise. It lists three or more `wrong`
+answers, and one or more that are `right` in another style. An entry either replaces the text `old` of the
+solution's cell by `new`, or has `code` that runs after that cell. A wrong one `says` a part of its feedback.
+"""
 
 import ast
 import re
+import tomllib
+from pathlib import Path
 
 import pytest
 
 import lrpmodels
 from lrpmodels.teaching import Arcs, check_exercise, checks, draw, own_instance, table
 from lrpmodels.teaching.exercises import EXERCISES, LESSONS
+from lrpmodels.teaching.feedback import _tables
 from lrpmodels.teaching.grading import Submission
 from lrpmodels.teaching.students import located_first
 
-# Each changes the solution's text in one place, and names a part of the feedback.
-MISTAKES = [
-    ("total_cost", "{route[0] for route in routes}", "[route[0] for route in routes]", "reports the cost"),
-    ("total_cost", "range(len(route))", "range(1, len(route))", "reports the cost"),
-    ("total_cost", "{route[0] for route in routes}", "range(len(instance.depots))", "reports the cost"),
-    ("total_cost", "    return cost", "    print(cost)", "should be a number, not None"),
-    ("my_plan", 'solve(mine, "brute-force").routes', 'solve(mine, "brute-force").routes[1:]', "not visited"),
-    ("my_plan", "(route.depot, route.customers)", "route.customers", "a route must be"),
-    ("with_length_limit", "driving + serving <=", "driving <=", "above the max_length"),
-    ("with_length_limit", "for i, j in model.A)\n", "for i, j in model.A if j in model.J)\n", "max_length"),
-    ("with_length_limit", "for i, j in model.A)\n", "for i, j in model.A for k in model.K)\n", "cuts off"),
-    ("with_depot_limits", "if instance.max_depots is not None", "if False", "above max_depots"),
-    ("with_depot_limits", "if depot.max_routes is not None", "if False", "above its max_routes"),
-    ("with_depot_limits", "<= instance.max_depots", "== instance.max_depots", "cuts off"),
-    ("with_loads", "u[i] + d[j] - Q", "u[i] + 1 - Q", "above the capacity"),
-    ("with_loads", "d[j] - Q *", "d[j] - len(model.J) *", "cuts off"),
-    ("with_loads", "u[i] + d[j] - Q", "u[i] + d[i] - 100", "above the capacity"),
-    ("violated_set", "entering < 1 - 1e-6", "entering <= 1", "not violated"),
-    ("violated_set", "for j in J:\n        entering", "for j in J[:1]:\n        entering", "finds no set"),
-    ("violated_set", "(_, S)", "(S, _)", "different nodes"),
-    ("with_counting_rows", "ceil(demand / instance", "(demand / instance", "routes, but every plan"),
-    ("with_counting_rows", ">= depots)", ">= 1)", "open depots, but every plan"),
-    ("with_counting_rows", ", reverse=True)", ")", "cuts off"),
-    ("with_counting_rows", ">= routes", "== routes", "cuts off"),
-    ("without_symmetry", "sum(d[j] * model.x[i, j, k] for j in J for i in V if i != j)",
-     "sum(model.x[i, j, k] for j in J for i in range(m))", "can still go to"),
-    ("without_symmetry", ">= load[k])", ">= load[k] + 1)", "cuts off"),
-    ("without_symmetry", "for k in K[1:]", "for k in K[1:2]", "can still go to"),
-    ("mended_guerra", "leaves_i + enters_j <= 1 + model.z[i, j]", "sum(model.z[h, j] for h in D) == 1",
-     "above its capacity"),
-    ("mended_guerra", "leaves_i + enters_j <= 1 +", "model.x[i, j, k] <=", "above its capacity"),
-    ("mended_guerra", "leaves_i + enters_j <= 1 +", "leaves_i <=", "cuts off"),
-    ("mended_perl_daskin", "sum(model.X[r, m, k] for k in V) == 0", "model.Z[r] == 1", "cuts off"),
-    ("mended_perl_daskin", "for k in V) == 0", "for k in V) <= model.Z[r] + model.Z[m]", "admits"),
-    ("my_bound", "sum(2 * rho[j] *", "sum(rho[j] *", "is valid, but"),
-    ("my_bound", "rent + lorries + driving", "rent + lorries + 2 * driving", "but the optimum is"),
-    ("my_bound", "rent + lorries + driving", "math.inf", "but the optimum is"),
-    ("cheapest_route", " and sum(d[stop] for stop in stops) + d[j] <= Q", "", "overloads"),
-    ("cheapest_route", "if j not in stops and", "if j not in stops and prize[j] > c[stops[-1], j] and",
-     "possible"),
-    ("cheapest_route", "value + c[stops[-1], depot]", "value", "possible"),
-    ("best_split", "B[h][0] + vehicle.cost + length", "B[h][0] + length", "another split"),
-    ("best_split", "<= vehicle.capacity", "< vehicle.capacity or k == h + 1", "another split"),
-    ("best_split", "return B[-1][1]", "return B[-1][1][::-1]", "are not the tour"),
-    ("untangled", "                improved = True\n", "", "one more reversal"),
-    ("untangled", "range(1, len(route)), 2", "range(1, len(route) - 1), 2", "one more reversal"),
-    ("untangled", "    return route\n", "    return route[1:]\n", "with the depot first"),
-    ("estimated_cost", "if served:", "if True:", "ZeroDivisionError"),
-    ("estimated_cost", "cost += t * vehicle.cost +", "cost +=", "it gives"),
-    ("estimated_cost", "1.8 * D * t / n", "1.8 * D / n", "it gives"),
-    ("nested_search", "near += [(opened - {i}) | {k} for i in opened for k in closed]", "", "one move leads"),
-    ("nested_search", "        opened = better\n", "        return better\n", "one move leads"),
-    ("greedy_with_room", "room[homes[j]] -= d[j]", "pass", "above its capacity"),
-    ("greedy_with_room", "d[j] <= room[i]", "d[j] < room[i]", "room to spare"),
-    ("greedy_with_room", "    return homes\n", "    return None\n", "room to spare"),
-    ("my_heuristic", "for size in sites:", "for size in sites[:1]:", "room to spare"),
-    ("my_heuristic", "for size in sites:", "for size in sites[-1:]:", "above the optimum, and the aim is 5%"),
-    ("highest_rent", "rent + without.cost", "without.cost", "at your rent"),
-    ("highest_rent", "math.inf if", "rent if", "no plan without"),
-    ("price_of_a_spare", ".result.cost - optimum.cost", ".result.cost", "is not what"),
-]  # fmt: skip
+ANSWERS = {
+    exercise: kinds
+    for file in sorted(Path(__file__).with_name("answers").glob("*.toml"))
+    for exercise, kinds in tomllib.loads(file.read_text("utf-8")).items()
+}
+
+
+def each(kind):
+    return [
+        pytest.param(exercise, entry, id=f"{exercise}-{number}")
+        for exercise, kinds in ANSWERS.items()
+        for number, entry in enumerate(kinds.get(kind, ()), 1)
+    ]
 
 
 def answer_in(cells, exercise):
@@ -102,15 +62,27 @@ def test_the_blank_fails_with_a_picture_of_a_counterexample(exercise, code_of, i
     assert "<img" in feedback._repr_html_()
 
 
-@pytest.mark.parametrize(("exercise", "right", "wrong", "expected"), MISTAKES, ids=lambda text: text[:20])
-def test_a_likely_mistake_fails(exercise, right, wrong, expected, code_of, in_process, monkeypatch):
-    monkeypatch.setattr(checks.Hunt, "_shrunk", lambda hunt, fault, steps: fault)  # it takes longest
-    cells = code_of(exercise, solutions=True)
+def variant_in(cells, exercise, entry):
     at = next(at for at, cell in enumerate(cells) if f'check_exercise("{exercise}"' in cell)
-    assert right in cells[at]
-    cells[at] = cells[at].replace(right, wrong, 1)
-    feedback = check_exercise(exercise, answer_in(cells, exercise))
-    assert not feedback.passed and expected.lower() in feedback.message.lower(), feedback
+    if "code" in entry:
+        cells[at] += "\n" + entry["code"]
+    else:
+        assert entry["old"] in cells[at]
+        cells[at] = cells[at].replace(entry["old"], entry["new"], 1)
+    return answer_in(cells, exercise)
+
+
+@pytest.mark.parametrize(("exercise", "entry"), each("wrong"))
+def test_a_wrong_answer_fails_with_a_counterexample(exercise, entry, code_of, in_process, unshrunk):
+    feedback = check_exercise(exercise, variant_in(code_of(exercise, solutions=True), exercise, entry))
+    assert not feedback.passed and entry["says"].lower() in feedback.message.lower(), feedback
+    assert feedback.counterexample
+
+
+@pytest.mark.parametrize(("exercise", "entry"), each("right"))
+def test_a_right_answer_in_another_style_passes(exercise, entry, code_of, in_process):
+    feedback = check_exercise(exercise, variant_in(code_of(exercise, solutions=True), exercise, entry))
+    assert feedback.passed, feedback
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: next(iter(lesson)))
@@ -131,7 +103,7 @@ def test_an_answer_that_hangs_or_dies_is_reported(monkeypatch):
 def test_a_check_that_runs_out_of_time_is_no_pass(code_of, in_process, monkeypatch):
     monkeypatch.setattr(checks, "CHECK_SECONDS", 0)
     feedback = check_exercise("my_bound", answer_in(code_of("my_bound", solutions=True), "my_bound"))
-    assert not feedback and "Time ran out after 1 of 100" in feedback.message
+    assert not feedback and "Time ran out after 1 of 75" in feedback.message
 
 
 def test_an_answer_that_cannot_travel_is_reported_and_an_unknown_exercise_is_refused():
@@ -198,7 +170,7 @@ def test_feedback_lists_the_fields_that_are_in_use():
         [lrpmodels.Vehicle("V1", capacity=5)],
         max_depots=1,
     )
-    assert checks._tables(instance) == [
+    assert _tables(instance) == [
         (["Depot", "x", "y", "max_routes"], [["D1", 0, 0, 0]]),
         (["Customer", "x", "y", "demand", "stop_cost"], [["C1", 3, 4, 2, 7]]),
         (["Vehicle", "capacity"], [["V1", 5]]),

@@ -15,14 +15,15 @@ from lrpmodels.teaching.exercises.exercise import (
     capacity,
     demands,
     draws_for,
+    last_depot,
     least_routes,
     length,
     nodes,
     number,
-    plain_instances,
     plan_of,
     wrong,
 )
+from lrpmodels.teaching.exercises.series import limited, plain
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
@@ -79,35 +80,40 @@ def _judge_bound(trial: Trial) -> Fault | None:
 
 
 def _prizes(instance: Instance) -> dict[int, float]:
-    draws, c = draws_for(instance), instance.distance_matrix()
-    return {j: round(draws.uniform(-0.2, 2) * float(c[0].max()), 1) for j in demands(instance)}
+    """Mostly so high that long routes pay, and now and then so low that none does."""
+    draws, farthest = draws_for(instance), float(instance.distance_matrix()[last_depot(instance)].max())
+    low, high = draws.choice([(-0.5, 0), (0, 0.5), (-0.2, 1), (0, 2), (0, 2), (0, 2)])
+    return {j: round(draws.uniform(low, high) * farthest, 1) for j in demands(instance)}
 
 
 def _priced(cheapest_route: Function, instance: Instance) -> Claim:
-    return Claim(details={"stops": nodes(cheapest_route(instance, 0, _prizes(instance)), demands(instance))})
+    stops = cheapest_route(instance, last_depot(instance), _prizes(instance))
+    return Claim(details={"stops": nodes(stops, demands(instance))})
 
 
 def _judge_route(trial: Trial) -> Fault | None:
     instance, stops = trial.instance, trial.claim.details["stops"]
     c, d, prize = instance.distance_matrix(), demands(instance), _prizes(instance)
+    depot, Q = last_depot(instance), capacity(instance)
 
     def fits(route: Sequence[int]) -> bool:
-        return sum(d[j] for j in route) <= capacity(instance)
+        return sum(d[j] for j in route) <= Q
 
     def reduced_cost(route: Sequence[int]) -> float:
-        return instance.vehicles[0].cost + length(c, [0, *route]) - sum(prize[j] for j in route)
+        return instance.vehicles[0].cost + length(c, [depot, *route]) - sum(prize[j] for j in route)
 
-    best = min(filter(fits, (route for size in d for route in permutations(d, size))), key=reduced_cost)
+    sets = filter(fits, (S for size in range(len(d)) for S in combinations(d, size + 1)))
+    best = min((route for S in sets for route in permutations(S)), key=reduced_cost)
     if fits(stops) and same_cost(reduced_cost(stops), reduced_cost(best)):
         return None
     message = "your route overloads the vehicle"
     if fits(stops):
-        prizes = ", ".join(f"{it.id}: {prize[j]:g}" for j, it in enumerate(instance.customers, 1))
+        prizes = ", ".join(f"{it.id}: {prize[j]:g}" for j, it in enumerate(instance.customers, depot + 1))
         costs = f"{figure(reduced_cost(stops))}, but {figure(reduced_cost(best))} is possible"
         message = f"with the prizes {prizes}, your route's reduced cost is {costs}"
-    arcs = Arcs(dict.fromkeys(pairwise([0, *stops, 0]), 1))
+    arcs = Arcs(dict.fromkeys(pairwise([depot, *stops, depot]), 1))
     return wrong(
-        message, replace(trial, claim=Claim(details={"arcs": arcs}), best=plan_of(instance, [[0, *best]]))
+        message, replace(trial, claim=Claim(details={"arcs": arcs}), best=plan_of(instance, [[depot, *best]]))
     )
 
 
@@ -115,16 +121,30 @@ SEPARATION = Exercise(
     ask=_separated,
     judge=_judge_set,
     titles=("The values of x", None),
+    needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (3, 4, 5), limited=False),
+    max_customers=7,
     suits=lambda instance: len(instance.customers) >= 3,
+    source=partial(plain, depots=[1], customers=(3, 4, 5, 6, 7), capacities=[None]),
+    instances=80,
+    points=3,
+)
+RADIAL = Exercise(
+    ask=lambda bound, instance: Claim(lower_bound=number(bound(instance))),
+    judge=_judge_bound,
+    audited=15,
+    source=partial(limited, depots=(1, 2, 3), customers=(1, 2, 3, 4, 5)),
     instances=60,
 )
-RADIAL = Exercise(ask=lambda bound, instance: Claim(lower_bound=number(bound(instance))), judge=_judge_bound)
 PRICING = Exercise(
     ask=_priced,
     judge=_judge_route,
     titles=("Your route", "The cheapest route"),
+    needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (3, 4, 5)),
+    max_customers=6,
+    # Light customers make long routes, and paths with the same load but different customers.
+    source=partial(plain, depots=(1, 2), customers=(3, 6, 6, 6), demand=(1, 2), capacities=(4, 6, 8)),
+    instances=120,
+    points=4,
 )

@@ -17,16 +17,18 @@ from lrpmodels.teaching.exercises.exercise import (
     Exercise,
     capacity,
     demands,
+    draws_for,
     nodes,
     nodes_of,
     number,
-    plain_instances,
+    optimal_plan,
     wrong,
 )
+from lrpmodels.teaching.exercises.series import limited, plain
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.teaching.students import located_first, routed_from
 from lrpmodels.validation.audit.claims import Claim, is_reported_as, same_cost
-from lrpmodels.validation.audit.faults import Fault, Trial, best_plan, fault_of_heuristic
+from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
 from lrpmodels.validation.checker import check
 
 Function = Callable[..., Any]
@@ -35,7 +37,7 @@ _A = _B = 1.8  # of Nagy and Salhi's formula (11)
 
 
 def _costed(total_cost: Function, instance: Instance) -> Claim:
-    plan = best_plan(instance) or Solution([])
+    plan = optimal_plan(instance) or Solution([])
     return Claim(solution=plan, cost=number(total_cost(instance, nodes_of(instance, plan))))
 
 
@@ -99,30 +101,38 @@ def _judge_estimates(trial: Trial) -> Fault | None:
     return None
 
 
+def _rugged_costs(instance: Instance) -> dict[frozenset[int], float]:
+    """Far more uneven than true estimates, on which dropping alone nearly always ends in a local optimum."""
+    draws = draws_for(instance)
+    return {frozenset(opened): draws.uniform(100, 200) for opened in _depot_sets(instance)}
+
+
 def _searched(nested_search: Function, instance: Instance) -> Claim:
-    sites = range(len(instance.depots))
-    return Claim(details={"opened": nodes(nested_search(set(sites), partial(_estimate, instance)), sites)})
+    sites, costs = range(len(instance.depots)), _rugged_costs(instance)
+    opened = nested_search(set(sites), lambda opened: costs[frozenset(opened)])
+    return Claim(details={"opened": nodes(opened, sites)})
 
 
 def _judge_depots(trial: Trial) -> Fault | None:
-    instance, opened = trial.instance, set(trial.claim.details["opened"])
-    near = [it for it in map(set, _depot_sets(instance)) if max(len(it - opened), len(opened - it)) <= 1]
-    best = min(near, key=partial(_estimate, instance))
-    if same_cost(cost := _estimate(instance, opened), less := _estimate(instance, best)):
+    instance, opened = trial.instance, frozenset(trial.claim.details["opened"])
+    costs = _rugged_costs(instance)
+    best = min((it for it in costs if max(len(it - opened), len(opened - it)) <= 1), key=costs.__getitem__)
+    if same_cost(costs[opened], costs[best]):
         return None
-    message = f"it ends at {_named(instance, opened)}, which costs {figure(cost)}, but one move leads to"
-    return wrong(f"{message} {_named(instance, best)} at {figure(less)}", _with_spokes(trial, opened))
+    ending = f"it ends at {_named(instance, opened)}, which `cost` puts at {figure(costs[opened])}"
+    message = f"{ending}, but one move leads to {_named(instance, best)} at {figure(costs[best])}"
+    return wrong(message, _with_spokes(trial, opened))
 
 
 def _rented(highest_rent: Function, instance: Instance) -> Claim:
-    plan = best_plan(instance) or Solution([])
+    plan = optimal_plan(instance) or Solution([])
     return Claim(solution=plan, details={"rent": number(highest_rent(instance, plan.routes[0].depot))})
 
 
 def _judge_rent(trial: Trial) -> Fault | None:
     assert trial.best and trial.optimum is not None
     instance, given, id = trial.instance, trial.claim.details["rent"], trial.best.routes[0].depot
-    other = best_plan(keep_depots(instance, closed=[id]))
+    other = optimal_plan(keep_depots(instance, closed=[id]))
     if other is None:
         message = f"it gives {figure(given)} for {id}, but there is no plan without that depot"
         return None if given == math.inf else wrong(message, replace(trial, best=None))
@@ -144,35 +154,57 @@ def _judge_spare(trial: Trial) -> Fault | None:
     return wrong(f"{figure(given)} is not what one depot more adds to the cost of this plan", trial)
 
 
-TOTAL_COST = Exercise(ask=_costed, judge=fault_of_heuristic, titles=("The plan", None))
+TOTAL_COST = Exercise(
+    ask=_costed,
+    judge=fault_of_heuristic,
+    titles=("The plan", None),
+    max_customers=6,
+    audited=10,
+    source=partial(limited, depots=(2, 3), customers=(3, 4, 5, 6)),
+    instances=40,
+    points=1,
+)
 MY_PLAN = Exercise(
     ask=lambda plan, _: claim_of(plan),
     judge=_judge_own_plan,
     titles=("Your plan", "Locating first"),
     is_own=True,
+    points=1,
 )
 ESTIMATE = Exercise(
     ask=_estimated,
     judge=_judge_estimates,
     titles=("Each customer at its nearest open depot", None),
+    needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 3, (3, 4, 5)),
     suits=_suits_estimates,
+    source=partial(plain, depots=[3], customers=(3, 4, 5)),
     instances=30,
 )
-NESTED_SEARCH = replace(
-    ESTIMATE,
+NESTED_SEARCH = Exercise(
     ask=_searched,
     judge=_judge_depots,
-    source=partial(plain_instances, 4, (3, 4)),
+    titles=ESTIMATE.titles,
+    needs_optimum=False,
+    features=NO_DEPOT_CAPACITY,
+    source=partial(plain, depots=(4, 5, 6), customers=[2]),
     instances=100,
+    points=3,
 )
 RENT = Exercise(
-    ask=_rented, judge=_judge_rent, titles=("With the depot", "Without it"), max_customers=4, instances=40
+    ask=_rented,
+    judge=_judge_rent,
+    titles=("With the depot", "Without it"),
+    max_customers=4,
+    audited=10,
+    source=partial(limited, depots=(2, 3), customers=(3, 4)),
+    instances=30,
+    may_use=("lrpmodels",),
 )
 SPARE = Exercise(
     ask=lambda price, _: Claim(details={"price": number(price)}),
     judge=_judge_spare,
     titles=("", "The optimal plan of your instance"),
     is_own=True,
+    may_use=("lrpmodels",),
 )

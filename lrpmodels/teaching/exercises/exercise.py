@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle, pairwise
+from functools import lru_cache
+from itertools import pairwise
 from numbers import Integral, Real
 from random import Random
 from typing import Any
@@ -12,55 +13,56 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
-from lrpmodels.instances import generate
 from lrpmodels.validation.audit.claims import Claim
-from lrpmodels.validation.audit.faults import Fault, Trial
+from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
 
 NO_DEPOT_CAPACITY = CLASSIC - {"depot capacity"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Exercise:
-    """`ask(answer, instance)` runs in a worker, and `judge` finds fault with what it claims.
+optimal_plan = lru_cache(maxsize=4096)(best_plan)
 
-    It is tried on so many `instances` that have these `features` and that it `suits`, and then judged
-    `overall`. They are the audit's, unless it has a `source` in which its mistakes show sooner. One that
-    `is_own` is tried on the student's own instance alone. `titles` are those of the claim's picture and,
-    unless None, of the picture of the trial's `best` plan.
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Exercise:
+    """How an answer is judged, on which instances, and what it is worth.
+
+    The answer runs in a worker, and is judged outside it, in one of two ways:
+
+    - `check(answer, instance)`, as in a `PrivateExercise`.
+    - `ask(answer, instance)` makes a claim in the worker, and `judge` finds fault with it. Then the series is
+      judged `overall`. This way has more pictures, and shrinks its counterexample, within these `features`
+      and `max_customers` and to what it `suits`. `titles` are those of the claim's picture and, unless None,
+      of that of the trial's `best` plan, which brute force finds if the exercise `needs_optimum`.
+
+    It is tried on so many `audited` instances of the audit, and then on so many `instances` from its
+    `source`. One that `is_own` is a value, for the student's own instance: the first of the source, if any.
+
+    `may_use` names what the answer may call besides `guard.FREE`: functions, modules or packages by their
+    full names, or one variant of a model, as in "lrpmodels.formulations.prins.build(textbook)".
+    A wrong answer earns at most the share `partial_credit` of the `points`.
     """
 
-    ask: Callable[[Any, Instance], Claim]
-    judge: Callable[[Trial], Fault | None]
-    titles: tuple[str, str | None] = ("Your plan", "An optimal plan")
-    features: frozenset[str] = CLASSIC
-    source: Callable[[], Iterator[Instance]] | None = None
-    suits: Callable[[Instance], bool] = lambda instance: True
-    max_customers: int = 5
-    instances: int = 100
+    check: Callable[[Any, Instance], Any] | None = None
+    ask: Callable[[Any, Instance], Claim] = lambda answer, instance: Claim()
+    judge: Callable[[Trial], Fault | None] = lambda trial: None
     overall: Callable[[Sequence[Trial]], Fault | None] = lambda trials: None
+    titles: tuple[str, str | None] = ("Your plan", "An optimal plan")
+    needs_optimum: bool = True
+    may_lack_a_plan: bool = False
+    features: frozenset[str] = CLASSIC
+    max_customers: int = 5
+    suits: Callable[[Instance], bool] = lambda instance: True
+    audited: int = 0
+    source: Callable[[Random], Iterator[Instance]] | None = None
+    instances: int = 0
     is_own: bool = False
+    may_use: tuple[str, ...] = ()
+    points: float = 2
+    partial_credit: float = 0.5
 
 
 def wrong(message: str, trial: Trial) -> Fault:
     return Fault("wrong", message, trial)
-
-
-def plain_instances(depots: int, sizes: Sequence[int], limited: bool = True) -> Iterator[Instance]:
-    """With these numbers of customers in turn. Depots have no capacity, and `limited` vehicles fill up."""
-    for seed, customers in enumerate(cycle(sizes)):
-        yield generate(
-            customers,
-            depots,
-            seed,
-            grid=20,
-            demand=(1, 6),
-            vehicle_capacity=8 + seed % 3 if limited else None,
-            vehicle_cost=(5, 30)[seed % 5 > 1],
-            opening_cost=(5, 40),
-            tightness=0,
-            scale=1,
-            rounding="none",
-        )
 
 
 def has_no_zero_demand(instance: Instance) -> bool:
@@ -78,6 +80,15 @@ def capacity(instance: Instance) -> float:
 
 def least_routes(instance: Instance) -> int:
     return math.ceil(sum(demands(instance).values()) / capacity(instance))
+
+
+def last_depot(instance: Instance) -> int:
+    """Asked about node 0 alone, an answer could ignore the depot that it is given."""
+    return len(instance.depots) - 1
+
+
+def shuffled_customers(instance: Instance) -> list[int]:
+    return draws_for(instance).sample(list(demands(instance)), len(instance.customers))
 
 
 def draws_for(instance: Instance) -> Random:

@@ -11,6 +11,7 @@ from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import figure
+from lrpmodels.teaching.exercises import series
 from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
@@ -18,13 +19,13 @@ from lrpmodels.teaching.exercises.exercise import (
     has_no_zero_demand,
     least_routes,
     nodes_of,
-    plain_instances,
+    optimal_plan,
     plan_of,
     wrong,
 )
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim
-from lrpmodels.validation.audit.faults import Fault, Trial, best_plan, fault_of_model
+from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_model
 from lrpmodels.validation.checker import check
 
 Build = Callable[[Instance], Any]
@@ -83,7 +84,7 @@ def _solved_and_counted(build: Build, instance: Instance) -> Claim:
 def _solved_and_renumbered(build: Build, instance: Instance) -> Claim:
     """The routes of an optimal plan are handed to the vehicles in every way."""
     claim, d = _solved(build, instance), demands(instance)
-    routes = nodes_of(instance, best_plan(instance) or Solution([]))
+    routes = nodes_of(instance, optimal_plan(instance) or Solution([]))
     if len({sum(d[j] for j in stops) for _, *stops in routes}) < len(routes):
         return claim  # an order by load cannot tell these routes apart
     model, admitted = build(instance), []
@@ -107,7 +108,12 @@ def _wrong_or_weak(trial: Trial) -> Fault | None:
 
 
 def _undecided(trial: Trial) -> Fault | None:
-    return None if trial.claim.status == "optimal" else wrong("the solver cannot solve the model", trial)
+    is_decided = trial.claim.status == ("optimal" if trial.best else "infeasible")
+    return None if is_decided else wrong("the solver cannot solve the model", trial)
+
+
+def _has_a_choice(instance: Instance) -> bool:
+    return len(instance.depots) > 1 and len(instance.customers) > 1
 
 
 _MODEL = Exercise(
@@ -115,33 +121,62 @@ _MODEL = Exercise(
     judge=_wrong_or_weak,
     titles=("A solution of your model", "An optimal plan"),
     max_customers=3,
-    instances=30,
+    points=3,
+)
+_ON_PRINS = replace(
+    _MODEL, suits=has_no_zero_demand, may_use=("lrpmodels.formulations.prins.build(textbook)",)
 )
 
 LENGTH_LIMIT = replace(
     _MODEL,
     features=CLASSIC | {"max_length", "service"},
+    max_customers=4,
     suits=lambda instance: instance.vehicles[0].max_length is not None,
+    audited=10,
+    source=series.tight_days,
+    instances=12,
+    points=2,
 )
 DEPOT_LIMITS = replace(
     _MODEL,
+    may_lack_a_plan=True,  # or else no instance would have max_depots = 0
     features=CLASSIC | {"max_routes", "max_depots"},
-    suits=lambda instance: len(instance.depots) > 1 and len(instance.customers) > 1,
+    suits=_has_a_choice,
+    audited=10,
+    source=series.tight_limits,
+    instances=30,
+    points=2,
 )
 LOADS = replace(
     _MODEL,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (3, 4, 5)),
     max_customers=5,
-    instances=15,
+    suits=has_no_zero_demand,
+    source=partial(series.plain, depots=[1], customers=(3, 4, 5, 5)),
+    instances=24,
 )
-COUNTING = replace(_MODEL, ask=_solved_and_counted, suits=has_no_zero_demand, instances=20)
-SYMMETRY = replace(_MODEL, ask=_solved_and_renumbered, suits=has_no_zero_demand, instances=20)
+COUNTING = replace(_ON_PRINS, ask=_solved_and_counted, audited=12, source=series.uneven_depots, instances=6)
+SYMMETRY = replace(
+    _ON_PRINS,
+    ask=_solved_and_renumbered,
+    audited=10,
+    source=partial(series.limited, depots=[2], customers=[3]),
+    instances=10,
+)
 GUERRA = replace(
     _MODEL,
     features=frozenset({"depot capacity"}),
-    suits=lambda instance: len(instance.depots) > 1 and len(instance.customers) > 1,
+    max_customers=5,
+    suits=_has_a_choice,
+    audited=15,
+    source=series.overfull_depot,
+    instances=4,
+    may_use=("lrpmodels.formulations.guerra.build(printed)",),
 )
 PERL_DASKIN = replace(
-    _MODEL, features=NO_DEPOT_CAPACITY | {"matrix"}, suits=lambda instance: len(instance.depots) > 1
+    _MODEL,
+    features=NO_DEPOT_CAPACITY | {"matrix"},
+    suits=lambda instance: len(instance.depots) > 1,
+    audited=30,
+    may_use=("lrpmodels.formulations.perl_daskin.build(printed)",),
 )

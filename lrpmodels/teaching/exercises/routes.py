@@ -1,9 +1,11 @@
 """The exercises on heuristics and their parts."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
+from random import Random
 from statistics import fmean
 from typing import Any
 
@@ -15,12 +17,14 @@ from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
     demands,
+    last_depot,
     length,
     nodes,
-    plain_instances,
     plan_of,
+    shuffled_customers,
     wrong,
 )
+from lrpmodels.teaching.exercises.series import limited, plain
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
@@ -32,16 +36,16 @@ MEAN_GAP = 5.0  # percent
 
 
 def _split(best_split: Function, instance: Instance) -> Claim:
-    J = list(demands(instance))
-    pieces = [nodes(piece, J) for piece in best_split(instance, 0, list(J))]
-    keeps_order = [j for piece in pieces for j in piece] == J
-    return Claim(solution=plan_of(instance, [[0, *piece] for piece in pieces]), details={"kept": keeps_order})
+    depot, J = last_depot(instance), shuffled_customers(instance)
+    pieces = [nodes(piece, J) for piece in best_split(instance, depot, list(J))]
+    plan = plan_of(instance, [[depot, *piece] for piece in pieces])
+    return Claim(solution=plan, details={"kept": [j for piece in pieces for j in piece] == J})
 
 
 def _judge_split(trial: Trial) -> Fault | None:
-    instance, J = trial.instance, list(demands(trial.instance))
+    instance, depot, J = trial.instance, last_depot(trial.instance), shuffled_customers(trial.instance)
     plans = (
-        plan_of(instance, [[0, *J[start:end]] for start, end in pairwise([0, *cuts, len(J)])])
+        plan_of(instance, [[depot, *J[start:end]] for start, end in pairwise([0, *cuts, len(J)])])
         for size in range(len(J))
         for cuts in combinations(range(1, len(J)), size)
     )
@@ -49,7 +53,8 @@ def _judge_split(trial: Trial) -> Fault | None:
     cost, best = min(((it.cost or 0.0, plan) for it, plan in verdicts if it.feasible), key=lambda it: it[0])
     trial = replace(trial, best=best)
     if not trial.claim.details["kept"]:
-        return wrong("your routes, one after the other, are not the tour C1, C2, and so on", trial)
+        tour = ", ".join(instance.customers[j - depot - 1].id for j in J)
+        return wrong(f"your routes, one after the other, are not the tour {tour}", trial)
     if trial.violations:
         return wrong("your routes are infeasible", trial)
     if same_cost(trial.cost or 0.0, cost):
@@ -58,11 +63,11 @@ def _judge_split(trial: Trial) -> Fault | None:
 
 
 def _reordered(untangled: Function, instance: Instance) -> Claim:
-    given = [0, *demands(instance)]
+    given = [last_depot(instance), *shuffled_customers(instance)]
     route = nodes(untangled(instance.distance_matrix(), list(given)), given)
-    if len(route) < len(given) or route[0] != 0:
+    if len(route) < len(given) or route[0] != given[0]:
         raise ValueError(f"the answer should have all of {given}, with the depot first, not {route}")
-    return Claim(details={"route": route, "arcs": Arcs(dict.fromkeys(pairwise([*route, 0]), 1))})
+    return Claim(details={"route": route, "arcs": Arcs(dict.fromkeys(pairwise([*route, route[0]]), 1))})
 
 
 def _judge_order(trial: Trial) -> Fault | None:
@@ -79,7 +84,7 @@ def _judge_order(trial: Trial) -> Fault | None:
 def _is_roomy(instance: Instance) -> bool:
     """However the customers are dealt out, the next one fits some depot. Demands are whole numbers."""
     d = demands(instance).values()
-    rooms = [depot.capacity or 0 for depot in instance.depots]
+    rooms = [math.inf if depot.capacity is None else depot.capacity for depot in instance.depots]
     return max(rooms) >= sum(d) or sum(max(0, room - max(d) + 1) for room in rooms) >= sum(d)
 
 
@@ -100,21 +105,51 @@ def _judge_gaps(trials: Sequence[Trial]) -> Fault | None:
     return wrong(f"{message}. On this instance, its worst, the gap is {gap:.0f}%", worst)
 
 
+def _limited_or_not(draws: Random) -> Iterator[Instance]:
+    tight = limited(draws, depots=(2, 3), customers=(3, 4, 5))
+    return chain.from_iterable(zip(tight, tight, tight, plain(draws, (2, 3), (3, 4)), strict=False))
+
+
 SPLIT = Exercise(
     ask=_split,
     judge=_judge_split,
     titles=("Your split", "The cheapest split"),
+    needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (4, 5)),
+    max_customers=6,
+    source=partial(plain, depots=(1, 2), customers=(4, 5, 6), demand=(1, 5)),
+    instances=90,
+    points=3,
 )
 TWO_OPT = Exercise(
     ask=_reordered,
     judge=_judge_order,
     titles=("Your route", "After one more reversal"),
+    needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain_instances, 1, (4, 5, 6, 7), limited=False),
-    max_customers=7,
-    instances=60,
+    max_customers=20,
+    # Only a long route still has a crossing after two or three passes.
+    source=partial(plain, depots=(1, 2), customers=(4, 5, 6, 10, 20), capacities=[None]),
+    instances=80,
 )
-FEASIBLE = Exercise(ask=lambda heuristic, instance: claim_of(heuristic(instance)), judge=_judge_plan)
-GOOD = replace(FEASIBLE, overall=_judge_gaps, max_customers=6)
+FEASIBLE = Exercise(
+    ask=lambda heuristic, instance: claim_of(heuristic(instance)),
+    judge=_judge_plan,
+    audited=25,
+    source=_limited_or_not,
+    instances=60,
+    may_use=(
+        "lrpmodels.heuristics.common.savings",
+        "lrpmodels.heuristics.common.tours",
+    ),
+)
+GOOD = replace(
+    FEASIBLE,
+    overall=_judge_gaps,
+    max_customers=6,
+    audited=100,
+    source=None,
+    instances=0,
+    may_use=("lrpmodels.heuristics.common", "lrpmodels.heuristics.jokar_sahraeian.decode"),
+    points=4,
+)
