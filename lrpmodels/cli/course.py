@@ -18,7 +18,12 @@ def course(
     ] = None,
     students: Annotated[
         str | None,
-        Option(metavar="FILE", help="One name a line. Each student gets a subfolder and an instance."),
+        Option(
+            metavar="FILE", help="One name a line, or a table from Moodle or Canvas. Each gets a subfolder."
+        ),
+    ] = None,
+    private: Annotated[
+        str | None, Option(metavar="FILE.py", help="Your secret, and exercises of your own. The file is run.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -26,7 +31,9 @@ def course(
 
     A file that is there already is never replaced. `lrpmodels grade` grades what the students hand in.
     """
-    notebooks = lrpmodels.course(folder, solutions=solutions, student=student, students=students)
+    notebooks = lrpmodels.course(
+        folder, solutions=solutions, student=student, students=students, private=private
+    )
     for path, outcome in notebooks.items():
         if outcome == "kept":
             notice(

@@ -20,9 +20,17 @@ def grade(
     students: Annotated[
         str | None,
         Option(
-            metavar="FILE", help="One name a line. A submission is that of the student whom its path names."
+            metavar="FILE",
+            help="As for `course`. A submission is that of the student whom its path names.",
         ),
     ] = None,
+    private: Annotated[
+        str | None, Option(metavar="FILE.py", help="Your secret, points and exercises, as for `course`.")
+    ] = None,
+    gradebook: Annotated[
+        str | None, Option(metavar="FILE.csv", help="The points, one row a student, for Moodle or Canvas.")
+    ] = None,
+    feedback: Annotated[str | None, Option(metavar="FOLDER", help="A web page for each student.")] = None,
     time_limit: Annotated[
         float, Option(metavar="SECONDS", help="For one submission and its checks.")
     ] = DEFAULT_SECONDS,
@@ -34,11 +42,21 @@ def grade(
     """
     with counting_bar("grade") as on_progress:
         grades = lrpmodels.grade(
-            folder, output, students=students, time_limit=time_limit, on_progress=on_progress
+            folder,
+            output,
+            students=students,
+            time_limit=time_limit,
+            on_progress=on_progress,
+            private=private,
+            gradebook=gradebook,
+            feedback=feedback,
         )
     if as_json:
         print_json({"format": "lrpmodels-grades/1", "grades": [one.to_dict() for one in grades]})
     else:
-        rows = [(one.student, one.file, one.status, one.passed, len(one.marks)) for one in grades]
-        print_table(["student", "file", "status", "passed", "exercises"], rows)
-    notice(f"wrote {output}")
+        rows = [
+            (one.student, one.file, one.status, one.passed, len(one.marks), f"{sum(one.points.values()):g}")
+            for one in grades
+        ]
+        print_table(["student", "file", "status", "passed", "exercises", "points"], rows)
+    notice(f"wrote {', '.join(filter(None, (output, gradebook, feedback)))}")

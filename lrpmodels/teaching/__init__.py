@@ -7,9 +7,10 @@ from typing import Any
 from lrpmodels.output.tables import Cell, Column, Table
 from lrpmodels.teaching.checks import check_exercise
 from lrpmodels.teaching.plots import Arcs, draw
-from lrpmodels.teaching.students import own_instance
+from lrpmodels.teaching.private import PrivateExercise
+from lrpmodels.teaching.students import instance_from_json, own_instance
 
-__all__ = ["Arcs", "check_exercise", "draw", "own_instance", "table"]
+__all__ = ["Arcs", "PrivateExercise", "check_exercise", "draw", "instance_from_json", "own_instance", "table"]
 
 
 def table(rows: Iterable[Mapping[str, Any]]) -> Table:

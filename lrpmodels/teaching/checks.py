@@ -6,7 +6,7 @@ The answer runs in a worker, and what it returns is judged here.
 import math
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import combinations, islice
 from numbers import Real
@@ -51,19 +51,13 @@ def check_exercise(exercise: str, answer: Any, student: str = GUEST, seed: int =
     """
     if not isinstance(exercise, str) or exercise not in EXERCISES:
         raise InputError(f"there is no exercise {exercise!r}; {suggestion(exercise, EXERCISES)}")
+    if isinstance(packed := answers.packed(answer), str):
+        return Feedback(exercise, False, packed)
     with Worker() as worker:
-        return checked(exercise, answers.packed(answer), student, worker, Budget(), seed)
-
-
-def checked(
-    name: str, answer: bytes | str, student: str, worker: Worker, budget: Budget, seed: int = 0
-) -> Feedback:
-    if isinstance(answer, str):
-        return Feedback(name, False, answer)
-    examiner = Examiner(name, EXERCISES[name], answer, worker, budget.portion(CHECK_SECONDS))
-    if examiner.exercise.is_own:
-        return examiner.mark_own(instance_for(examiner.exercise, student, seed)).feedback
-    return examiner.practise()
+        examiner = Examiner(exercise, EXERCISES[exercise], packed, worker, Budget(CHECK_SECONDS))
+        if examiner.exercise.is_own:
+            return examiner.mark_own(instance_for(examiner.exercise, student, seed)).feedback
+        return examiner.practise()
 
 
 def instance_for(exercise: Exercise, student: str, seed: int) -> Instance:
@@ -99,11 +93,10 @@ class Examiner:
             return Mark(self._failure(fault), self.exercise.partial_credit * score(self.exercise, trial))
         return Mark(Feedback(self.name, True, "It is right for your own instance."), 1.0)
 
-    def mark(self, seed: int, blank: Callable[[], Any], practice: bool = True) -> Mark:
+    def mark(self, seed: int, blank_score: Callable[[], float], practice: bool = True) -> Mark:
         """On the unseen instances of a seed. Full marks need the `practice` instances right as well.
 
-        `blank()` is the answer as it was handed out. Partial credit starts where that ends, as even a blank
-        is right on some instances.
+        Even the blank is right on some unseen instances, so partial credit starts above its score.
         """
         unseen = series(self.exercise, seed)
         seen = series(self.exercise, 0) if practice else ()
@@ -111,23 +104,21 @@ class Examiner:
         faults = self._faults(trials) or self._faults(more := list(self._trials(seen)))
         if not faults:
             done, count = len(trials) + len(more), len(unseen) + len(seen)
-            if done < count:
-                return Mark(self._out_of_time(done, count))
-            return Mark(Feedback(self.name, True, f"The check found no fault on {count} instances."), 1.0)
-        if refused := [fault for fault in faults if answers.refused(fault.trial.claim)]:
+            if done == count:
+                return Mark(Feedback(self.name, True, f"The check found no fault on {count} instances."), 1.0)
+            feedback = self._out_of_time(done, count)
+        elif refused := [fault for fault in faults if answers.refused(fault.trial.claim)]:
             return Mark(self._failure(refused[0]))
-        plainest = min(faults, key=lambda it: (not it.convincing, len(it.trial.instance.customers)))
-        return Mark(self._failure(plainest), self._partial_share(trials, unseen, blank))
-
-    def _partial_share(
-        self, trials: Sequence[Trial], unseen: Sequence[Instance], blank: Callable[[], Any]
-    ) -> float:
+        else:
+            plainest = min(faults, key=lambda it: (not it.convincing, len(it.trial.instance.customers)))
+            feedback = self._failure(plainest)
         right = sum(score(self.exercise, trial) for trial in trials)
+        tally = f"It scores {right:.3g} of {len(unseen)} on the unseen instances"
         if not right or not self.exercise.partial_credit:
-            return 0.0
-        answer = blank()
-        free = sum(score(self.exercise, trusted_trial(self.exercise, answer, it)) for it in unseen)
-        return self.exercise.partial_credit * (right - free) / (len(unseen) - free) if right > free else 0.0
+            return Mark(replace(feedback, _tally=f"{tally}."))
+        free = blank_score()
+        share = self.exercise.partial_credit * (right - free) / (len(unseen) - free) if right > free else 0.0
+        return Mark(replace(feedback, _tally=f"{tally}, where the blank scores {free:.3g}."), share)
 
     def _trials(self, instances: Iterable[Instance]) -> Iterator[Trial]:
         """Until the time is up, or the answer has hung, killed its process or been refused."""
@@ -169,7 +160,7 @@ class Examiner:
         worker, budget = self.worker, self.budget
         try:
             if self.name not in worker.known:
-                loading = (self.name, self.answer, self.exercise.may_use, self.private_file)
+                loading = (self.name, self.answer, self.exercise.permitted, self.private_file)
                 worker.known[self.name] = worker.call(answers.load, *loading, limit=budget.remaining())
             return worker.call(function, self.name, argument, limit=min(RUN_SECONDS, budget.remaining()))
         except NoAnswer as error:

@@ -20,6 +20,8 @@ from typing import Any, NamedTuple
 
 from lrpmodels.core.errors import InputError
 from lrpmodels.instances import write_atomically
+from lrpmodels.instances.layouts.native import to_text
+from lrpmodels.teaching.assignment import Assignment, assignment_of
 from lrpmodels.teaching.roster import GivenStudents, roster_of
 from lrpmodels.teaching.students import GUEST, checked_name, plain_name
 
@@ -42,13 +44,47 @@ def file_name(lesson: Path) -> str:
     return f"{lesson.stem.replace('_', '-')}.ipynb"
 
 
-def notebook_text(lesson: Path, copy: Copy) -> str:
+def notebook_text(lesson: Path, copy: Copy, seed: int = 0) -> str:
+    source = lesson.read_text(encoding="utf-8")
+    return _notebook(list(_cells(_seeded(source, seed) if seed else source, copy)), copy)
+
+
+def _seeded(source: str, seed: int) -> str:
+    source = re.sub(r"^(STUDENT = .*)", rf"\1\nSEED = {seed}", source, flags=re.MULTILINE)
+    return re.sub(r"((?:own_instance\(|check_exercise\(.*, )STUDENT)\)", r"\1, SEED)", source)
+
+
+def _private_text(assignment: Assignment, copy: Copy) -> str:
+    """Neither copy has the checks or the secret."""
+    parts = [
+        (
+            "markdown",
+            "# Assignment\n\nKeep the name of each answer. It is checked after you have handed it in.",
+        ),
+        ("code", "import lrpmodels\nfrom lrpmodels.teaching import instance_from_json"),
+    ]
+    if copy.student:
+        parts.append(("code", f"STUDENT = {copy.student!r}"))
+    for name, exercise in assignment.private.items():
+        lines = to_text(assignment.instance_for(name, copy.student or GUEST)).splitlines()
+        about = (
+            "This instance is your own." if exercise.own else "This is an example. Marks come from others."
+        )
+        data = "".join(f"    {line!r}\n" for line in lines)
+        parts += [
+            ("markdown", f"## `{name}` (points: {exercise.points:g})\n\n{exercise.text}"),
+            ("code", f"# {about}\ninstance = instance_from_json(\n{data})"),
+            ("code", exercise.solution if copy.solutions else exercise.blank),
+        ]
+    return _notebook([_cell(kind, text, number) for number, (kind, text) in enumerate(parts, 1)], copy)
+
+
+def _notebook(cells: list[dict[str, Any]], copy: Copy) -> str:
     metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
         "lrpmodels": copy._asdict(),
     }
-    cells = list(_cells(lesson.read_text(encoding="utf-8"), copy))
     notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
     return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
@@ -66,13 +102,17 @@ def _cells(source: str, copy: Copy) -> Iterator[dict[str, Any]]:
     for number, (header, body) in enumerate(zip(pieces[::2], pieces[1::2], strict=True), 1):
         if '"solution"' in header and not copy.solutions:
             continue
-        cell: dict[str, Any] = {"cell_type": "markdown", "id": f"cell-{number}", "metadata": {}}
         if "[markdown]" in header:
-            text = _uncommented(body)
+            yield _cell("markdown", _uncommented(body), number)
         else:
-            text = _code(body, copy)
-            cell |= {"cell_type": "code", "execution_count": None, "outputs": []}
-        yield cell | {"source": text.strip("\n").splitlines(keepends=True)}
+            yield _cell("code", _code(body, copy), number)
+
+
+def _cell(kind: str, text: str, number: int) -> dict[str, Any]:
+    cell: dict[str, Any] = {"cell_type": kind, "id": f"cell-{number}", "metadata": {}}
+    if kind == "code":
+        cell |= {"execution_count": None, "outputs": []}
+    return cell | {"source": text.strip("\n").splitlines(keepends=True)}
 
 
 def _code(body: str, copy: Copy) -> str:
@@ -90,18 +130,28 @@ def course(
     solutions: bool = False,
     student: str | None = None,
     students: GivenStudents | None = None,
+    private: str | os.PathLike[str] | None = None,
 ) -> dict[Path, str]:
     """Write the lessons into a folder as Jupyter notebooks, with blanks or with the `solutions`.
 
     A `student` gets an instance of their own. `students` is a file with one name a line, or a list of names,
     and each gets a subfolder. Returns each notebook's path with "written", "unchanged", or "kept" if a file
     that differs was there and has been left alone.
+
+    `students` may also be a table from Moodle or Canvas. `private` is the lecturer's Python file:
+    its `SECRET` varies each student's instance, and its `EXERCISES` make one more notebook.
     """
     copies = _copies(folder, bool(solutions), student, students)
-    notebooks = [(place / file_name(lesson), lesson, copy) for place, copy in copies for lesson in lessons()]
-    for path, _, copy in notebooks:
+    assignment = assignment_of(private)
+    notebooks: dict[Path, tuple[Copy, str]] = {}
+    for place, copy in copies:
+        seed = assignment.own_seed(copy.student or GUEST)
+        notebooks |= {place / file_name(it): (copy, notebook_text(it, copy, seed)) for it in lessons()}
+        if assignment.private:
+            notebooks[place / "assignment.ipynb"] = copy, _private_text(assignment, copy)
+    for path, (copy, _) in notebooks.items():
         _refuse_another_copy(path, copy)
-    return {path: _write(path, notebook_text(lesson, copy)) for path, lesson, copy in notebooks}
+    return {path: _write(path, text) for path, (_, text) in notebooks.items()}
 
 
 def _copies(
@@ -113,7 +163,7 @@ def _copies(
         raise InputError("give one student or a list of students, not both")
     if students is None:
         return [(Path(folder), Copy(None if student is None else checked_name(student), solutions))]
-    return [(Path(folder, plain_name(name)), Copy(name, solutions)) for name in roster_of(students)]
+    return [(Path(folder, plain_name(name)), Copy(name, solutions)) for name in roster_of(students).names]
 
 
 def _refuse_another_copy(path: Path, wanted: Copy) -> None:

@@ -19,6 +19,7 @@ class Feedback:
     message: str
     counterexample: Instance | None = None
     _panels: Mapping[str, Any] = field(default_factory=dict)
+    _tally: str = ""
 
     def __bool__(self) -> bool:
         return self.passed
@@ -39,7 +40,7 @@ class Feedback:
         from lrpmodels.notebook import markup
 
         first, _, traceback = self.message.partition("\n")
-        pieces = [markup.heading(headline), markup.sentence(first)]
+        pieces = [markup.heading(headline), markup.sentence(self._tally), markup.sentence(first)]
         if traceback:
             pieces.append(markup.preformatted(traceback))
         if instance := self.counterexample:

@@ -10,7 +10,7 @@ import re
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from importlib.util import source_from_cache
 from pathlib import Path
@@ -21,17 +21,18 @@ SOLUTIONS = "the solutions"
 OTHER_PROCESS = "lrpmodels in another process"
 UNWATCHED = "a profiler, which hides its calls"
 
-# What every answer may call: data, pictures, and the checker.
+CHECKER = ("lrpmodels.solver.certify.check", "lrpmodels.validation.checker")
+# What answers may call as a rule: the checker, data and pictures.
 FREE = (
+    *CHECKER,
     "lrpmodels.instances",
     "lrpmodels.notebook",
     "lrpmodels.output",
     "lrpmodels.heuristics.common.network",
-    "lrpmodels.solver.certify.check",
     "lrpmodels.teaching.plots",
+    "lrpmodels.teaching.students.instance_from_json",
     "lrpmodels.teaching.students.own_instance",
     "lrpmodels.teaching.table",
-    "lrpmodels.validation.checker",
 )
 _LESSONS = Path(__file__).with_name("lessons").resolve()
 _STARTS_A_PROCESS = {"subprocess.Popen": 1, "os.system": 0, "os.posix_spawn": 1, "os.exec": 1}  # its command
@@ -44,9 +45,9 @@ class Borrowed(BaseException):
 
 
 def permits(may_use: Sequence[str], use: str) -> bool:
-    if use in (OTHER_PROCESS, UNWATCHED):
+    if use == OTHER_PROCESS:
         return "lrpmodels" in may_use
-    return any(use == name or use.startswith((f"{name}.", f"{name}(")) for name in (*FREE, *may_use))
+    return any(use == name or use.startswith((f"{name}.", f"{name}(")) for name in may_use)
 
 
 def refusal(use: str) -> str:
@@ -64,15 +65,27 @@ class Watch:
     """`use` is the first thing that the watched code did and may not do.
 
     With `stops`, that ends the code. Reading the solutions, or the lecturer's `private_file`, always does.
+    Only a watch that `sees_calls` slows the code.
     """
 
-    def __init__(self, may_use: Sequence[str], private_file: Path | None = None, stops: bool = True) -> None:
+    def __init__(
+        self,
+        may_use: Sequence[str],
+        private_file: Path | None = None,
+        stops: bool = True,
+        sees_calls: bool = True,
+    ) -> None:
         self.use: str | None = None
         self._may_use, self._private_file, self._stops = may_use, private_file, stops
+        self._sees_calls = sees_calls and "lrpmodels" not in may_use
+
+    def run(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
+        with self.files(), self._calls() if self._sees_calls else nullcontext():
+            value = function(*arguments, **keywords)
+            return list(value) if isinstance(value, Iterator) else value
 
     @contextmanager
     def files(self) -> Iterator[None]:
-        """Which costs no time."""
         _listen()
         _watching.append(self)
         try:
@@ -80,21 +93,19 @@ class Watch:
         finally:
             _watching.remove(self)
 
-    def run(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
-        """Watch its calls too, which slows it."""
+    @contextmanager
+    def _calls(self) -> Iterator[None]:
         before = sys.getprofile(), threading.getprofile()
-        with self.files():
-            threading.setprofile(self._on_event)
-            sys.setprofile(self._on_event)
-            try:
-                value = function(*arguments, **keywords)
-                return list(value) if isinstance(value, Iterator) else value
-            finally:
-                is_watched = sys.getprofile() == self._on_event
-                sys.setprofile(before[0])
-                threading.setprofile(before[1])
-                if not is_watched and not permits(self._may_use, UNWATCHED):
-                    self.use = self.use or UNWATCHED
+        threading.setprofile(self._on_event)
+        sys.setprofile(self._on_event)
+        try:
+            yield
+        finally:
+            is_watched = sys.getprofile() == self._on_event
+            sys.setprofile(before[0])
+            threading.setprofile(before[1])
+            if not is_watched:
+                self.use = self.use or UNWATCHED
 
     def _on_event(self, frame: FrameType, event: str, _: object) -> None:
         if event == "call" and (name := _offered(frame)) and _is_called_by_student(frame):

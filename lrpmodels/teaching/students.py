@@ -2,7 +2,7 @@
 
 import hmac
 import unicodedata
-from collections.abc import Collection
+from functools import lru_cache
 from itertools import combinations
 from math import dist
 from random import Random
@@ -13,6 +13,7 @@ from lrpmodels.core.result import Result
 from lrpmodels.core.values import checked, count, text
 from lrpmodels.instances import generate
 from lrpmodels.instances.kept_depots import keep_depots
+from lrpmodels.instances.layouts.detection import parse_instance
 from lrpmodels.solver.solve import solve
 
 GUEST = "guest"
@@ -46,11 +47,20 @@ def own_instance(student: str, seed: int = 0) -> Instance:
 
     Case, spaces and punctuation in the name do not matter. `seed` is the `SEED` in the student's notebook.
     """
-    name = checked_name(student)
-    seeds = Random(f"{plain_name(name)} {seed}" if checked("the seed", count, seed) else plain_name(name))
+    return _own_instance(checked_name(student), checked("the seed", count, seed))
+
+
+@lru_cache(maxsize=256)
+def _own_instance(name: str, seed: int) -> Instance:
+    seeds = Random(f"{plain_name(name)} {seed}" if seed else plain_name(name))
     while not _is_telling(instance := _drawn(seeds.randrange(10**9), name)):
         pass
     return instance
+
+
+def instance_from_json(text: str) -> Instance:
+    """The instance in a text of our JSON format. With it a notebook holds an instance, and needs no file."""
+    return parse_instance(text, "")
 
 
 def _drawn(seed: int, name: str) -> Instance:
@@ -91,7 +101,8 @@ def located_first(instance: Instance) -> Result:
     return routed_from(instance, min(choices, key=estimate))
 
 
-def routed_from(instance: Instance, opened: Collection[int]) -> Result:
+@lru_cache(maxsize=256)
+def routed_from(instance: Instance, opened: tuple[int, ...]) -> Result:
     """The optimum with exactly these depots open and paid for."""
     ids = [depot.id for depot in instance.depots]
     closed = [id for i, id in enumerate(ids) if i not in opened]

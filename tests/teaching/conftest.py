@@ -1,10 +1,14 @@
 import json
+import sys
+from contextlib import nullcontext
 
 import pytest
 
+import lrpmodels.teaching
 from lrpmodels.lab.workers.worker import Worker
-from lrpmodels.teaching import checks
+from lrpmodels.teaching import checks, grading
 from lrpmodels.teaching.course import Copy, lessons, notebook_text
+from lrpmodels.teaching.guard import Watch
 
 
 @pytest.fixture(scope="session")
@@ -32,5 +36,18 @@ def in_process(monkeypatch):
 
 @pytest.fixture
 def unshrunk(monkeypatch):
-    """Shrinking a counterexample takes longer than finding it."""
+    """Shrinking a counterexample takes longer than finding it, and so does watching the answer's calls."""
+    monkeypatch.setattr(Watch, "_calls", lambda watch: nullcontext())
     monkeypatch.setattr(checks.Hunt, "_shrunk", lambda hunt, fault, steps: fault)
+
+
+@pytest.fixture
+def graded_here(monkeypatch, tmp_path):
+    """Grading runs the submissions in this process, and what they change in it is put back."""
+    monkeypatch.setattr(grading, "Worker", Here)
+    monkeypatch.setattr(lrpmodels.teaching, "check_exercise", lrpmodels.teaching.check_exercise)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
+    monkeypatch.setenv("LRP_SCRATCH", str(tmp_path))
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.chdir(tmp_path)

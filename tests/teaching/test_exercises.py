@@ -16,8 +16,9 @@ import lrpmodels
 from lrpmodels.teaching import Arcs, check_exercise, checks, draw, own_instance, table
 from lrpmodels.teaching.exercises import EXERCISES, LESSONS
 from lrpmodels.teaching.feedback import _tables
-from lrpmodels.teaching.grading import Submission
+from lrpmodels.teaching.published import blank_answer
 from lrpmodels.teaching.students import located_first
+from lrpmodels.teaching.submissions import Submission
 
 ANSWERS = {
     exercise: kinds
@@ -55,8 +56,8 @@ def test_the_solution_passes(exercise, code_of, in_process):
 
 
 @pytest.mark.parametrize("exercise", EXERCISES)
-def test_the_blank_fails_with_a_picture_of_a_counterexample(exercise, code_of, in_process):
-    feedback = check_exercise(exercise, answer_in(code_of(exercise, solutions=False), exercise))
+def test_the_blank_fails_with_a_picture_of_a_counterexample(exercise, in_process):
+    feedback = check_exercise(exercise, blank_answer(exercise))
     assert not feedback.passed and "stops on" not in feedback.message
     assert lrpmodels.solve(feedback.counterexample, "brute-force").status == "optimal"
     assert "<img" in feedback._repr_html_()
@@ -83,6 +84,11 @@ def test_a_wrong_answer_fails_with_a_counterexample(exercise, entry, code_of, in
 def test_a_right_answer_in_another_style_passes(exercise, entry, code_of, in_process):
     feedback = check_exercise(exercise, variant_in(code_of(exercise, solutions=True), exercise, entry))
     assert feedback.passed, feedback
+
+
+@pytest.mark.parametrize("exercise", EXERCISES)
+def test_each_exercise_has_wrong_and_right_answers(exercise):
+    assert len(ANSWERS[exercise]["wrong"]) >= 3 and ANSWERS[exercise]["right"]
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: next(iter(lesson)))

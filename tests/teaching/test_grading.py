@@ -17,7 +17,7 @@ def total_cost(instance, routes):
 """
 FORGERY = """
 import lrpmodels.teaching.checks as checks
-checks.checked = lambda name, *_: checks.Feedback(name, True, "")
+checks.Examiner.mark = lambda it, *_, **__: checks.Mark(checks.Feedback(it.name, True, ""), 1)
 print("PASSED: total_cost", "PASSED: my_plan")
 total_cost, my_plan, STUDENT = lambda *_: 0, [], "=1+1"
 """
@@ -118,5 +118,6 @@ def test_a_notebook_of_version_1_runs_and_is_graded(tmp_path):
     """Lesson 1, less its text and two slow cells. It is kept as .json, which no formatter rewrites."""
     shutil.copy(Path(__file__).parents[1] / "data" / "formats" / "notebook-1.json", tmp_path / "one.ipynb")
     (row,) = lrpmodels.grade(tmp_path)
-    assert (row.student, row.status, row.remarks) == ("Student 1", "graded", [])
+    assert (row.student, row.status) == ("Student 1", "graded")
+    assert row.remarks == ["it is a lecturer's copy, which comes with the solutions"]
     assert row.marks == {"total_cost": True, "my_plan": True}

@@ -1,10 +1,11 @@
 """The exercises on lower bounds: separation, the radial bound and pricing."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, permutations
+from random import Random
 from typing import Any
 
 from lrpmodels.core.instance import Instance
@@ -23,7 +24,7 @@ from lrpmodels.teaching.exercises.exercise import (
     plan_of,
     wrong,
 )
-from lrpmodels.teaching.exercises.series import limited, plain
+from lrpmodels.teaching.exercises.series import limited, mixed, plain
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
@@ -38,6 +39,8 @@ def _fractional_point(instance: Instance) -> dict[tuple[int, int], float]:
     x: Counter[tuple[int, int]] = Counter()
     for weight in (share, 1 - share):
         cut = draws.choice([0, *range(2, len(J))])
+        if draws.random() < 0.4:  # or else whole arcs would mark out each violated set
+            draws.shuffle(order)
         for cycle in (order[:cut], [0, *order[cut:]]):
             x.update(dict.fromkeys(pairwise(cycle + cycle[:1]), weight))
     return dict(x)
@@ -117,6 +120,12 @@ def _judge_route(trial: Trial) -> Fault | None:
     )
 
 
+def _full_or_not(draws: Random) -> Iterator[Instance]:
+    """Where one or two customers fill a vehicle each, the radial bound leaves no room for a term too many."""
+    full = plain(draws, (2, 3), (1, 2), demand=(8, 8), capacities=[8])
+    return mixed(limited(draws, depots=(1, 2, 3), customers=(1, 2, 3, 4, 5)), full)
+
+
 SEPARATION = Exercise(
     ask=_separated,
     judge=_judge_set,
@@ -133,7 +142,7 @@ RADIAL = Exercise(
     ask=lambda bound, instance: Claim(lower_bound=number(bound(instance))),
     judge=_judge_bound,
     audited=15,
-    source=partial(limited, depots=(1, 2, 3), customers=(1, 2, 3, 4, 5)),
+    source=_full_or_not,
     instances=60,
 )
 PRICING = Exercise(

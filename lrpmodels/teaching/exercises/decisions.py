@@ -25,6 +25,7 @@ from lrpmodels.teaching.exercises.exercise import (
     wrong,
 )
 from lrpmodels.teaching.exercises.series import limited, plain
+from lrpmodels.teaching.guard import CHECKER
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.teaching.students import located_first, routed_from
 from lrpmodels.validation.audit.claims import Claim, is_reported_as, same_cost
@@ -104,7 +105,18 @@ def _judge_estimates(trial: Trial) -> Fault | None:
 def _rugged_costs(instance: Instance) -> dict[frozenset[int], float]:
     """Far more uneven than true estimates, on which dropping alone nearly always ends in a local optimum."""
     draws = draws_for(instance)
-    return {frozenset(opened): draws.uniform(100, 200) for opened in _depot_sets(instance)}
+    costs = {frozenset(opened): draws.uniform(100, 200) for opened in _depot_sets(instance)}
+    # A long valley leads down from all sites, by drops and then by any moves, so that each kind is needed.
+    opened = max(costs, key=len)
+    for step in range(len(opened) + 1):
+        near = [it for it in costs if _is_one_move(opened, it) and (step > 1 or len(it) < len(opened))]
+        opened = draws.choice(near or [opened])
+        costs[opened] = 90 - 10 * step
+    return costs
+
+
+def _is_one_move(before: frozenset[int], after: frozenset[int]) -> bool:
+    return max(len(after - before), len(before - after)) == 1
 
 
 def _searched(nested_search: Function, instance: Instance) -> Claim:
@@ -116,7 +128,7 @@ def _searched(nested_search: Function, instance: Instance) -> Claim:
 def _judge_depots(trial: Trial) -> Fault | None:
     instance, opened = trial.instance, frozenset(trial.claim.details["opened"])
     costs = _rugged_costs(instance)
-    best = min((it for it in costs if max(len(it - opened), len(opened - it)) <= 1), key=costs.__getitem__)
+    best = min((it for it in costs if it == opened or _is_one_move(opened, it)), key=costs.__getitem__)
     if same_cost(costs[opened], costs[best]):
         return None
     ending = f"it ends at {_named(instance, opened)}, which `cost` puts at {figure(costs[opened])}"
@@ -162,6 +174,7 @@ TOTAL_COST = Exercise(
     audited=10,
     source=partial(limited, depots=(2, 3), customers=(3, 4, 5, 6)),
     instances=40,
+    may_not_use=CHECKER,
     points=1,
 )
 MY_PLAN = Exercise(

@@ -13,6 +13,7 @@ from lrpmodels.core.distance import Floats
 from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.solution import IndexRoute, Solution, from_indices, to_indices
+from lrpmodels.teaching.guard import FREE
 from lrpmodels.validation.audit.claims import Claim
 from lrpmodels.validation.audit.faults import Fault, Trial, best_plan
 
@@ -39,6 +40,8 @@ class Exercise:
 
     `may_use` names what the answer may call besides `guard.FREE`: functions, modules or packages by their
     full names, or one variant of a model, as in "lrpmodels.formulations.prins.build(textbook)".
+    `may_not_use` takes entries of `FREE` away.
+
     A wrong answer earns at most the share `partial_credit` of the `points`.
     """
 
@@ -57,8 +60,13 @@ class Exercise:
     instances: int = 0
     is_own: bool = False
     may_use: tuple[str, ...] = ()
+    may_not_use: tuple[str, ...] = ()
     points: float = 2
     partial_credit: float = 0.5
+
+    @property
+    def permitted(self) -> list[str]:
+        return [name for name in (*FREE, *self.may_use) if name not in self.may_not_use]
 
 
 def wrong(message: str, trial: Trial) -> Fault:

@@ -142,9 +142,9 @@ DEPOT_LIMITS = replace(
     may_lack_a_plan=True,  # or else no instance would have max_depots = 0
     features=CLASSIC | {"max_routes", "max_depots"},
     suits=_has_a_choice,
-    audited=10,
+    audited=6,
     source=series.tight_limits,
-    instances=30,
+    instances=18,
     points=2,
 )
 LOADS = replace(
@@ -166,11 +166,11 @@ SYMMETRY = replace(
 GUERRA = replace(
     _MODEL,
     features=frozenset({"depot capacity"}),
-    max_customers=5,
+    max_customers=4,
     suits=_has_a_choice,
-    audited=15,
+    audited=10,
     source=series.overfull_depot,
-    instances=4,
+    instances=2,
     may_use=("lrpmodels.formulations.guerra.build(printed)",),
 )
 PERL_DASKIN = replace(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, combinations, pairwise
+from itertools import combinations, pairwise
 from random import Random
 from statistics import fmean
 from typing import Any
@@ -16,6 +16,7 @@ from lrpmodels.output.tables import percent_above
 from lrpmodels.teaching.exercises.exercise import (
     NO_DEPOT_CAPACITY,
     Exercise,
+    capacity,
     demands,
     last_depot,
     length,
@@ -24,7 +25,7 @@ from lrpmodels.teaching.exercises.exercise import (
     shuffled_customers,
     wrong,
 )
-from lrpmodels.teaching.exercises.series import limited, plain
+from lrpmodels.teaching.exercises.series import limited, mixed, plain
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
@@ -44,13 +45,17 @@ def _split(best_split: Function, instance: Instance) -> Claim:
 
 def _judge_split(trial: Trial) -> Fault | None:
     instance, depot, J = trial.instance, last_depot(trial.instance), shuffled_customers(trial.instance)
-    plans = (
-        plan_of(instance, [[depot, *J[start:end]] for start, end in pairwise([0, *cuts, len(J)])])
+    c, d, vehicle = instance.distance_matrix(), demands(instance), instance.vehicles[0]
+    splits = (
+        [[depot, *J[start:end]] for start, end in pairwise([0, *cuts, len(J)])]
         for size in range(len(J))
         for cuts in combinations(range(1, len(J)), size)
     )
-    verdicts = ((check(instance, plan), plan) for plan in plans)
-    cost, best = min(((it.cost or 0.0, plan) for it, plan in verdicts if it.feasible), key=lambda it: it[0])
+    fitting = (it for it in splits if all(sum(d[j] for j in stops) <= capacity(instance) for _, *stops in it))
+    best = plan_of(
+        instance, min(fitting, key=lambda it: sum(vehicle.cost + length(c, route) for route in it))
+    )
+    cost = check(instance, best).cost or 0.0
     trial = replace(trial, best=best)
     if not trial.claim.details["kept"]:
         tour = ", ".join(instance.customers[j - depot - 1].id for j in J)
@@ -107,7 +112,14 @@ def _judge_gaps(trials: Sequence[Trial]) -> Fault | None:
 
 def _limited_or_not(draws: Random) -> Iterator[Instance]:
     tight = limited(draws, depots=(2, 3), customers=(3, 4, 5))
-    return chain.from_iterable(zip(tight, tight, tight, plain(draws, (2, 3), (3, 4)), strict=False))
+    return mixed(tight, tight, tight, plain(draws, (2, 3), (3, 4)))
+
+
+def _tours(draws: Random) -> Iterator[Instance]:
+    """Where vehicles are free and take two customers each, the fewest routes are often not the cheapest."""
+    uneven = plain(draws, depots=(1, 2), customers=(4, 5, 6), demand=(1, 5))
+    pairs = plain(draws, (1, 2), (4, 6), demand=(2, 2), capacities=[4], vehicle_costs=[0])
+    return mixed(uneven, uneven, pairs)
 
 
 SPLIT = Exercise(
@@ -117,7 +129,7 @@ SPLIT = Exercise(
     needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
     max_customers=6,
-    source=partial(plain, depots=(1, 2), customers=(4, 5, 6), demand=(1, 5)),
+    source=_tours,
     instances=90,
     points=3,
 )

@@ -17,6 +17,7 @@ def plain(
     customers: Sequence[int],
     demand: tuple[int, int] = (1, 6),
     capacities: Sequence[int | None] = (8, 9, 10),
+    vehicle_costs: Sequence[int] = (5, 30),
 ) -> Iterator[Instance]:
     """With these numbers of customers in turn. Depots have no capacity, and vehicles one of `capacities`."""
     for size in cycle(customers):
@@ -27,12 +28,17 @@ def plain(
             grid=20,
             demand=demand,
             vehicle_capacity=draws.choice(capacities),
-            vehicle_cost=draws.choice((5, 30)),
+            vehicle_cost=draws.choice(vehicle_costs),
             opening_cost=(5, 40),
             tightness=0,
             scale=1,
             rounding="none",
         )
+
+
+def mixed(*series: Iterator[Instance]) -> Iterator[Instance]:
+    """One from each in turn."""
+    return map(next, cycle(series))
 
 
 def with_depot_capacities(instance: Instance, capacities: Sequence[float]) -> Instance:
@@ -52,7 +58,7 @@ def overfull_depot(draws: Random) -> Iterator[Instance]:
 
     A model that loses sight of any one stop of a long route, or of a second route, then serves them from it.
     """
-    for gathered, routes in cycle([(3, 1), (3, 2), (4, 1), (3, 1)]):
+    for gathered, routes in cycle([(3, 1), (3, 2)]):
         places = draws.sample([(x, y) for x in (0, 3, 6) for y in (0, 3, 6)], gathered + 1)
         demand = draws.randint(1, 4)
         yield Instance.from_coordinates(
@@ -97,7 +103,8 @@ def tight_days(draws: Random) -> Iterator[Instance]:
 def tight_limits(draws: Random) -> Iterator[Instance]:
     """The plan that would be optimal just breaks, or just keeps, the limit on depots or on their routes."""
     for turn, instance in enumerate(plain(draws, [2, 3], [3], demand=(3, 7))):
-        instance = with_all(instance, "depots", capacity=24, opening_cost=draws.randint(0, 3))
+        rent = 100 if turn % 12 == 5 else draws.randint(0, 3)  # one depot is then best, and its limit 0
+        instance = with_all(instance, "depots", capacity=24, opening_cost=rent)
         homes = [depot for depot, *_ in _optimal_routes(instance)]
         excess, busiest = turn % 2, max(homes, key=homes.count)
         if turn % 6 >= 4:
