@@ -88,10 +88,10 @@ def run_enumerate(instance: Instance, options: Options, budget: Budget) -> Outco
     if routes is None:
         reason = "the run ended before all routes were listed, so nothing is proved"
         return Outcome(solution=_solution(instance, plan, options), reason=reason)
-    return _chosen(costs, routes, plan, options, budget)
+    return cheapest_plan(costs, routes, plan, options, budget)
 
 
-def _chosen(
+def cheapest_plan(
     costs: Costs,
     routes: dict[IndexRoute, float],
     plan: list[IndexRoute] | None,

@@ -17,6 +17,7 @@ from lrpmodels.solver.provers import Prover, is_tiny, prover_for
 from lrpmodels.solver.scenario_proof import scenario_bound, scenario_proof, scenario_prover
 from lrpmodels.solver.scenarios.race import DayRace
 from lrpmodels.solver.scenarios.workers import STEPS_A_SECOND, crew_of
+from lrpmodels.solver.small import prove_small, seconds_to_prove
 from lrpmodels.solver.under_rules import run_auto_under_rules
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
@@ -34,6 +35,7 @@ PROOF_SHARE = 0.75  # of the rest, with a proof in sight
 SIMPLE_SECONDS = 20.0
 Q_ROUTE_SECONDS = 60.0
 BRUTE_FORCE_SECONDS = 2.0
+SMALL_SECONDS = 15.0
 STEPS_AFTER_A_PROOF = 100_000
 SECONDS_AN_ORDER = 0.05  # of the search before a proof with scenarios
 ALWAYS_IN_SIGHT = 30  # customers
@@ -55,6 +57,8 @@ def run_auto(instance: Instance, options: Options, budget: Budget) -> Outcome:
         run.incumbent.add("brute-force", brute_force.run(instance, options, portion))
     if not run.incumbent.is_proved:
         run.bound_simply()
+    if not run.incumbent.is_proved and options.solver == "highs":
+        run.prove_uncompiled()
     if not run.incumbent.is_proved:
         from lrpmodels.core.compiling import compilation_off_the_clock
 
@@ -147,6 +151,12 @@ class _Run:
             for name, bound in simple_bounds(self._instance, portion, names):
                 self.incumbent.add_bound(name, bound)
 
+    def prove_uncompiled(self) -> None:
+        portion = self._budget.portion(min(SMALL_SECONDS, self._budget.remaining() / 2))
+        if seconds_to_prove(self._instance) < portion.remaining():
+            with _unless_memory_runs_out("the proof", self.incumbent, self._budget):
+                prove_small(self._instance, self._options, portion, self.incumbent)
+
     def search_and_prove(self) -> None:
         prover = prover_for(self._instance, self._options.solver)
         if prover is None and self._options.solver != "highs":
@@ -178,8 +188,8 @@ class _Run:
         is_search_short = (
             steps_before_a_proof(self._instance) / STEPS_A_SECOND <= FIRST_SEARCH_SHARE * self._seconds
         )
-        is_small = self._size <= ALWAYS_IN_SIGHT
-        return is_small or (is_search_short and prover.seconds <= BOUND_SHARE * self._seconds)
+        is_in_sight = self._size <= ALWAYS_IN_SIGHT
+        return is_in_sight or (is_search_short and prover.seconds <= BOUND_SHARE * self._seconds)
 
     def _proof_first(self, prover: Prover) -> None:
         budget = self._budget

@@ -16,8 +16,14 @@ from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.solver import auto, pipelines, provers
 
 
-def test_beyond_brute_force_it_agrees_with_brute_force(monkeypatch):
+@pytest.mark.parametrize("compiled", [True, False])
+def test_beyond_brute_force_it_agrees_with_brute_force(monkeypatch, compiled):
     monkeypatch.setattr(auto, "is_tiny", lambda _: False)
+    if compiled:
+        monkeypatch.setattr(auto, "seconds_to_prove", lambda _: math.inf)
+    else:
+        monkeypatch.setattr(auto._Run, "bound_simply", lambda _: None)
+        monkeypatch.delattr(auto._Run, "search_and_prove")
     for seed in range(24):
         instance = random_tiny_instance(seed)
         found, best = (
@@ -31,6 +37,21 @@ def test_a_tiny_instance_loads_no_solver():
     code = "import sys, lrpmodels; print(lrpmodels.solve('tiny').status, *sys.modules)"
     status, *modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert status == "optimal" and not {"pyomo", "numba", "highspy", "scipy"} & set(modules)
+
+
+def test_a_small_instance_is_proved_with_no_compiled_code():
+    code = (
+        "import sys, lrpmodels as l; print(l.solve(l.generate(12, 3), time_limit=300).status, *sys.modules)"
+    )
+    status, *modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert status == "optimal" and "numba" not in modules
+
+
+def test_the_uncompiled_proof_keeps_the_wider_rules():
+    instance = generate(10, 2, features="all")
+    found = solve(instance, time_limit=300)
+    assert (found.status, found.details["bounded_by"]) == ("optimal", "enumerate")
+    assert found.cost == pytest.approx(solve(instance, "brute-force", time_limit=300).cost)
 
 
 def test_it_stops_when_a_simple_bound_meets_the_plan():

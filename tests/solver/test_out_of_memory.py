@@ -1,7 +1,7 @@
 import pytest
 
 from lrpmodels import bound, certify, solve
-from lrpmodels.solver import provers
+from lrpmodels.solver import auto, provers
 from lrpmodels.validation import brute_force
 
 
@@ -38,6 +38,7 @@ def test_bound_and_certify_keep_what_they_have(monkeypatch):
 
 def test_auto_searches_on_when_a_proof_runs_out_of_memory(monkeypatch, capsys):
     monkeypatch.setattr(provers.Prover, "run", exhausted)
+    monkeypatch.setattr(auto, "prove_small", exhausted)
     result = solve("small", iterations=2000)
     assert result.cost == pytest.approx(solve("small", "search", iterations=2000).cost)
     assert result.lower_bound > 0 and "the memory ran out in exact" in capsys.readouterr().err
