@@ -22,6 +22,7 @@ from lrpmodels.core.errors import InputError
 from lrpmodels.instances import write_atomically
 from lrpmodels.instances.layouts.native import to_text
 from lrpmodels.teaching.assignment import Assignment, assignment_of
+from lrpmodels.teaching.colab import INSTALL
 from lrpmodels.teaching.roster import GivenStudents, roster_of
 from lrpmodels.teaching.students import GUEST, checked_name, plain_name
 
@@ -80,6 +81,8 @@ def _private_text(assignment: Assignment, copy: Copy) -> str:
 
 
 def _notebook(cells: list[dict[str, Any]], copy: Copy) -> str:
+    title, *others = cells
+    cells = [title, _cell("code", INSTALL, 0), *others]
     metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},

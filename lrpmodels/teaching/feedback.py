@@ -1,5 +1,6 @@
 """What a student is told about an answer."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -55,14 +56,23 @@ def _tables(instance: Instance) -> list[tuple[list[str], list[list[Any]]]]:
     tables = []
     for part in PARTS:
         if used := _fields_in_use(instance, part):
-            rows = [[it.id, *(getattr(it, name) for name in used)] for it in records_of(instance, part)]
+            rows = [
+                [it.id, *(_cell(getattr(it, name)) for name in used)] for it in records_of(instance, part)
+            ]
             tables.append(([part[:-1].title(), *used], rows))
     if used := _fields_in_use(instance, "instance"):
-        tables.append((used, [[getattr(instance, name) for name in used]]))
+        tables.append((used, [[_cell(getattr(instance, name)) for name in used]]))
     if (matrix := instance.distance.matrix) is not None:
         ids = [place.id for place in (*instance.depots, *instance.customers)]
         tables.append((["Distance from", *ids], [[id, *row] for id, row in zip(ids, matrix, strict=True)]))
     return tables
+
+
+def _cell(value: Any) -> Any:
+    """`extra` and lists of ids become text."""
+    return (
+        json.dumps(value, default=dict, ensure_ascii=False) if isinstance(value, Mapping | tuple) else value
+    )
 
 
 def _fields_in_use(instance: Instance, part: str) -> list[str]:

@@ -19,7 +19,7 @@ def text_of(path):
 @pytest.mark.parametrize("solutions", [False, True])
 def test_the_notebooks_are_valid_and_have_text_formulas_and_code(tmp_path, solutions):
     written = lrpmodels.course(tmp_path / "new" / "folder", solutions=solutions)
-    assert len(written) == 10 and set(written.values()) == {"written"}
+    assert len(written) == 17 and set(written.values()) == {"written"}
     for path in written:
         nbformat.validate(notebook := json.loads(path.read_bytes()))
         for cell in notebook["cells"]:
