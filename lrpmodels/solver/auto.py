@@ -27,6 +27,7 @@ from lrpmodels.validation.bounds.simple import simple_bounds
 # Shares of the time, each at most.
 SIMPLE_SHARE = 0.06
 Q_ROUTE_SHARE = 0.12
+LARGE_Q_ROUTE_SHARE = 0.25  # beyond `MANY` customers, where more time gains the bound more than the plan
 FIRST_SEARCH_SHARE = 0.3  # before a try at a proof
 BOUND_SHARE = 0.15  # for an exact method that has no proof in sight
 WIDER_BOUND_SHARE = 0.25  # likewise, if it needs that much and the search does not
@@ -34,6 +35,7 @@ PROOF_SHARE = 0.75  # of the rest, with a proof in sight
 
 SIMPLE_SECONDS = 20.0
 Q_ROUTE_SECONDS = 60.0
+MANY = 2000  # customers
 BRUTE_FORCE_SECONDS = 2.0
 SMALL_SECONDS = 15.0
 STEPS_AFTER_A_PROOF = 100_000
@@ -220,7 +222,10 @@ class _Run:
 
     def _bound_by_q_routes(self) -> None:
         if not self.incumbent.is_proved and q_routes.SUPPORT.takes(self._instance):
-            seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS) + q_routes.loading_seconds()
+            seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS)
+            if self._size > MANY:
+                seconds = min(LARGE_Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS * self._size / MANY)
+            seconds += q_routes.loading_seconds()
             portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
             with _unless_memory_runs_out("the q-route bound", self.incumbent, self._budget):
                 self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))

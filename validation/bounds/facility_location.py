@@ -36,12 +36,6 @@ class Dual(NamedTuple):
     taken: Floats
     is_skippable: Mask
 
-    def assigned(self, sites: int) -> Floats:
-        """The same as a table, [site, customer]."""
-        table = np.zeros((sites, len(self.multipliers)))
-        table[self.sites, self.customers] = self.taken
-        return table
-
     def subgradient(self) -> Floats:
         """1 less how often each customer is taken."""
         left = np.ones(len(self.multipliers)) - np.bincount(self.customers, self.taken, len(self.multipliers))
@@ -90,27 +84,42 @@ def dual_at(counts: Counts, costs: Floats, multipliers: Floats) -> Dual:
     sites, customers = np.divmod(np.flatnonzero(costs < multipliers), len(multipliers))
     profits, demand = multipliers[customers] - costs[sites, customers], counts.demand[customers]
     knapsacks, taken = knapsacks_at(counts.room, sites, profits, demand)
-    value, opened = cheapest_depots(counts, counts.opening - knapsacks)
-    error = ROUNDING * (np.abs(multipliers).sum() + knapsacks[opened].sum())
-    bound = multipliers.sum() + value - error
+    bound, opened = bound_from(counts, multipliers, knapsacks)
     is_skippable = multipliers == counts.skipping
     return Dual(
         bound, multipliers, np.flatnonzero(opened), sites, customers, taken * opened[sites], is_skippable
     )
 
 
+def bound_from(counts: Counts, multipliers: Floats, knapsacks: Floats) -> tuple[float, Mask]:
+    """The Lagrangian bound and its open sites, if each site's knapsack is worth at most this."""
+    value, opened = cheapest_depots(counts, counts.opening - knapsacks)
+    error = ROUNDING * (np.abs(multipliers).sum() + knapsacks[opened].sum())
+    return multipliers.sum() + value - error, opened
+
+
 def knapsacks_at(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tuple[Floats, Floats]:
     """Each site's fractional knapsack: the most that it is worth, and the part of each item that it takes."""
+    room_duals, taken = filled(room, sites, profits, demand)
+    return worth_at(room, sites, profits, demand, room_duals), taken
+
+
+def filled(room: Floats, sites: Ints, profits: Floats, demand: Floats) -> tuple[Floats, Floats]:
+    """The profit of each knapsack's last unit of room, and the part of each item that is taken."""
     room_duals, taken = np.zeros(len(room)), np.ones(len(sites))
-    starts = np.searchsorted(sites, np.arange(len(room) + 1))
-    for site in np.flatnonzero(np.bincount(sites, demand, len(room)) > room):
-        items = np.arange(starts[site], starts[site + 1])
-        items = items[demand[items] > 0]
-        items = items[np.argsort(-profits[items] / demand[items])]
-        loads = demand[items].cumsum()
-        taken[items] = np.clip((room[site] - loads) / demand[items] + 1, 0, 1)
-        last = items[min(int(np.searchsorted(loads, room[site])), len(items) - 1)]
-        room_duals[site] = profits[last] / demand[last]
-    # By LP duality, no knapsack is worth more than this, whatever the duals of its room are.
+    is_full = np.bincount(sites, demand, len(room)) > room
+    items = np.flatnonzero(is_full[sites] & (demand > 0))
+    items = items[np.argsort(-profits[items] / demand[items])]
+    items = items[np.argsort(sites[items].astype(np.min_scalar_type(len(room))), kind="stable")]
+    holders, sizes = sites[items], demand[items]
+    totals = np.bincount(holders, sizes, len(room))
+    left = (room + totals.cumsum() - totals)[holders] - (sizes.cumsum() - sizes)
+    taken[items] = np.clip(left / sizes, 0, 1)
+    np.maximum.at(room_duals, holders, np.where(left <= sizes, profits[items] / sizes, 0.0))
+    return room_duals, taken
+
+
+def worth_at(room: Floats, sites: Ints, profits: Floats, demand: Floats, room_duals: Floats) -> Floats:
+    """By LP duality, no knapsack is worth more than this, whatever the duals of its room are."""
     item_duals = np.maximum(profits - room_duals[sites] * demand, 0)
-    return room_duals * room + np.bincount(sites, item_duals, len(room)), taken
+    return room_duals * room + np.bincount(sites, item_duals, len(room))

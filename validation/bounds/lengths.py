@@ -22,6 +22,7 @@ from lrpmodels.validation.bounds.counts import ROUNDING, Counts
 
 NEIGHBOURS = 16
 BLOCK = 200_000  # arcs that are measured between two looks at the clock
+MOST_IN_TABLES = 1_000_000  # pairs of a site and a customer
 MOST_WITHOUT_TREE = 3000  # customers; measuring all their arcs takes as long as importing scipy
 IMPORT_SECONDS = 0.7
 MOST_PATH_STEPS = 3e6  # for shortest paths that a formula could replace
@@ -49,6 +50,15 @@ class Radii(NamedTuple):
     """
 
     values: Floats
+    slack: float
+
+
+class FromSite(NamedTuple):
+    """One site's row of each table of `Lengths`."""
+
+    may_serve: Mask
+    spokes: Floats
+    radii: Floats
     slack: float
 
 
@@ -82,6 +92,21 @@ class Lengths:
         arrival = given.earliest[tails] + given.service[tails] + self._instance.arc_times(*nodes)
         is_late = arrival * (1 - ROUNDING) > given.latest[heads] + TOLERANCE
         return np.where(is_late, math.inf, self._instance.arc_lengths(*nodes))
+
+    def from_site(self, site: int) -> FromSite:
+        """With a metric and many pairs, it is measured anew each time, and no table of all sites is made."""
+        self.keep_time()
+        if self._has_matrix or len(self._sites) * len(self._customers) <= MOST_IN_TABLES:
+            return FromSite(
+                self.may_serve[site], self.spokes[site], self.radii.values[site], self.radii.slack
+            )
+        rule, points = self._instance.distance, self._points()
+        here, customers = points[self._sites[site]], points[len(self._instance.depots) :]
+        radii = replace(rule, rounding="none", decimals=0).between(here, customers)
+        spokes = radii if rule.rounding == "none" else rule.between(here, customers)
+        return FromSite(
+            self._counts.may_serve(site), spokes, radii, _SHORTENING[rule.rounding] / 10**rule.decimals
+        )
 
     @cached_property
     def may_serve(self) -> Mask:
@@ -139,8 +164,9 @@ class Lengths:
         assert self._instance.coordinates is not None
         return self._instance.coordinates
 
-    def blocks(self, rows: Ints) -> Iterator[Ints]:
-        height = max(BLOCK // len(self._customers), 1)
+    def blocks(self, rows: Ints, width: int | None = None) -> Iterator[Ints]:
+        """A row has an entry for each customer, unless it has another `width`."""
+        height = max(BLOCK // (width or len(self._customers)), 1)
         for first in range(0, len(rows), height):
             self.keep_time()
             yield rows[first : first + height]

@@ -17,7 +17,7 @@ import numpy as np
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.validation.bounds.counts import Counts, lowered
 from lrpmodels.validation.bounds.facility_location import first_multipliers, volume_algorithm
-from lrpmodels.validation.bounds.lengths import Lengths
+from lrpmodels.validation.bounds.lengths import FromSite, Lengths
 from lrpmodels.validation.bounds.opening import cheapest_depots
 
 WEIGHTS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.55, 0.4, 0.2, 0.0)
@@ -65,44 +65,55 @@ def _shares_at_home(
     homes = opened[radial[opened].argmin(axis=0)]
     at_home = np.zeros((len(weights), len(homes)))
     for site in opened:
-        customers = np.flatnonzero(homes == site)
+        customers, seen = np.flatnonzero(homes == site), lengths.from_site(site)
         for row, weight in zip(at_home, weights, strict=True):
-            row[customers] = shares_at(counts, lengths, weight, site, customers)
+            row[customers] = shares_at(counts, lengths, weight, site, seen, customers)
     return np.where(np.isfinite(at_home).all(axis=0), at_home, 0.0)
 
 
 def shares(counts: Counts, lengths: Lengths, weight: float) -> Floats:
     """[site, customer], and infinite where the site cannot serve the customer."""
-    everyone = np.arange(len(counts.demand))
-    return np.array([shares_at(counts, lengths, weight, site, everyone) for site in range(len(counts.sites))])
+    everyone, sites = np.arange(len(counts.demand)), range(len(counts.sites))
+    return np.array([shares_at(counts, lengths, weight, at, lengths.from_site(at), everyone) for at in sites])
 
 
-def shares_at(counts: Counts, lengths: Lengths, weight: float, site: int, customers: Ints) -> Floats:
-    """The shares of these customers at one site. They leave out the costs in `Counts.unavoidable`."""
+def shares_at(
+    counts: Counts,
+    lengths: Lengths,
+    weight: float,
+    site: int,
+    seen: FromSite,
+    customers: Ints,
+    reach: float = 0.0,
+) -> Floats:
+    """The shares of these customers at one site. They leave out the costs in `Counts.unavoidable`.
+
+    They hold for the routes that get at least as far out as the radius `reach`.
+    """
     lengths.keep_time()
-    given, depot, (radii, slack) = counts.given, counts.sites[site], lengths.radii
-    demand, radius = counts.demand[customers], radii[site, customers]
+    given, depot, slack = counts.given, counts.sites[site], seen.slack
+    demand, radius = counts.demand[customers], seen.radii[customers]
     shortest = counts.legs * radius - slack * (len(counts.demand) + 1)
-    can_serve = lengths.may_serve[site, customers] & (shortest <= counts.farthest * _LENGTH_MARGIN)
+    can_serve = seen.may_serve[customers] & (shortest <= counts.farthest * _LENGTH_MARGIN)
     can_serve &= shortest + given.service[customers] <= counts.longest * _LENGTH_MARGIN
     with np.errstate(invalid="ignore"):  # out of reach is infinite, and all that comes of it is dropped
-        local = -2 * slack if weight == 1 else _local(lengths, weight, site, customers, counts.legs)
+        local = -2 * slack if weight == 1 else _local(lengths, weight, seen, customers, counts.legs)
         part = counts.bulk[customers] / counts.route_load[site]
         # The argument holds for each vehicle type, so the least of their shares holds for any route.
         parts = np.maximum(part, counts.bulk[customers] / counts.type_load[:, None])
-        distances = counts.legs * weight * radius * parts + local
+        distances = counts.legs * weight * np.maximum(radius, reach) * parts + local
         costs = (counts.rates[:, None] * distances).min(axis=0) + given.unit_cost[depot] * demand
     costs += (given.route_cost[depot] - counts.cheapest_start) * part
     return np.where(can_serve & np.isfinite(distances[0]), costs, math.inf)
 
 
-def _local(lengths: Lengths, weight: float, site: int, customers: Ints, legs: int) -> Floats:
+def _local(lengths: Lengths, weight: float, seen: FromSite, customers: Ints, legs: int) -> Floats:
     """What each customer pays for its `legs` cheapest ends of edges, less their part in the radial cost."""
-    (radii, slack), neighbours = lengths.radii, lengths.neighbours
-    radius, edges = radii[site, customers], neighbours.lengths[customers]
-    listed = edges - weight * np.abs(radii[site][neighbours.customers[customers]] - radius[:, None])
+    (_, spokes, radii, slack), neighbours = seen, lengths.neighbours
+    radius, edges = radii[customers], neighbours.lengths[customers]
+    listed = edges - weight * np.abs(radii[neighbours.customers[customers]] - radius[:, None])
     unlisted = (1 - weight) * neighbours.reach[customers] - weight * slack
     # These two kinds of end can each be used again.
-    twice = np.minimum(unlisted / legs, lengths.spokes[site, customers] - weight * radius)
+    twice = np.minimum(unlisted / legs, spokes[customers] - weight * radius)
     ends = np.column_stack([np.where(np.isinf(edges), math.inf, listed / legs), twice, twice])
     return np.sort(ends)[:, :legs].sum(axis=1)

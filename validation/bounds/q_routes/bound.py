@@ -13,10 +13,10 @@ from lrpmodels.core.features import WIDER, Support
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.validation.bounds.counts import ROUNDING, Counts, lowered
-from lrpmodels.validation.bounds.facility_location import dual_at, first_multipliers, volume_algorithm
+from lrpmodels.validation.bounds.facility_location import climb
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
-from lrpmodels.validation.bounds.location import shares
 from lrpmodels.validation.bounds.opening import counting_bound
+from lrpmodels.validation.bounds.q_routes.areas import Areas
 from lrpmodels.validation.bounds.q_routes.weights import Weights, whole_weights
 
 if TYPE_CHECKING:
@@ -26,23 +26,28 @@ _HONOURED = {"status", "stop_cost", "cost_per_distance", "unit_cost", "depot cap
 SUPPORT = Support.of(WIDER, relaxing=WIDER - _HONOURED)
 
 NAME = "q-route"
-MOST_CUSTOMERS = 3000  # it keeps a matrix of all edges
-MOST_STOPS = 25_000_000  # in the walks of all pairs of a site and a customer
+# An area has enough customers that it seldom pays to leave it, and for all that its site may have to serve.
+LEAST_AREA, AREA_BY_STOPS, AREA_BY_SERVED, MOST_AREA = 400, 1.0, 4.0, 2000
+WHOLE_AREA = 1.5  # if the customers are at most this many areas, each area holds them all
+MOST_PAIRS = 2_000_000  # of a site and a customer of its area
+MOST_STOPS = 50_000_000  # in the walks of all those pairs
 # For each site, customer and load: the seconds of its listed edges, and of each other edge.
 STATE_SECONDS, EDGE_SECONDS = 3e-8, 1.5e-10
 LEAST_LOOKS = 3  # at all walks; one gives a bound, but it takes a few to give a good one
+LOOKS_WITH_AREAS = 12  # there, more rounds gain more than finer weights
 
-ROUNDS = 40
+ROUNDS, ROUNDS_WITH_AREAS = 40, 120
 GUESSES = 7  # rounds on the listed edges alone, between two that give a bound
+LOOKS_APART = 3.0  # with areas, those guesses also take at least this many times as long as a bound
 # The step size in the first round and in the last, as a multiple of the customer's typical short edge.
 FIRST_STEP, LAST_STEP = 0.3, 0.02
 # A guess leaves out a customer whose share at the site is this many short edges above its multiplier.
 NEARLY = 0.5
 ASSIGNMENTS = 8  # in each round
 FADING = 0.88  # the weight of the earlier assignments
-FIRST_WEIGHT = 0.7  # of the radial part in the first shares
+FIRST_PASSES = 2  # over the pairs outside the areas, before the first round
 FACILITY_ROUNDS = 100  # before the first round, and after the last
-FIRST_TIME = 0.15  # the most of the time for those before, which give no bound and are slow with many sites
+FIRST_TIME = 0.1  # the most of the time for those before, which give no bound and are slow with many sites
 
 
 def loading_seconds() -> float:
@@ -55,54 +60,79 @@ def q_route_bound(instance: Instance, budget: Budget) -> float | None:
     counts = Counts(instance)
     if not (counts.is_possible and counts.sites.size):
         return counting_bound(counts)
-    if len(counts.demand) > MOST_CUSTOMERS or budget.remaining() <= loading_seconds():
+    if budget.remaining() <= loading_seconds():
         return None
-    if not (weights := _weights_that_fit(counts, budget.remaining() - loading_seconds())):
+    size, weights = _what_fits(counts, budget.remaining() - loading_seconds())
+    if weights is None and size == len(counts.demand):  # the location bound is then as good
         return None
     from lrpmodels.core.compiling import compilation_off_the_clock
 
     best = None
     with compilation_off_the_clock(budget), suppress(OutOfTime):
-        for value in _subgradient_method(counts, Lengths(counts, budget), weights):
+        for value in _bounds(counts, Lengths(counts, budget), size, weights):
             best = max(value, best or 0.0)
             if best < math.inf:
                 budget.report(lower_bound=best)
     return best
 
 
-def _weights_that_fit(counts: Counts, seconds: float) -> Weights | None:
-    """The less time there is, the coarser the weights."""
-    customers = len(counts.demand)
-    pairs = len(counts.sites) * customers
-    seconds_a_level = LEAST_LOOKS * pairs * (STATE_SECONDS + customers * EDGE_SECONDS)
-    weights = whole_weights(counts, seconds / seconds_a_level)
-    return weights if weights and pairs * weights.most_stops <= MOST_STOPS else None
+def _what_fits(counts: Counts, seconds: float) -> tuple[int, Weights | None]:
+    """The customers in an area, and the weights. The less time there is, the coarser are those."""
+    customers, sites = len(counts.demand), len(counts.sites)
+    stops, served = customers / max(counts.least_routes, 1), customers / max(counts.least_depots, 1)
+    wanted = max(LEAST_AREA, AREA_BY_STOPS * stops**2, AREA_BY_SERVED * served)
+    size = int(min(wanted, MOST_AREA, max(MOST_PAIRS / sites, LEAST_AREA)))
+    size = customers if customers <= WHOLE_AREA * size else size
+    while True:
+        levels = seconds / (sites * size * (STATE_SECONDS + size * EDGE_SECONDS))
+        weights = whole_weights(counts, levels / LOOKS_WITH_AREAS) if size < customers else None
+        weights = weights or whole_weights(counts, levels / LEAST_LOOKS, coarsest=size < customers)
+        if weights and sites * size * weights.most_stops <= MOST_STOPS:
+            return size, weights
+        if size <= WHOLE_AREA * LEAST_AREA:
+            return size, None
+        size = size * 2 // 3
 
 
-def _subgradient_method(counts: Counts, lengths: Lengths, weights: Weights) -> Iterator[float]:
+def _bounds(counts: Counts, lengths: Lengths, size: int, weights: Weights | None) -> Iterator[float]:
     """Bounds as they come, so that the caller may stop at any. If time is short, the steps shrink faster."""
-    from lrpmodels.validation.bounds.q_routes.walks import Walks
-
-    first_shares = shares(counts, lengths, FIRST_WEIGHT)
-    if (np.isinf(first_shares).all(axis=0) & counts.required).any():
+    budget, areas = lengths.budget, Areas(counts, lengths, size)
+    if np.isinf(areas.cheapest).any():
         yield math.inf
         return
-    budget, walks = lengths.budget, Walks(counts, lengths, weights)
-    multipliers = _Multipliers(counts, lengths, walks, first_shares)
+    of_service, free = areas.cheapest, np.zeros(len(counts.demand))
+    portion = budget.portion(FIRST_TIME * budget.remaining()) if weights else budget
+    for passes in range(1 if areas.hold_everyone else FIRST_PASSES if weights else 4 * FIRST_PASSES):
+        if passes and portion.expired():
+            break
+        if not areas.hold_everyone:
+            yield lowered(counts.unavoidable() + areas.bound_at(areas.simple, free, of_service))
+        for best in climb(lambda it: areas.dual_at(areas.simple, free, it)[0], of_service, FACILITY_ROUNDS):
+            of_service = best.multipliers
+            if portion.expired():
+                break
+    if weights is None:
+        return
+    from lrpmodels.validation.bounds.q_routes.walks import Walks
+
+    multipliers = _Multipliers(counts, lengths, areas, Walks(counts, lengths, weights, areas), of_service)
     started = budget.elapsed()
     yield from multipliers.bounds()
     one_look = budget.elapsed() - started
     spare = budget.remaining() - 1.5 * one_look  # so that the last bound ends in time
-    started = budget.elapsed()
-    for done in range(1, ROUNDS if spare > 0 else 0):
-        progress = max(done / ROUNDS, (budget.elapsed() - started) / spare)
+    started = looked = budget.elapsed()
+    rounds = ROUNDS if areas.hold_everyone else ROUNDS_WITH_AREAS
+    for done in range(1, rounds if spare > 0 else 0):
+        progress = max(done / rounds, (budget.elapsed() - started) / spare)
         multipliers.move(FIRST_STEP * (LAST_STEP / FIRST_STEP) ** min(progress, 1))
         if progress >= 1:
             break
-        if done % (GUESSES + 1) or budget.remaining() < 3 * one_look:
+        is_early = not areas.hold_everyone and budget.elapsed() - looked < LOOKS_APART * one_look
+        if done % (GUESSES + 1) or is_early or budget.remaining() < 3 * one_look:
             multipliers.guess()
         else:
             yield from multipliers.bounds()
+            looked = budget.elapsed()
     yield from multipliers.bounds(FACILITY_ROUNDS)
 
 
@@ -110,60 +140,72 @@ class _Multipliers:
     """Three kinds of Lagrange multiplier. Any values are valid, so only the bound's height is at stake.
 
     - `_of_service[customer]`: for the rule of facility location that the customer is served once.
-    - `_on_walks[site, customer]`: for the rule that the site's walks visit the customers assigned to it.
+    - `_on_walks[site, member]`: for the rule that the site's walks visit the customers assigned to it.
     - `_per_route`: for the rule that there are at least `least_routes`. Each walk pays it in place of a
       vehicle, as `Counts.unavoidable` has the vehicles of that many routes.
     """
 
-    def __init__(self, counts: Counts, lengths: Lengths, walks: "Walks", first_shares: Floats) -> None:
-        self._counts, self._lengths, self._walks = counts, lengths, walks
+    def __init__(self, counts: Counts, lengths: Lengths, areas: Areas, walks: "Walks", start: Floats) -> None:
+        self._counts, self._lengths, self._areas, self._walks = counts, lengths, areas, walks
         self._per_route = self._most_per_route = min(counts.least_for_another_route(), walks.dearest)
-        self._is_out_of_reach = np.isinf(first_shares)
-        by_weight = self._per_route * walks.weights.weight / walks.weights.capacity
-        portion = lengths.budget.portion(FIRST_TIME * lengths.budget.remaining())
-        start = first_multipliers(counts, first_shares)
-        duals = volume_algorithm(counts, lengths, first_shares, start, FACILITY_ROUNDS)
-        best = next(duals)
-        while not portion.expired() and (better := next(duals, None)):
-            best = better
-        self._shares, self._of_service = first_shares + by_weight, best.multipliers + by_weight
-        shipping = np.outer(counts.given.unit_cost[counts.sites], counts.demand)
-        self._on_walks = np.minimum(self._shares, self._of_service) - shipping
-        self._assigned = best.assigned(len(counts.sites))
+        # A route that leaves its area pays it by weight, which would be too much if it were negative.
+        self._least_per_route = -walks.dearest if areas.hold_everyone else 0.0
+        self._is_out_of_reach, members = np.isinf(areas.simple), areas.members
+        self._shares, self._of_service = areas.simple + self._by_weight[members], start + self._by_weight
+        shipping = counts.given.unit_cost[counts.sites, None] * counts.demand[members]
+        self._on_walks = np.minimum(self._shares, self._of_service[members]) - shipping
+        self._assigned = areas.dual_at(self._shares, self._by_weight, self._of_service)[1]
 
         nearest = np.sort(lengths.neighbours.lengths)[:, :3]
         short = counts.rate * np.where(np.isinf(nearest), 0.0, nearest).mean(axis=1)
         self._short_edge = np.clip(0.8 * short + 0.2 * short.mean(), 1e-3 * walks.dearest, walks.dearest)
 
+    @property
+    def _by_weight(self) -> Floats:
+        return self._per_route * self._walks.weights.weight / self._walks.weights.capacity
+
     def bounds(self, rounds: int = 0) -> Iterator[float]:
         """Find the true shares. With `rounds`, look for better `_of_service` too."""
-        counts = self._counts
+        counts, areas, by_weight = self._counts, self._areas, self._by_weight
         for site, row in enumerate(self._on_walks):
             self._shares[site] = self._walks.shares(site, row, self._per_route)
         self._shares[self._is_out_of_reach] = math.inf
-        constant = self._per_route * counts.least_routes
+        shares, constant = areas.capped(self._shares, by_weight), self._per_route * counts.least_routes
         fixed = counts.unavoidable() * (1 - ROUNDING) - constant - ROUNDING * abs(constant)
-        for best in volume_algorithm(counts, self._lengths, self._shares, self._of_service, rounds):
-            yield lowered(fixed + best.bound)
-        self._walks.list_edges(self._shares < self._of_service)
+        if not areas.hold_everyone:
+            yield lowered(fixed + areas.bound_at(shares, by_weight, self._of_service))
+        portion = self._lengths.budget.portion(self._lengths.budget.remaining() / 2)
+        for best in climb(lambda it: areas.dual_at(shares, by_weight, it)[0], self._of_service, rounds):
+            if areas.hold_everyone:
+                yield lowered(fixed + best.bound)
+                self._lengths.keep_time()
+            elif portion.expired():
+                break
+        if not rounds:
+            self._walks.list_edges(self._shares < self._of_service[areas.members])
+        elif not areas.hold_everyone:
+            yield lowered(fixed + areas.bound_at(shares, by_weight, best.multipliers))
 
     def guess(self) -> None:
         """Update the shares that matter, quickly. They may be too high, so they give no bound."""
-        matters = (self._shares < self._of_service + NEARLY * self._short_edge) | (self._assigned > 0.01)
+        nearly = (self._of_service + NEARLY * self._short_edge)[self._areas.members]
+        matters = (self._shares < nearly) | (self._assigned > 0.01)
         for site, row in enumerate(self._on_walks):
             customers = np.flatnonzero(matters[site])
             self._shares[site, customers] = self._walks.guessed_shares(site, row, self._per_route, customers)
 
     def move(self, step: float) -> None:
         """One subgradient step in all the multipliers."""
-        steps = step * self._short_edge
+        steps, members, by_weight = step * self._short_edge, self._areas.members, self._by_weight
+        shares = self._areas.capped(self._shares, by_weight)
         for _ in range(ASSIGNMENTS):
             self._lengths.keep_time()
-            dual = dual_at(self._counts, self._shares, self._of_service)
-            self._assigned = FADING * self._assigned + (1 - FADING) * dual.assigned(len(self._shares))
+            dual, assigned = self._areas.dual_at(shares, by_weight, self._of_service)
+            self._assigned = FADING * self._assigned + (1 - FADING) * assigned
             self._of_service = dual.multipliers + steps / 2 * dual.subgradient()
         visits, routes = self._walks.visits(self._assigned)
         missed = self._assigned - visits
-        self._on_walks += steps * np.clip(missed + missed.sum(axis=0), -2, 2)
+        missed += np.bincount(members.ravel(), missed.ravel(), len(steps))[members]
+        self._on_walks += steps[members] * np.clip(missed, -2, 2)
         moved = self._per_route + steps.mean() * np.clip(routes - self._counts.least_routes, -1, 1)
-        self._per_route = float(np.clip(moved, -self._walks.dearest, self._most_per_route))
+        self._per_route = float(np.clip(moved, self._least_per_route, self._most_per_route))

@@ -18,9 +18,11 @@ from lrpmodels.core.compiling import hot, hot_kernel
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths
+from lrpmodels.validation.bounds.q_routes.areas import Areas
 from lrpmodels.validation.bounds.q_routes.weights import Weights
 
 Small = NDArray[np.int32]
+Stops = NDArray[np.int16]
 
 FIRST_NEIGHBOURS = 6
 LEAST_DEAREST = 1e-100  # so that the unit of cost is never 0
@@ -52,64 +54,78 @@ class Table(NamedTuple):
 
 
 class Walks:
-    """Costs are rounded down to a `unit`. No edge costs more than `dearest`, not even a missing link."""
+    """Each site's walks stay within its area, and arrays of customers go by their place in that area.
 
-    def __init__(self, counts: Counts, lengths: Lengths, weights: Weights) -> None:
-        self._counts, self._lengths, self.weights = counts, lengths, weights
-        given, radii, size = counts.given, lengths.radii.values, len(counts.demand)
+    Costs are rounded down to a `unit`. No edge costs more than `dearest`, not even a missing link.
+    """
+
+    def __init__(self, counts: Counts, lengths: Lengths, weights: Weights, areas: Areas) -> None:
+        self._counts, self._lengths, self.weights, self._members = counts, lengths, weights, areas.members
+        given, (sites, size) = counts.given, areas.members.shape
         self._starting = given.route_cost[counts.sites] - counts.cheapest_start
-        across = 2 * counts.rate * radii[np.isfinite(radii)].max(initial=0.0)
+        across = 2 * counts.rate * areas.largest_radius
         self.dearest = max(float(across + self._starting.max() + given.vehicle_cost.max()), LEAST_DEAREST)
         self.unit = self.dearest * (weights.most_stops + 1) / LARGEST
 
-        everyone, near = np.arange(size), lengths.neighbours
         # Where routes need not come back, half of the rise in height moves from the edges to the spokes.
-        heights = np.minimum(radii, lengths.spokes).min(axis=0)
-        self._heights = np.where(np.isinf(heights), 0.0, heights) if counts.legs == 1 else None
-        blocks = (self._between(rows[:, None], everyone) for rows in lengths.blocks(everyone))
-        self._edges = np.vstack([self._driven(block) for block in blocks])
-        self._listed = np.zeros((size, size), bool)
+        self._heights = np.where(np.isinf(areas.heights), 0.0, areas.heights) if counts.legs == 1 else None
+        self._spokes = self._driven(
+            areas.spokes if self._heights is None else self._heights[areas.members] / 2
+        )
+        self._is_shared = areas.hold_everyone
+        self._edges: Small | None = None
+        self._listed = np.zeros(0, np.int64)  # tail × customers + head, in rising order
+        near = lengths.neighbours
         nearest = np.argsort(near.lengths, axis=1, kind="stable")[:, :FIRST_NEIGHBOURS]
-        self._list(everyone[:, None], np.take_along_axis(near.customers, nearest, axis=1))
+        self._list(np.arange(len(nearest))[:, None], np.take_along_axis(near.customers, nearest, axis=1))
 
         shape = (2, weights.capacity + 1, size)
         self._table = Table(np.zeros(shape, np.int32), np.zeros(shape, np.int32))
-        self._rates = np.zeros(radii.shape, np.int64)
-        self._tours = np.full((*radii.shape, weights.most_stops + 1), DEPOT, np.int32)
+        self._rates = np.zeros((sites, size), np.int64)
+        self._tours = np.full((sites, size, weights.most_stops + 1), DEPOT, np.int16)
 
-    def _between(self, customers: Ints, others: Ints) -> Floats:
+    def _between(self, customers: Ints, others: Ints) -> Small:
         edges, heights = self._lengths.between(customers, others), self._heights
-        return edges if heights is None else edges - np.abs(heights[customers] - heights[others]) / 2
+        return self._driven(
+            edges if heights is None else edges - np.abs(heights[customers] - heights[others]) / 2
+        )
 
     def _driven(self, lengths: Floats) -> Small:
-        is_missing = np.isinf(lengths)
-        costs = self._counts.rate * np.where(is_missing, 0.0, lengths)
-        return self._whole(np.where(is_missing, self.dearest, costs))
+        with np.errstate(invalid="ignore"):  # a missing link is the dearest, even if driving is free
+            return self._whole(np.fmin(self._counts.rate * lengths, self.dearest))
 
     def _whole(self, costs: ArrayLike) -> Small:
         return np.floor(np.clip(costs, -self.dearest, self.dearest) / self.unit).astype(np.int32)
 
-    def _list(self, tails: Ints | Small, heads: Ints | Small) -> None:
+    def _list(self, tails: Ints, heads: Ints) -> None:
         """Guesses take only the listed edges, and no walk turns straight back on one."""
-        listed = self._listed
-        listed[tails, heads] = listed[heads, tails] = True
-        unlisted = np.where(listed, np.int32(NO_EDGE), self._edges)
-        np.fill_diagonal(listed, False)
-        np.fill_diagonal(unlisted, NO_EDGE)
-        ends, others = np.nonzero(listed)
-        first = np.searchsorted(ends, np.arange(len(listed) + 1))
-        self._graph = Graph(
-            self.weights.weight, first, others.astype(np.int32), self._edges[ends, others], unlisted
-        )
+        size, is_edge = len(self.weights.weight), tails != heads
+        both_ways = (tails * size + heads)[is_edge], (heads * size + tails)[is_edge]
+        self._listed = np.unique(np.concatenate([self._listed, *both_ways]))
+        tails, heads = np.divmod(self._listed, size)
+        first, costs = np.searchsorted(tails, np.arange(size + 1)), self._between(tails, heads)
+        whole = Graph(self.weights.weight, first, heads.astype(np.int32), costs, np.zeros((0, 0), np.int32))
+        self._graphs = [whole if self._is_shared else _within(whole, area) for area in self._members]
+
+    def _with_all_edges(self, site: int) -> Graph:
+        graph, area = self._graphs[site], self._members[site]
+        if self._edges is None or not self._is_shared:
+            blocks = self._lengths.blocks(area, len(area))
+            self._edges = np.vstack([self._between(rows[:, None], area) for rows in blocks])
+            np.fill_diagonal(self._edges, NO_EDGE)
+        # Edges are only ever added to the list, so a shared matrix can be kept.
+        self._edges[np.repeat(np.arange(len(area)), np.diff(graph.first)), graph.neighbour] = NO_EDGE
+        return graph._replace(unlisted=self._edges)
 
     def list_edges(self, chosen: NDArray[np.bool_]) -> None:
         """List the edges of the cheapest walks of the chosen pairs of a site and a customer."""
         tours = self._tours[chosen]
         goes_on = np.logical_and.accumulate(tours != DEPOT, axis=1)[:, 1:]
-        self._list(tours[:, :-1][goes_on], tours[:, 1:][goes_on])
+        stops = self._members[np.nonzero(chosen)[0][:, None], tours]
+        self._list(stops[:, :-1][goes_on], stops[:, 1:][goes_on])
 
     def shares(self, site: int, multipliers: Floats, per_route: float) -> Floats:
-        """Every customer's share at the site, if each route also costs `per_route` ≥ -`dearest`."""
+        """The shares in the site's area, if each route also costs `per_route` ≥ -`dearest`."""
         return self._shares(site, multipliers, per_route, np.arange(len(multipliers)), everywhere=True)
 
     def guessed_shares(self, site: int, multipliers: Floats, per_route: float, customers: Ints) -> Floats:
@@ -120,23 +136,35 @@ class Walks:
         self, site: int, multipliers: Floats, per_route: float, customers: Ints, everywhere: bool
     ) -> Floats:
         counts, rates, whole = self._counts, self._rates[site], self._whole(multipliers)
-        half_fixed = self._whole((self._starting[site] + per_route) / 2)
-        to_depot = self._lengths.spokes[site] if self._heights is None else self._heights / 2
-        spokes = self._driven(to_depot) + half_fixed
+        graph = self._with_all_edges(site) if everywhere else self._graphs[site]
+        spokes = self._spokes[site] + self._whole((self._starting[site] + per_route) / 2)
         # In blocks, as long routes take seconds and nothing can stop a kernel.
-        for loads in self._lengths.blocks(np.arange(self.weights.capacity + 1)):
-            fill(self._graph, spokes, whole, customers, everywhere, loads, self._table)
-        for block in self._lengths.blocks(customers):
-            find_rates(self._graph, whole, block, self._table, rates, self._tours[site])
+        for loads in self._lengths.blocks(np.arange(self.weights.capacity + 1), len(whole)):
+            fill(graph, spokes, whole, customers, everywhere, loads, self._table)
+        for block in self._lengths.blocks(customers, len(whole)):
+            find_rates(graph, whole, block, self._table, rates, self._tours[site])
         # One unit less allows for all rounding errors.
-        riding = (whole + rates * self.weights.weight - 1) * self.unit
-        return (riding + counts.given.unit_cost[counts.sites[site]] * counts.demand)[customers]
+        riding = (whole + rates * graph.weight - 1)[customers] * self.unit
+        shipped = counts.demand[self._members[site, customers]]
+        return riding + counts.given.unit_cost[counts.sites[site]] * shipped
 
     def visits(self, served: Floats) -> tuple[Floats, float]:
         """The visits from each site, and the routes, if each customer drives its part of its best walk."""
         visits = np.zeros(served.shape)
-        rows = zip(self._tours, served, visits, strict=True)
-        return visits, sum(add_visits(self.weights.weight, *row) for row in rows)
+        rows = zip(self._graphs, self._tours, served, visits, strict=True)
+        return visits, sum(add_visits(graph.weight, *row) for graph, *row in rows)
+
+
+def _within(graph: Graph, area: Ints) -> Graph:
+    """The listed edges between these customers, which are in rising order."""
+    degrees = graph.first[area + 1] - graph.first[area]
+    tails = np.repeat(np.arange(len(area)), degrees)
+    edges = np.arange(len(tails)) + (graph.first[area + 1] - degrees.cumsum())[tails]
+    heads = np.searchsorted(area[:-1], graph.neighbour[edges])
+    is_inside = area[heads] == graph.neighbour[edges]
+    first = np.searchsorted(tails[is_inside], np.arange(len(area) + 1))
+    costs = graph.cost[edges[is_inside]]
+    return Graph(graph.weight[area], first, heads[is_inside].astype(np.int32), costs, graph.unlisted)
 
 
 @hot_kernel
@@ -187,7 +215,7 @@ def _least_sum(first: Small, second: Small) -> Any:
 
 @hot_kernel
 def find_rates(
-    graph: Graph, multipliers: Small, customers: Ints, table: Table, rates: Ints, tours: Small
+    graph: Graph, multipliers: Small, customers: Ints, table: Table, rates: Ints, tours: Stops
 ) -> None:
     """For each customer, a rate such that no closed walk through it costs less than rate × load.
 
@@ -250,7 +278,7 @@ def _less_rate(table: Table, rank: int, load: int, here: int, rate: int) -> int:
 
 
 @hot
-def _trace(graph: Graph, table: Table, here: int, load: int, rank: int, stops: Small, size: int) -> int:
+def _trace(graph: Graph, table: Table, here: int, load: int, rank: int, stops: Stops, size: int) -> int:
     """Write the walk's customers into `stops`, from `size` on and the last first. Returns the new size."""
     while here != DEPOT:
         stops[size] = here
@@ -269,7 +297,7 @@ def _trace(graph: Graph, table: Table, here: int, load: int, rank: int, stops: S
 
 
 @hot_kernel
-def add_visits(weight: Ints, tours: Small, served: Floats, visits: Floats) -> float:
+def add_visits(weight: Ints, tours: Stops, served: Floats, visits: Floats) -> float:
     """Each customer that is `served` drives its part, by weight, of its tour. Returns the routes in all."""
     routes = 0.0
     for customer in range(len(served)):

@@ -25,10 +25,11 @@ class Weights(NamedTuple):
         return self.capacity // int(self.weight.min())
 
 
-def whole_weights(counts: Counts, most_capacity: float = math.inf) -> Weights | None:
+def whole_weights(counts: Counts, most_capacity: float = math.inf, coarsest: bool = False) -> Weights | None:
     """Any weights would be valid. These keep the vehicles as tight as a small capacity allows.
 
-    There are none if `most_capacity` leaves only weights that are too coarse to be of use.
+    There are none if `most_capacity` leaves only weights that are too coarse to be of use. `coarsest`
+    asks for the smallest capacity that is.
     """
     load = float(counts.route_load.max())
     bulk = np.minimum(counts.bulk, load)  # a customer with more can only be skipped
@@ -41,8 +42,9 @@ def whole_weights(counts: Counts, most_capacity: float = math.inf) -> Weights | 
         return math.log(weights.weight.sum() / weights.capacity) - GAIN_FOR_DETAIL * weights.weight.mean()
 
     ranked = sorted(map(with_levels, range(1, MOST_LEVELS + 1)), key=merit, reverse=True)
-    useful = (weights for weights in ranked if merit(weights) > merit(ranked[0]) - MOST_LOSS)
-    return next((weights for weights in useful if weights.capacity <= most_capacity), None)
+    useful = [weights for weights in ranked if merit(weights) > merit(ranked[0]) - MOST_LOSS]
+    fitting = [weights for weights in useful if weights.capacity <= most_capacity]
+    return min(fitting, key=lambda weights: coarsest * weights.capacity, default=None)
 
 
 def _heaviest(weight: Ints, demand: Floats, load: float) -> int:
