@@ -210,9 +210,12 @@ class Problem:
         arcs = len(top.depots) * len(top.vehicles) * (self.n + 1) ** 2
         need(self.n and 0 < arcs <= MOST_ARCS, f"a proof takes up to {MOST_ARCS:,} arcs over all depots")
 
-        place = {"id": ID, "name": ANY, "extra": ANY, "earliest": amount, "latest": limit}
+        place: dict[str, Any] = {"id": ID, "name": ANY, "extra": ANY, "earliest": amount, "latest": limit}
         place |= {"x": axis, "y": axis, "lat": optional(lambda it: number(it, -90, 90)), "lon": axis}
-        holder = {"capacity": limit, "other_capacity": (partial(by_name, reader=limit[0]), {})}
+        holder: dict[str, Any] = {
+            "capacity": limit,
+            "other_capacity": (partial(by_name, reader=limit[0]), {}),
+        }
         depot = place | holder | {"max_routes": count, "max_radius": limit, "min_load": amount}
         depot |= dict.fromkeys(["opening_cost", "closing_cost", "route_cost", "unit_cost"], amount)
         depot |= {"status": choice("candidate", "open", "closed"), "site": optional(name)}
@@ -550,7 +553,8 @@ def least_reduced_cost(network: Network, neighbours: Any, subsets: Sequence[Any]
 
     backward = [mirrored(it) for it in network.resources if not it.bases]
     stages = list(dict.fromkeys((size, len(subsets) * eighths // 8) for size, eighths in STAGES))
-    costs, ends = {arc[:: 1 if len(stages) % 2 else -1]: cost for arc, cost in network.costs.items()}, None
+    costs = {(i, j) if len(stages) % 2 else (j, i): cost for (i, j), cost in network.costs.items()}
+    ends = None
     for left, (size, paid) in zip(range(len(stages), 0, -1), stages, strict=True):
         turned = network._replace(costs=costs, resources=network.resources if left % 2 else backward)
         remembered = [sum(1 << j for j in set(near[:size])) for near in neighbours]

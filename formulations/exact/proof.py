@@ -80,6 +80,7 @@ class _Writer:
 
     def _named(self, row: Row, dual: float) -> list[float]:
         """The row's number, and its multiplier."""
+        name: dict[str, Any]
         if isinstance(row, SubsetRow):
             memory = _customers(row.memory & ~row.members)
             name = {"kind": "subset", "customers": _customers(row.members), "memory": memory}

@@ -7,7 +7,7 @@ from typing import Any
 from lrpmodels.core.distance import Distance
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC, Support
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, has_extra
 from lrpmodels.core.notices import notice
 from lrpmodels.core.values import amount, between, count
 from lrpmodels.instances.layouts.native import plain
@@ -82,7 +82,7 @@ def to_text(instance: Instance) -> str:
 
 def _beyond_the_layout(instance: Instance) -> Iterator[str]:
     yield from SUPPORT.refused(instance)
-    if any(it.extra for it in (instance, *instance.depots, *instance.customers, *instance.vehicles)):
+    if has_extra(instance):
         yield "extra"
     distance = instance.distance
     if distance.matrix is not None:

@@ -45,7 +45,7 @@ class Wanted(NamedTuple):
 
 def wanted_of(given: Any) -> tuple[Wanted, ...]:
     """From headers, each of which may be `KEY=HEADER`, or from a dict of headers by key."""
-    pairs: Iterable[tuple[Any, Any]]
+    pairs: Iterable[Sequence[Any]]
     if isinstance(given, Mapping):
         pairs = given.items()
     else:

@@ -82,8 +82,8 @@ def bench(
     for output in outputs or ():
         for file in files_for(output):
             options.refuse_overwriting(str(file), *instances or ())
-    for file in published or ():
-        _refuse_losing(file, outputs or [store])
+    for table in published or ():
+        _refuse_losing(table, outputs or [store])
     with counting_bar("bench") as on_run:
         comparison = lrpmodels.bench(
             instances or (),

@@ -320,6 +320,10 @@ def records_of(instance: Instance, part: str) -> Sequence[Any]:
     return [instance] if part == "instance" else getattr(instance, part)
 
 
+def has_extra(instance: Instance) -> bool:
+    return any(record.extra for part in ("instance", *PARTS) for record in records_of(instance, part))
+
+
 def ignored_rules(instance: Instance) -> tuple[str, ...]:
     """A sentence for each part of the input that looks like a rule, but that no field holds.
 

@@ -34,7 +34,7 @@ def run_lns(instance: Instance, options: Options, budget: Budget) -> Outcome:
     is_timed = options.iterations is None
     reserved = max(PARTITION_SHARE * seconds, 2 * LOADING_SECONDS) if 4 <= seconds < math.inf else 0.0
     search = _searched(costs, options, budget.portion(seconds - reserved) if is_timed else budget)
-    plan = search.plan
+    plan: Sequence[IndexRoute] | None = search.plan
     if search.steps and not budget.expired():
         from lrpmodels.formulations.enumeration.partition import Partition
 

@@ -38,8 +38,8 @@ def checked_result(
     if rules:
         rules.ask_again()
         outcome = replace(outcome, details={"rules": rules.to_dict(), **outcome.details})
-    if outcome.solution is not None:
-        verdict = check(instance, outcome.solution, rules)
+    if (plan := outcome.solution) is not None:
+        verdict = check(instance, plan, rules)
         violations = list(verdict.violations)
         if fallible:
             outcome = replace(outcome, details={**outcome.details, "violations": violations})
@@ -48,7 +48,7 @@ def checked_result(
         elif fallible:
             outcome = replace(outcome, solution=None, reason="the checker rejects the model's plan")
         else:
-            raise rejection(method, outcome.solution, verdict, rules)
+            raise rejection(method, plan, verdict, rules)
     elif fallible:
         outcome = replace(outcome, details={"model_objective": None, "violations": [], **outcome.details})
     recorded = _recorded(instance, outcome, rules, method) if rules else None
@@ -86,7 +86,7 @@ def rejection(method: str, plan: Solution, verdict: Check, rules: Rules | None) 
 def _recorded(instance: Instance, outcome: Outcome, rules: Rules, method: str) -> RecordedRules:
     """Their costs for the plan and for the baseline. These routes also test `may_continue` once more."""
     today = [Route(**route) for route in outcome.details.get("baseline", {}).get("routes", ())]
-    costs = {}
+    costs: dict[Route, float] = {}
     for routes in (outcome.solution.routes if outcome.solution else (), today):
         figures = check(instance, Solution(routes), rules).routes
         costs |= {route: it.cost or 0.0 for route, it in zip(routes, figures, strict=True)}

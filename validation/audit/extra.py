@@ -6,14 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from lrpmodels.core.instance import Instance, records_of
+from lrpmodels.core.instance import Instance, has_extra, records_of
 from lrpmodels.core.records import PARTS
 
 Rounder = Callable[[float], Sequence[float]]
-
-
-def has_extra(instance: Instance) -> bool:
-    return any(record.extra for part in ("instance", *PARTS) for record in records_of(instance, part))
 
 
 def with_ids_renamed(instance: Instance, new_ids: Mapping[str, str | None]) -> Instance:

@@ -14,7 +14,7 @@ from lrpmodels.core.distance import Distance, TravelTime
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC
 from lrpmodels.core.fields import Field, fields_of
-from lrpmodels.core.instance import Instance, matrices_of, sub_instance
+from lrpmodels.core.instance import Instance, has_extra, matrices_of, sub_instance
 from lrpmodels.core.records import PARTS
 from lrpmodels.validation.audit import extra
 
@@ -79,7 +79,7 @@ def plainer(instance: Instance) -> Iterator[Instance]:
 def plainer_with_extra(instance: Instance) -> Iterator[Instance]:
     """Those of `plainer`, and those that change `extra`."""
     yield from plainer(instance)
-    for halved in (_loads_halved(instance), *_nearer(instance)) if extra.has_extra(instance) else ():
+    for halved in (_loads_halved(instance), *_nearer(instance)) if has_extra(instance) else ():
         if halved != instance:
             yield extra.with_numbers_halved(halved)
     yield from extra.with_plainer_extra(instance, _rounder_than)

@@ -8,7 +8,7 @@ from typing import Any
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.features import CLASSIC
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, has_extra
 from lrpmodels.core.notices import notice
 from lrpmodels.core.rules import RuleError, Rules, rules_of
 from lrpmodels.core.values import LARGEST, between, checked, count, duration
@@ -23,7 +23,6 @@ from lrpmodels.lab.workers.tasks import Task, attempt, prepare
 from lrpmodels.lab.workers.worker import Worker
 from lrpmodels.solver.methods import METHODS, method_named
 from lrpmodels.validation.audit.claims import Claim
-from lrpmodels.validation.audit.extra import has_extra
 from lrpmodels.validation.audit.faults import Fault, fault_of_heuristic, fault_of_model
 from lrpmodels.validation.audit.hunt import Hunt
 from lrpmodels.validation.brute_force import MAX_CUSTOMERS

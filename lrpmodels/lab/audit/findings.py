@@ -247,7 +247,7 @@ def _note_idle_rules(rules: Rules, trials: Sequence[Trial]) -> None:
 
     def matter(trial: Trial) -> bool:
         plain = best_plan(trial.instance)
-        usual = plain and check(trial.instance, plain).cost
+        usual = None if plain is None else check(trial.instance, plain).cost
         return usual is not None and (trial.optimum is None or not same_cost(usual, trial.optimum))
 
     looked_at = trials[:_LOOKED_AT]

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from random import Random
 
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, has_extra
 from lrpmodels.core.notices import notice
 from lrpmodels.core.rules import Rules
 from lrpmodels.instances import Benchmark, benchmark, benchmark_names, benchmark_set, instance_to_dict
@@ -67,7 +67,7 @@ def named_apart(cases: Iterable[Case]) -> list[Case]:
 def _under_rules(case: Case, rules: Rules) -> Case:
     """A published value is for the problem without rules. Only an instance with no `extra` is drawn."""
     case, instance = replace(case, best_known=None), case.instance
-    if any(record.extra for record in (instance, *instance.depots, *instance.customers, *instance.vehicles)):
+    if has_extra(instance):
         return case
     drawn, again = (rules.draw(instance, Random(DRAW_SEED)) for _ in range(2))
     if drawn != again:

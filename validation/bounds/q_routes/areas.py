@@ -16,6 +16,7 @@ from lrpmodels.validation.bounds.lengths import FromSite, Lengths
 from lrpmodels.validation.bounds.location import shares_at
 
 WEIGHT = 0.7  # of the radial part in the shares that take no walks
+WEIGHTS = (0.6, 0.8, 1.0)  # those tried for the routes that leave; few stops favour the highest
 OUTSIDERS = 20  # pairs outside the areas that are kept, for each customer
 NEARLY = 1.1  # such a pair is kept if it would pay at this many times the multiplier
 
@@ -33,6 +34,7 @@ class Areas:
         self.hold_everyone, self.largest_radius = size == customers, 0.0
         self.members, self._reach = np.zeros(shape, np.int64), np.full(shape[0], math.inf)
         self.spokes, self.simple, self._leaving = np.zeros(shape), np.zeros(shape), np.full(shape, math.inf)
+        self._weight = np.full(shape[0], WEIGHT)  # for the routes that leave
         self.heights, self.cheapest = np.full(customers, math.inf), counts.skipping.copy()
         self._outside = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)  # sites, customers, shares
         for site in range(shape[0]):
@@ -49,10 +51,10 @@ class Areas:
             area, self._reach[site] = np.sort(order[:size]), radii[order[size]]
         self.members[site], self.spokes[site] = area, seen.spokes[area]
         self.simple[site] = shares_at(counts, self._lengths, WEIGHT, site, seen, area)
-        if self._reach[site] < math.inf:
-            self._leaving[site] = shares_at(
-                counts, self._lengths, WEIGHT, site, seen, area, self._reach[site]
-            )
+        if (reach := self._reach[site]) < math.inf:
+            tried = {it: shares_at(counts, self._lengths, it, site, seen, area, reach) for it in WEIGHTS}
+            self._weight[site] = max(tried, key=lambda it: tried[it].sum(where=np.isfinite(tried[it])))
+            self._leaving[site] = tried[self._weight[site]]
         radii = seen.radii[area]
         self.largest_radius = max(self.largest_radius, radii[np.isfinite(radii)].max(initial=0.0))
         np.minimum(self.heights, np.minimum(seen.radii, seen.spokes), out=self.heights)
@@ -71,10 +73,10 @@ class Areas:
         counts, seen = self._counts, self._lengths.from_site(site)
         is_outside = seen.may_serve & np.isfinite(seen.radii)
         is_outside[self.members[site]] = False
-        radii = np.where(is_outside, seen.radii, 0.0)
-        radial = counts.rate * counts.legs * WEIGHT / counts.route_load[site] * radii * counts.bulk
+        radii, weight = np.where(is_outside, seen.radii, 0.0), self._weight[site]
+        radial = counts.rate * counts.legs * weight / counts.route_load[site] * radii * counts.bulk
         customers = np.flatnonzero(is_outside & (radial - 2 * seen.slack * counts.rates.max() < most))
-        return customers, shares_at(counts, self._lengths, WEIGHT, site, seen, customers)
+        return customers, shares_at(counts, self._lengths, weight, site, seen, customers)
 
     def capped(self, shares: Floats, per_route: Floats) -> Floats:
         """`per_route` is each customer's part of what a route is charged besides."""

@@ -34,7 +34,7 @@ MOST_STOPS = 50_000_000  # in the walks of all those pairs
 # For each site, customer and load: the seconds of its listed edges, and of each other edge.
 STATE_SECONDS, EDGE_SECONDS = 3e-8, 1.5e-10
 LEAST_LOOKS = 3  # at all walks; one gives a bound, but it takes a few to give a good one
-LOOKS_WITH_AREAS = 12  # there, more rounds gain more than finer weights
+LOOKS_WITH_AREAS = 36  # there, more rounds gain more than finer weights
 
 ROUNDS, ROUNDS_WITH_AREAS = 40, 120
 GUESSES = 7  # rounds on the listed edges alone, between two that give a bound

@@ -9,6 +9,7 @@ customer again, but it never goes straight back along a listed edge. So each sta
 cheapest, and the cheapest that came from elsewhere. They have the ranks 0 and 1.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -151,8 +152,8 @@ class Walks:
     def visits(self, served: Floats) -> tuple[Floats, float]:
         """The visits from each site, and the routes, if each customer drives its part of its best walk."""
         visits = np.zeros(served.shape)
-        rows = zip(self._graphs, self._tours, served, visits, strict=True)
-        return visits, sum(add_visits(graph.weight, *row) for graph, *row in rows)
+        weights = (graph.weight for graph in self._graphs)
+        return visits, math.fsum(map(add_visits, weights, self._tours, served, visits))
 
 
 def _within(graph: Graph, area: Ints) -> Graph:
