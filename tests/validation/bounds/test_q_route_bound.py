@@ -120,6 +120,20 @@ def test_shares_hold_for_the_routes_that_leave_an_area(ways):
     assert left > 1000
 
 
+def test_shares_without_walks_hold_for_a_route_that_leaves_its_area():
+    """The area has the first two. The best route passes the first on its way out, and skips the second."""
+    instance = Instance.from_coordinates(
+        [(0, 0)],
+        [(50, 0), (99, 0), (100, 0), (100, 0)],
+        demand=[0, 1, 1, 1],
+        vehicle_capacity=2,
+        customer_fields={"skip_cost": [None, 0, None, None]},
+    )
+    counts = Counts(instance)
+    assert solve(instance, "brute-force").cost == 200
+    assert 199 < max(bound._bounds(counts, Lengths(counts, Budget()), 2, None)) <= 200
+
+
 def test_areas_lose_little_of_the_bound(monkeypatch):
     instance = generate(160, 24, vehicle_capacity=70, tightness=0.7)
     whole = q_route_bound(instance, Budget())

@@ -79,7 +79,11 @@ class Areas:
         return customers, shares_at(counts, self._lengths, weight, site, seen, customers)
 
     def capped(self, shares: Floats, per_route: Floats) -> Floats:
-        """`per_route` is each customer's part of what a route is charged besides."""
+        """Shares that also hold for the routes that leave, beside those of the outsiders.
+
+        Even the `simple` ones need this, as shares of two weights may add up to more than a route costs.
+        `per_route` is each customer's part of what a route is charged besides.
+        """
         if self.hold_everyone:
             return shares
         return np.minimum(shares, self._leaving + per_route[self.members])
@@ -116,7 +120,7 @@ class Areas:
         )
 
     def bound_at(self, shares: Floats, per_route: Floats, multipliers: Floats) -> float:
-        """The true bound, from all pairs, one site at a time. Those outside that nearly pay are kept."""
+        """The true bound with the `capped` shares, from all pairs. Outsiders that nearly pay are kept."""
         counts, demand, kept = self._counts, self._counts.demand, []
         multipliers = np.minimum(multipliers, counts.skipping)
         _, sites, customers, profits = self._items(shares, per_route, multipliers)

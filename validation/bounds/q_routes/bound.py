@@ -101,13 +101,14 @@ def _bounds(counts: Counts, lengths: Lengths, size: int, weights: Weights | None
         yield math.inf
         return
     of_service, free = areas.cheapest, np.zeros(len(counts.demand))
+    shares = areas.capped(areas.simple, free)
     portion = budget.portion(FIRST_TIME * budget.remaining()) if weights else budget
     for passes in range(1 if areas.hold_everyone else FIRST_PASSES if weights else 4 * FIRST_PASSES):
         if passes and portion.expired():
             break
         if not areas.hold_everyone:
-            yield lowered(counts.unavoidable() + areas.bound_at(areas.simple, free, of_service))
-        for best in climb(lambda it: areas.dual_at(areas.simple, free, it)[0], of_service, FACILITY_ROUNDS):
+            yield lowered(counts.unavoidable() + areas.bound_at(shares, free, of_service))
+        for best in climb(lambda it: areas.dual_at(shares, free, it)[0], of_service, FACILITY_ROUNDS):
             of_service = best.multipliers
             if portion.expired():
                 break
