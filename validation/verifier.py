@@ -27,7 +27,7 @@ COST = ONE * ONE  # and costs of 1 / COST, so that a rate times an amount is exa
 NO_LIMIT = 2**900  # above every sum that the numbers of the two files can make
 TOLERANCE = 1e-9  # which limits and roundings allow
 MOST_BYTES, MOST_ENTRIES, MOST_ARCS = 50_000_000, 100_000, 4_000_000
-MOST_SUBSET_ROWS, MOST_DEPTH, MOST_STEPS = 1024, 1000, 10**10
+MOST_SUBSET_ROWS, MOST_DEPTH, MOST_COEFFICIENTS, MOST_STEPS = 1024, 1000, 25_000_000, 10**10
 AT_LEAST, AT_MOST = 1, -1
 Pair = tuple[int, int]  # a depot and a vehicle type, or the tail and the head of an arc
 Field = tuple[Callable[[Any], Any], Any]  # a reader, and what it gets if the key is absent
@@ -100,7 +100,7 @@ def by_name(given: Any, reader: Callable[[Any], int]) -> dict[str, int]:
 def choice(*options: Any) -> Field:
     def chosen(given: Any) -> Any:
         need(given in options, f"only {json.dumps(options)} is taken")
-        return given
+        return options[options.index(given)]  # so that 1.0 is true
 
     return chosen, options[0]
 
@@ -162,10 +162,10 @@ def readings(rule: Any, start: Sequence[float], end: Sequence[float]) -> Iterato
     else:  # the sines are the C library's, and are trusted to 13 digits
         north, east = math.sin(math.radians(first) / 2), math.sin(math.radians(second) / 2)
         chord = north**2 + math.cos(math.radians(start[0])) * math.cos(math.radians(end[0])) * east**2
-        need(chord < 0.99, "the verifier cannot measure between places on opposite sides of the earth")
-        double = 2 * 6371.0088 * math.asin(math.sqrt(chord))
-        error = 0 if start == end else 1e-12 * double + 1e-11
-        low, high = Fraction(max(0, double - error)), Fraction(double + error)
+        chords = (min(chord * (1 + error), 1) for error in (-2e-12, 0, 2e-12))
+        least, double, most = (2 * 6371.0088 * math.asin(math.sqrt(it)) for it in chords)
+        error = 0 if start == end else 1e-11
+        low, high = Fraction(max(0, least - error)), Fraction(most + error)
     for length in list[Any]([low, high, double]):
         kind = type(length)
         length, steps, half = length * kind(rule.scale), kind(10**rule.decimals), kind(0.5)
@@ -212,10 +212,8 @@ class Problem:
 
         place: dict[str, Any] = {"id": ID, "name": ANY, "extra": ANY, "earliest": amount, "latest": limit}
         place |= {"x": axis, "y": axis, "lat": optional(lambda it: number(it, -90, 90)), "lon": axis}
-        holder: dict[str, Any] = {
-            "capacity": limit,
-            "other_capacity": (partial(by_name, reader=limit[0]), {}),
-        }
+        holder: dict[str, Any] = {"capacity": limit}
+        holder |= {"other_capacity": (partial(by_name, reader=limit[0]), {})}
         depot = place | holder | {"max_routes": count, "max_radius": limit, "min_load": amount}
         depot |= dict.fromkeys(["opening_cost", "closing_cost", "route_cost", "unit_cost"], amount)
         depot |= {"status": choice("candidate", "open", "closed"), "site": optional(name)}
@@ -351,6 +349,25 @@ class Problem:
 
 
 # 3. The plan
+def fits_in_doubles(problem: Problem, pair: Pair, stops: Sequence[int]) -> bool:
+    """The checker's running sums of times and loads. With large numbers they err beyond the tolerance."""
+    depot, vehicle, tolerance = problem.depots[pair[0]], problem.vehicles[pair[1]], problem.allowance(0)
+    nodes, visited = [len(problem.depots) + j for j in stops], [problem.customers[j] for j in stops]
+    path = [pair[0], *nodes] + [pair[0]] * vehicle.returns
+    drives = [link[1] / ONE for arc in pairwise(path) if (link := problem.arc(*arc))]
+    clock, waited, slack, late = depot.earliest / ONE, 0.0, math.inf, 0.0
+    for it, drive in zip(visited, drives, strict=False):
+        start = max(clock + drive, it.earliest / ONE)
+        waited, late = waited + (start - (clock + drive)), max(late, start - it.latest / ONE)
+        slack = min(slack, waited + max(0, (it.latest - tolerance) / ONE - start))
+        clock = start + it.service / ONE
+    duration = math.fsum([*drives, *(it.service / ONE for it in visited), max(0, waited - slack)])
+    late = max(late, clock + sum(drives[len(stops) :]) - depot.latest / ONE)
+    to_deliver = list(accumulate((it.demand / ONE for it in visited[:0:-1]), initial=0.0))[::-1]
+    peak = max(map(add, to_deliver, accumulate(it.pickup / ONE for it in visited)))
+    return not late and duration <= vehicle.max_duration / ONE and peak <= vehicle.capacity / ONE
+
+
 def cost_of(problem: Problem, routes: Any) -> int:
     """Of a plan that keeps every rule."""
 
@@ -371,6 +388,7 @@ def cost_of(problem: Problem, routes: Any) -> int:
             need(arc in costs, "a route lacks a link, or has a customer that it may not serve")
             cost, used = cost + costs[arc], advanced(resources, used, *arc)
             need(used is not None and sum(weight[j] for j in stops) <= capacity, "a route breaks a limit")
+        need(fits_in_doubles(problem, pair, stops), "a route breaks a limit in double precision")
         driven.append((*pair, stops))
     need(unserved <= problem.skip_costs.keys(), "the plan leaves out a customer")
     sites = []
@@ -507,7 +525,8 @@ def leaves_of(problem: Problem, rows: Sequence[Any], tree: Sequence[Any]) -> Ite
             named += zip(decisions, listed(it.decisions, len(decisions)), strict=True)
             need(sum(type(row) is SubsetRow for row, _ in named) <= MOST_SUBSET_ROWS, "too many subset rows")
             of_customers = [multiplier(value, least=-1e60) for value in listed(it.customers, problem.n)]
-            yield states, of_customers, [(row, multiplier(value, row.unit)) for row, value in named if value]
+            of_rows = [(row, multiplier(value, row.unit)) for row, value in named]
+            yield states, of_customers, [(row, value) for row, value in of_rows if value]
     need(not waiting, "the tree lacks a leaf, and so does not cover every plan")
 
 
@@ -639,10 +658,12 @@ def verdict(problem: Problem, given: Any) -> dict[str, Any]:
     need(type(given) is dict and given.get("format") == FORMAT, f"its format is not {FORMAT}")
     parts: dict[str, Field] = {"format": ANY, "routes": ANY, "neighbours": LIST, "rows": LIST, "tree": LIST}
     proof = record(given, "the proof", **parts, claim=optional(lambda it: Fraction(number(it, 0, 1e60))))
-    cost = None if proof.routes is None else cost_of(Problem(problem.data, strict=True), proof.routes)
+    size = (len(proof.rows) + len(proof.tree)) * (len(problem.depots) + problem.n)
+    need(size <= MOST_COEFFICIENTS, "it has too many rows and nodes for an instance of this size")
     neighbours = [[whole(j, problem.n - 1) for j in listed(it)] for it in listed(proof.neighbours, problem.n)]
     rows = [row_of(problem, row) for row in proof.rows]
-    leaves = list(leaves_of(problem, rows, proof.tree))  # so that damage shows before any pricing
+    leaves = list(leaves_of(problem, rows, proof.tree))  # so that damage shows before any arc is measured
+    cost = None if proof.routes is None else cost_of(Problem(problem.data, strict=True), proof.routes)
     # The claim only says how far to work. With whole costs, anything above the number before it will do.
     is_whole, ceiling = problem.has_whole_costs(), problem.ceiling()
     bound = ceiling + 1

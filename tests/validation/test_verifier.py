@@ -1,15 +1,19 @@
 import ast
 import json
+import math
 import runpy
 import shutil
 import subprocess
 import sys
-from itertools import pairwise, permutations
+from contextlib import nullcontext, suppress
+from itertools import pairwise, permutations, product
 from pathlib import Path
 from random import Random
 
 import pytest
 
+from lrpmodels import Route, Solution, check
+from lrpmodels.instances import instance_from_dict
 from lrpmodels.validation import verifier
 
 TESTS = Path(__file__).parents[1]
@@ -78,6 +82,8 @@ def test_a_square_root_is_rounded_down_for_the_bound_and_up_for_the_plan():
         ({"tree": with_open_leaf(customers=[float("nan"), 0])}, "a number is not in"),
         ({"tree": with_open_leaf(customers=[4])}, "1 entries in place of 2"),
         ({"rows": [{"kind": "routes"}], "tree": with_open_leaf(rows=[[0, -1]])}, "a number is not in"),
+        ({"rows": [{"kind": "routes"}], "tree": with_open_leaf(rows=[[0, None]])}, "a number is not in"),
+        ({"tree": [], "routes": [ROUTE | {"depot": "E"}]}, "lacks a leaf"),  # the plan takes longer to check
         ({"rows": [{"kind": "routes", "side": 9}]}, "has the key 'side'"),
         ({"rows": [{"kind": "magic"}]}, "no such row"),
         ({"routes": [ROUTE | {"customers": ["A"]}]}, "leaves out a customer"),
@@ -93,6 +99,60 @@ def test_a_proof_that_does_not_hold_together_is_refused(changes, cause):
 def test_a_plan_that_breaks_a_limit_is_refused():
     with pytest.raises(verifier.Refusal, match="breaks a limit"):
         verdict(LINE | {"vehicles": [{"id": "van", "capacity": 1.5}]})
+
+
+@pytest.mark.parametrize(("over", "is_feasible"), [(0, True), (0.5e-9, True), (1.5e-9, False)])
+def test_a_duration_gets_the_tolerance_once_as_in_the_checker(over, is_feasible):
+    """The route must leave at 0 for A, and waits for B. So it lasts 14."""
+    a, b = LINE["customers"]
+    data = LINE | {"customers": [a | {"latest": 3}, b | {"earliest": 10}], "format": "lrpmodels-instance/1"}
+    data["vehicles"] = [{"id": "van", "capacity": 2, "max_duration": 14 - over}]
+    assert check(instance_from_dict(data), Solution([Route(**ROUTE)])).feasible == is_feasible
+    with nullcontext() if is_feasible else pytest.raises(verifier.Refusal, match="breaks a limit"):
+        assert verdict(data)["optimal"]
+
+
+@pytest.mark.parametrize("limit", ["latest", "depot latest", "max_duration", "capacity"])
+def test_no_plan_passes_that_the_checker_refuses_for_its_rounding_errors(limit):
+    """Each plan meets the limit exactly, in tenths beside a number as large as the seconds since 1970."""
+    big, passed, feasible = 1_700_000_000, [], []
+    for tenths in (it for it in product(range(1, 9), repeat=3) if sum(it) == 10):
+        a, b, c = (it / 10 for it in tenths)
+        depot, van = {"id": "D", "earliest": big}, {"id": "van", "capacity": None}
+        stops = [{"id": name, "demand": 0} for name in "ABCE"]
+        if limit == "latest":
+            stops[2]["latest"] = big + 1
+        elif limit == "depot latest":
+            depot["latest"] = big + 1
+        elif limit == "max_duration":
+            van["max_duration"], stops[0]["latest"], stops[3]["earliest"] = 5 + a, big + 1, big + 6
+        else:
+            van["capacity"] = big + 1
+            stops = [it | {"pickup": amount} for it, amount in zip(stops, (big, a, b, c), strict=True)]
+        data = {"format": "lrpmodels-instance/1", "depots": [depot], "customers": stops, "vehicles": [van]}
+        data["distance"] = {"matrix": [[length] * 5 for length in (a, b, c, 0, 0)]}
+        route = ROUTE | {"customers": list("ABCE")}
+        feasible.append(check(instance_from_dict(data), Solution([Route(**route)])).feasible)
+        passed.append(False)
+        with suppress(verifier.Refusal):
+            passed[-1] = verifier.cost_of(verifier.Problem(data, strict=True), [route]) > 0
+    assert passed == feasible
+    assert any(feasible)
+    assert not all(feasible)
+
+
+@pytest.mark.parametrize("degrees", [1e-6, 90, 175, 179.99999, 180])
+def test_a_great_circle_lies_between_its_two_roundings(degrees):
+    data = LINE | {"distance": {"metric": "haversine"}, "depots": [{"id": "D", "lat": 0, "lon": 0}]}
+    data["customers"] = [{"id": "A", "lat": 0, "lon": degrees, "demand": 1}]
+    low, high = (verifier.Problem(data, strict).arc(0, 1)[0] / verifier.ONE for strict in (False, True))
+    assert low < 6371.0088 * math.radians(degrees) < high < low * (1 + 2e-6)
+
+
+def test_a_short_file_cannot_name_rows_that_fill_the_memory():
+    data = LINE | {"customers": [{"id": j, "x": j, "y": 0, "demand": 1} for j in range(1000)]}
+    with pytest.raises(verifier.Refusal, match="too many rows and nodes"):
+        verdict(data, routes=None, neighbours=[[]] * 1000, rows=[{}] * 30_000)
 
 
 def test_an_unknown_field_is_refused_and_not_overlooked():
