@@ -101,7 +101,8 @@ class Examiner:
         unseen = series(self.exercise, seed)
         seen = series(self.exercise, 0) if practice else ()
         trials = list(self._trials(unseen))
-        faults = self._faults(trials) or self._faults(more := list(self._trials(seen)))
+        faults = self._faults(trials, self.exercise.overall_unseen or self.exercise.overall)
+        faults = faults or self._faults(more := list(self._trials(seen)), self.exercise.overall)
         if not faults:
             done, count = len(trials) + len(more), len(unseen) + len(seen)
             if done == count:
@@ -129,9 +130,11 @@ class Examiner:
             if trial.claim.seconds == math.inf:
                 return
 
-    def _faults(self, trials: Sequence[Trial]) -> list[Fault]:
+    def _faults(
+        self, trials: Sequence[Trial], overall: Callable[[Sequence[Trial]], Fault | None]
+    ) -> list[Fault]:
         faults = [fault for trial in trials if (fault := self._judge(trial))]
-        return faults or list(filter(None, [self.exercise.overall(trials)]))
+        return faults or list(filter(None, [overall(trials)]))
 
     def _judge(self, trial: Trial) -> Fault | None:
         return fault_of(self.exercise, trial)

@@ -49,6 +49,7 @@ class Exercise:
     ask: Callable[[Any, Instance], Claim] = lambda answer, instance: Claim()
     judge: Callable[[Trial], Fault | None] = lambda trial: None
     overall: Callable[[Sequence[Trial]], Fault | None] = lambda trials: None
+    overall_unseen: Callable[[Sequence[Trial]], Fault | None] | None = None  # if a mean needs room for chance
     titles: tuple[str, str | None] = ("Your plan", "An optimal plan")
     needs_optimum: bool = True
     may_lack_a_plan: bool = False

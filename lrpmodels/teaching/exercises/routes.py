@@ -34,6 +34,7 @@ from lrpmodels.validation.checker import check
 Function = Callable[..., Any]
 
 MEAN_GAP = 5.0  # percent
+UNSEEN_MEAN_GAP = 7.5  # the solution's own moves between 2 and 4 with the seed
 
 
 def _split(best_split: Function, instance: Instance) -> Claim:
@@ -99,14 +100,12 @@ def _judge_plan(trial: Trial) -> Fault | None:
     return fault_of_heuristic(trial)
 
 
-def _judge_gaps(trials: Sequence[Trial]) -> Fault | None:
+def _judge_gaps(trials: Sequence[Trial], aim: float = MEAN_GAP) -> Fault | None:
     gaps = [(percent_above(it.cost, it.optimum) or 0.0, it) for it in trials if it.cost is not None]
-    if not gaps or (mean := fmean(gap for gap, _ in gaps)) <= MEAN_GAP:
+    if not gaps or (mean := fmean(gap for gap, _ in gaps)) <= aim:
         return None
     gap, worst = max(gaps, key=lambda entry: entry[0])
-    message = (
-        f"its plans are feasible, but on average {mean:.1f}% above the optimum, and the aim is {MEAN_GAP:g}%"
-    )
+    message = f"its plans are feasible, but on average {mean:.1f}% above the optimum, and the aim is {aim:g}%"
     return wrong(f"{message}. On this instance, its worst, the gap is {gap:.0f}%", worst)
 
 
@@ -158,6 +157,7 @@ FEASIBLE = Exercise(
 GOOD = replace(
     FEASIBLE,
     overall=_judge_gaps,
+    overall_unseen=partial(_judge_gaps, aim=UNSEEN_MEAN_GAP),
     max_customers=6,
     audited=100,
     source=None,
