@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lrpmodels.core.errors import InputError
 from lrpmodels.core.notices import notice
 from lrpmodels.instances.files import naming
-from lrpmodels.instances.tables.sheets import Cell, Sheet, best_header, refuse_ragged, shown
+from lrpmodels.instances.tables.sheets import Cell, Sheet, best_header, refuse_ragged, shown, without_remarks
 from lrpmodels.instances.tables.sources import Opener, Text, sheet_of
 from lrpmodels.teaching.students import checked_name, plain_name
 
@@ -93,18 +93,21 @@ def _from_table(sheet: Sheet) -> Roster:
             "a table of students needs their names and an id, under headers such as 'Name', 'Email'"
         )
     header, *lines = sheet.lines[position:]
-    refuse_ragged(sheet, header, lines)
+    refuse_ragged(sheet, header, lines := without_remarks(sheet, header, lines))
     words = list(map(_word, header.cells))
     kept = [at for at, word in enumerate(words) if word in _IDENTITY]
     name_columns = [words.index(word) for word in next(it for it in _NAME_COLUMNS if set(it) <= set(words))]
     entries = []
     for line in lines:
-        name, cells = (
-            " ".join(shown(line.at(at)) for at in name_columns).strip(),
-            [shown(line.at(at)) for at in kept],
-        )
-        if any(cells) and POINTS_POSSIBLE not in cells and line.cells != header.cells:
-            entries.append((sheet.place(line.number), name, cells))
+        cells = [shown(line.at(at)) for at in kept]
+        if not any(cells) or POINTS_POSSIBLE in cells:
+            continue
+        name = " ".join(shown(line.at(at)) for at in name_columns).strip()
+        if (ids := set(kept) - set(name_columns)) and not any(shown(line.at(at)) for at in ids):
+            sheet.note(
+                f"{name!r} has no id, so a platform may not know this student", sheet.place(line.number)
+            )
+        entries.append((sheet.place(line.number), name, cells))
     return Roster(_students(entries), [shown(header.cells[at]) for at in kept])
 
 

@@ -62,7 +62,7 @@ def private(tmp_path):
 
 
 def test_a_class_with_a_private_exercise_is_graded_into_one_gradebook(tmp_path, graded_here):
-    """One student for each way to work. The tool itself takes 30, each in processes of their own."""
+    """One student for each way to work. The tool itself grades 30, each in processes of their own."""
     rows = CLASS["grade_and_compare"](tmp_path, CLASS["hand_in"](tmp_path, len(CLASS["WAYS"])))
     identity = ["First name", "Last name", "Email address"]
     assert list(rows[0]) == [*identity, "untangled", "shortest_tour", "Total", "Feedback"]

@@ -2,7 +2,8 @@
 
     python tests/tools/made_up_class.py FOLDER [STUDENTS]
 
-There are 30 students unless given. Each works in one of the `WAYS`, which says what it should earn.
+There are 35 students unless given, of whom 30 hand something in. Each works in one of the `WAYS`, which says
+what it should earn.
 """
 
 import csv
@@ -160,6 +161,6 @@ def grade_and_compare(folder, ways):
 
 
 if __name__ == "__main__":
-    folder, size = Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 30
+    folder, size = Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 35
     for row in grade_and_compare(folder, hand_in(folder, size)):
         print(*row.values(), sep="  ")
