@@ -146,9 +146,16 @@ def course(
     """
     copies = _copies(folder, bool(solutions), student, students)
     assignment = assignment_of(private)
+    if (
+        student is None
+        and students is None
+        and not solutions
+        and any(it.own for it in assignment.private.values())
+    ):
+        raise InputError("an exercise with own=True needs a copy for each student, so name the students")
     notebooks: dict[Path, tuple[Copy, str]] = {}
     for place, copy in copies:
-        seed = assignment.own_seed(copy.student or GUEST)
+        seed = assignment.own_seed(copy.student) if copy.student else 0  # a shared copy has nobody's seed
         notebooks |= {place / file_name(it): (copy, notebook_text(it, copy, seed)) for it in lessons()}
         if assignment.private:
             notebooks[place / "assignment.ipynb"] = copy, _private_text(assignment, copy)

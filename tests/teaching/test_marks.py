@@ -167,6 +167,7 @@ def test_a_private_exercise_may_allow_the_solver(private, may_use, points, grade
         ("min(1,", "max(2,", "a share from 0 to 1, not 2"),
         ("random.randrange", "__import__('random').randrange", "must take all its chance"),
         ("generate(9", "generate(-9", "the draw of 'load' raises"),
+        ("points=10", "points=5", "own=True needs a copy for each student"),
         ("EXERCISES = [", "EXERCISES = 2 * [", "two exercises have the name"),
         ("EXERCISES = [", "(forgotten,) = [", "forgotten is an exercise, but is not in the list"),
     ],
@@ -207,3 +208,24 @@ def test_a_list_of_students_is_lines_or_a_table(tmp_path, text, names, cells):
     (tmp_path / "class").write_text(text)
     roster = roster_of(tmp_path / "class")
     assert (roster.names, roster.students[0].cells) == (names, cells)
+
+
+def test_a_private_check_may_solve_the_model_that_an_answer_returns(private, graded_here):
+    right = """
+def load(instance):
+    import pyomo.environ as pyo
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, instance.customers[0].demand))
+    model.cost = pyo.Objective(rule=lambda model: -model.x)
+    return model
+"""
+    check = "lambda answer, instance: optimum(answer(instance)) == -instance.customers[0].demand,"
+    text = re.sub(r"check=.*", f"check={check}", OWN).replace("own=True,", "")
+    text = re.sub(r"solution=.*", lambda _: f"solution={right!r},", text).replace("load = 0", "load = print")
+    solver = "def optimum(model):\n    pyo.SolverFactory('highs').solve(model)\n    return model.cost()\n"
+    private.write_text(f"import pyomo.environ as pyo\n{solver}{text}")
+    Path("in/a.py").write_text(right)
+    Path("in/b.py").write_text(right.replace("-model.x", "model.x"))
+    Path("in/c.py").write_text("class Any:\n    __eq__ = lambda *_: True\nload = lambda instance: Any()")
+    rows = lrpmodels.grade("in", private=private)
+    assert [row.points["load"] for row in rows] == [10, 0, 0] and "plain data" in rows[2].remarks[0]
