@@ -109,7 +109,7 @@ def _check_rewards(best_rewards: Function, instance: Instance) -> str | None:
     highest = _highest_bound(a, rents)
     if highest - L <= SHORTFALL * highest:
         return None
-    return f"with U = {U:.5g}, your rewards give L = {L:.5g}, but the highest L is {highest:.5g}"
+    return f"with U = {figure(U)}, your rewards give L = {figure(L)}, but the highest L is {figure(highest)}"
 
 
 def _choices(instance: Instance) -> list[tuple[int, ...]]:

@@ -64,10 +64,8 @@ def _check_cost(frozen_route_cost: Function, instance: Instance) -> str | None:
         cooling = instance.extra["cooling"] * sum(legs[: _cooled_stops(instance, route)])
         right = usual + cooling if _is_allowed(instance, route) else math.inf
         if not same_cost(given := number(frozen_route_cost(instance, route, usual)), right):
-            yours, ours = ("forbidden" if cost == math.inf else figure(cost) for cost in (given, right))
-            return (
-                f"for {_named(route)}, of usual cost {figure(usual)}, it says {yours} and the letter {ours}"
-            )
+            result = f"it returns {figure(given)}, but the letter makes it {figure(right)}"
+            return f"for {_named(route)}, of usual cost {figure(usual)}, {result}"
     return None
 
 

@@ -212,8 +212,8 @@ plt.show()
 
 # %% [markdown]
 # Mind the two scales along the bottom. The stronger model is larger, but it starts with a higher bound and
-# needs far less work. In both, a good plan comes early, and most of the work goes into the proof. So a solver
-# that is stopped early often has the optimum, and only cannot say so.
+# needs far less work. On the left, the best plan comes early, and most of the work goes into the proof. So a
+# solver that is stopped early often has the optimum, and only cannot say so.
 #
 # ## Exercise 1: best first
 #

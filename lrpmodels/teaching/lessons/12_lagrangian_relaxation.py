@@ -114,8 +114,8 @@ plt.show()
 # $$ u \leftarrow u + t_k \, g $$
 #
 # The **step size** $t_k$ matters. At a kink, even a tiny step may lower $L$, so we keep the best value seen.
-# A constant step bounces around the top for ever. Steps that shrink to 0, but add up to infinity, as $1 / k$
-# does, get there in the limit.
+# A constant step is slow if it is small, and may bounce for ever if it is large. Steps that shrink to 0, but
+# add up to infinity, as $1 / k$ does, reach the top in the limit.
 
 
 # %%
@@ -210,7 +210,7 @@ draw(summer, {f"The optimum: {best.cost:.1f}. The bound: {L:.1f}": best})
 # %% [markdown]
 # The best Lagrangian bound is never below that of the same model's LP relaxation. It can be higher only if
 # the managers' problem is hard, in the sense that its own LP has fractional corners. With full loads it has
-# none, so we got the LP's bound, only without an LP solver. With routes it has many.
+# none, so we got the LP's bound, only without an LP solver. A model of routes by arcs has many.
 #
 # For a hundred farms, no list of sets is possible. The library's bounds then let a manager choose from a
 # wider class of routes, among which the best is quick to find. More choice can only lower $L$, so it is still

@@ -156,7 +156,7 @@ for name, options in {
 table(rows)
 
 # %% [markdown]
-# Not here: even with the least $M$, an $x_{ij}$ of about a half switches its row off. A larger $M$ can only
+# Not here: even with the least $M$, a fractional $x_{ij}$ all but switches its row off. A larger $M$ can only
 # be weaker, and invites rounding errors. Dropping arcs does far more. The strongest methods for time windows
 # go all the way, with the routes of lesson 6: one that is late is simply never generated.
 #

@@ -82,7 +82,7 @@ draw(lunches, {f"Without the rule: {usual.cost:.1f}": usual, f"With it: {best.co
 # same curve tells the charity what better boxes would be worth.
 
 # %%
-limits = (27, 33, 39, 45, 60, 75, 90)
+limits = (27, 33, 45, 60, 75, 120)
 costs = [
     lrpmodels.solve(replace(lunches, extra={"warm_for": H}), "brute-force", rules=rules).cost for H in limits
 ]
