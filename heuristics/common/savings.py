@@ -5,6 +5,7 @@ again and again. A customer who is still alone may change depot in the join; a l
 """
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from lrpmodels.heuristics.common.network import (
 )
 
 _NONE = -1
+_BATCH_EFFORT = 20_000_000  # joins that may be weighed between two looks at the clock
 
 
 def clarke_wright(network: Network, depot: int, customers: Nodes) -> list[Trip]:
@@ -47,11 +49,29 @@ def multi_depot_savings(network: Network, depots: Nodes) -> list[Trip] | None:
 
     The result is None if `assign_to_depots` finds no room for the customers.
     """
+    return savings_in_time(network, depots, lambda: False)
+
+
+def savings_in_time(network: Network, depots: Nodes, late: Callable[[], bool]) -> list[Trip] | None:
+    """As `multi_depot_savings`. Once it is `late`, each depot is routed by itself, which is much quicker."""
     homes = assign_to_depots(network, depots)
     if homes is None:
         return None
-    sites = node_array(network, depots, "depots")
-    return _trips(*join_by_savings(network, sites, network.customers, homes, -TOLERANCE))
+    sites, customers = node_array(network, depots, "depots"), network.customers
+    chains = _lone_customers(network, sites, customers, homes)
+    steps = 1 + _BATCH_EFFORT // (len(sites) * len(customers))
+    while not _join_best(network, chains, sites, customers, -TOLERANCE, steps):
+        if late():
+            return route_each_depot(network, homes)
+    return _trips(*_walk(chains, customers))
+
+
+def route_each_depot(network: Network, homes: Ints) -> list[Trip]:
+    return [
+        trip
+        for depot in np.unique(homes).tolist()
+        for trip in clarke_wright(network, depot, network.customers[homes == depot])
+    ]
 
 
 def _from_one_depot(network: Network, depot: int, customers: Nodes, least_saving: float) -> list[Trip]:
@@ -75,6 +95,7 @@ class _Chains(NamedTuple):
     load: Floats
     length: Floats  # from end to end, with service
     most_freed: Floats  # the largest `_freed` over the depots
+    promise: Floats  # each end's best saving when it was last looked at
     room: Floats  # by depot
 
 
@@ -84,15 +105,24 @@ def join_by_savings(
 ) -> tuple[Ints, Ints, Ints]:
     """Returns (stops, starts, depots): route r is `stops[starts[r] : starts[r + 1]]` from `depots[r]`."""
     chains = _lone_customers(network, depots, customers, homes)
-    # Each end's best saving when it was last looked at. Only the highest needs to be up to date.
-    promise = np.full(len(network.demand), np.inf)
-    while len(customers) > 1:
+    while len(customers) > 1 and not _join_best(network, chains, depots, customers, least_saving, 1000):
+        pass
+    return _walk(chains, customers)
+
+
+@kernel
+def _join_best(
+    network: Network, chains: _Chains, depots: Ints, customers: Ints, least_saving: float, steps: int
+) -> bool:
+    """True once no join pays. Only the highest promise needs to be up to date."""
+    promise = chains.promise
+    for _ in range(steps):
         end = customers[0]
         for customer in customers:
             if promise[customer] > promise[end]:
                 end = customer
         if promise[end] <= least_saving:
-            break
+            return True
         saving, partner, depot = _best_join(network, chains, depots, customers, end, least_saving)
         if saving < promise[end]:
             promise[end] = saving
@@ -100,10 +130,10 @@ def join_by_savings(
             _join(network, chains, end, partner, depot)
             for joined in (end, partner):
                 promise[joined] = -np.inf if chains.other_end[joined] == _NONE else np.inf
-    return _walk(chains, customers)
+    return False
 
 
-@inlined
+@kernel
 def _lone_customers(network: Network, depots: Ints, customers: Ints, homes: Ints) -> _Chains:
     nodes = len(network.demand)
     chains = _Chains(
@@ -113,6 +143,7 @@ def _lone_customers(network: Network, depots: Ints, customers: Ints, homes: Ints
         network.demand.copy(),
         network.service.copy(),
         np.full(nodes, -np.inf),
+        np.full(nodes, np.inf),
         network.depot_capacity.copy(),
     )
     for index, customer in enumerate(customers):
@@ -195,7 +226,7 @@ def _join(network: Network, chains: _Chains, end: int, partner: int, depot: int)
         chains.most_freed[side] = _freed(network, chains, side, depot)
 
 
-@inlined
+@kernel
 def _walk(chains: _Chains, customers: Ints) -> tuple[Ints, Ints, Ints]:
     stops, starts = np.full(len(customers), _NONE), np.full(len(customers) + 1, 0)
     depots = np.full(len(customers), _NONE)

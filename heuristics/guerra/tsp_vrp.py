@@ -21,12 +21,12 @@ from lrpmodels.heuristics.common import (
     assign_to_depots,
     cut,
     giant_tour,
-    multi_depot_savings,
     network_of,
     split,
 )
 from lrpmodels.heuristics.common.incumbent import Incumbent
 from lrpmodels.heuristics.common.network import Nodes, node_array
+from lrpmodels.heuristics.common.savings import savings_in_time
 from lrpmodels.heuristics.guerra.configurations import allocate, configurations, least_depots
 
 # The paper's largest exact tour has 14 nodes. Time and memory double with each further one.
@@ -101,7 +101,7 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
         if best.trips and iterations == options.iterations:
             break
     if not best.trips:  # With links missing, no tour may have places to cut. The paper has no answer to that.
-        best.offer(multi_depot_savings(network, network.depots) or [])
+        best.offer(savings_in_time(network, network.depots, budget.expired) or [])
     return best.outcome(instance)
 
 

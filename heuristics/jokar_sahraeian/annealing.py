@@ -48,7 +48,7 @@ def run(instance: Instance, options: Options, budget: Budget) -> Outcome:
         return from_indices(instance, routes_in(string.tolist(), demands, problem.limits))
 
     annealer = _Annealer(problem, parameters, options, budget, plan_of)
-    records = annealer.cool(greedy_start(problem, zeros, annealer.improve_part), scale)
+    records = annealer.cool(greedy_start(problem, zeros, annealer.improve_part, budget.expired), scale)
     if records.objectives[BEST_FEASIBLE] == math.inf:
         return Outcome()
     details = {"iterations": annealer.moves, "coolings": annealer.coolings, "cost_scale": scale}

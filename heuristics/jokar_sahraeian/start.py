@@ -9,22 +9,32 @@ from lrpmodels.core.distance import Ints
 from lrpmodels.heuristics.jokar_sahraeian.encoding import ZERO
 from lrpmodels.heuristics.jokar_sahraeian.objective import Problem
 
+_VOTERS_WHEN_LATE = 20
 
-def greedy_start(problem: Problem, zeros: int, improve: Callable[[list[int]], list[int]]) -> list[int]:
+
+def greedy_start(
+    problem: Problem,
+    zeros: int,
+    improve: Callable[[list[int]], list[int]],
+    late: Callable[[], bool] = lambda: False,
+) -> list[int]:
     """A string with this many zeros. `improve` is step 6's search on one depot's part of it.
 
     Customers for whom no depot has room left go to the last depot, where the penalty finds them.
+    Once it is `late`, only a few of the waiting customers have a say in the next depot.
     """
     waiting = np.arange(1, problem.customers + 1)
     unused = np.arange(problem.customers + 1, len(problem.demand))
     closest = np.zeros(problem.customers + 1, dtype=np.int64)  # each customer's nearest unused depot
-    depot = 0
+    is_stale = np.arange(len(problem.demand)) == 0  # no depot yet, or one that has been used
     string: list[int] = []
     while len(waiting) and len(unused):  # Step 7
         # Only those whose nearest depot has just been used need to look for another.
-        looking = waiting[closest[waiting] == depot]
+        voters = waiting[:_VOTERS_WHEN_LATE] if late() else waiting
+        looking = voters[is_stale[closest[voters]]]
         closest[looking] = unused[problem.distance[np.ix_(looking, unused)].argmin(axis=1)]
-        depot = _most_wanted(problem, unused, closest[waiting])
+        depot = _most_wanted(problem, unused, closest[voters])
+        is_stale[depot] = True
         unused = unused[unused != depot]
         served = _tours(problem, depot, waiting)
         waiting = np.setdiff1d(waiting, served)

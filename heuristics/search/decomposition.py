@@ -295,7 +295,7 @@ def _customers_in(routes: Sequence[Route]) -> int:
 def _initial_depots(plan: WholePlan, schedule: Schedule, seed: int) -> tuple[Mask, Floats]:
     """Which depots to open, and the duals of their capacities, by the estimate on a sample of customers."""
     chosen = np.zeros(plan.depots, bool)
-    sets = DepotSets(plan.arrays, *_grouped(plan, seed), seed)
+    sets = DepotSets(plan.arrays, *_grouped(plan, seed), seed, schedule.budget)
     if not sets.roomiest():
         return chosen, np.zeros(len(chosen))
     start = sets.thin_out(sets.roomiest(), schedule.portion(3 * INITIAL_SHARE))

@@ -21,6 +21,7 @@ MOVES = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2))
 MOVE_ODDS = (2, 2, 6, 1, 1, 1)
 # A set is remembered if its estimate is above the best by at most this share of the best's transport cost.
 WINDOW = 0.12
+MOVES_A_SECOND = 2e7  # of the time left, that one estimate may look at; it takes a small part of that time
 
 
 class Estimate(NamedTuple):
@@ -57,7 +58,10 @@ class DepotSets:
     if there is one, is the cost of skipping.
     """
 
-    def __init__(self, arrays: Arrays, assignment: Floats, demand: Floats, seed: int) -> None:
+    def __init__(
+        self, arrays: Arrays, assignment: Floats, demand: Floats, seed: int, budget: Budget | None = None
+    ) -> None:
+        self._budget = budget or Budget()
         self.known: dict[DepotSet, Estimate] = {}
         self.assignment, self.demand = assignment, demand
         self._known_above: dict[DepotSet, float] = {}
@@ -148,8 +152,9 @@ class DepotSets:
         opening = sum(self._opening[depot] - self._closing[depot] for depot in depots) + self._all_closing
         duals = np.zeros(len(self._capacity))
         members = np.array(sorted(depots) + self._nobody, np.int32)
+        most_moves = MOVES_A_SECOND * (0.1 + self._budget.remaining())
         transport = transport_cost(
-            self.assignment, self.demand, self._capacity, members, duals, ceiling - opening
+            self.assignment, self.demand, self._capacity, members, duals, ceiling - opening, most_moves
         )
         if self._nobody and opening + transport < ceiling:
             transport += self._for_other_limits(members, duals)

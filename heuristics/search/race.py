@@ -38,7 +38,7 @@ STEPS_PER_PROPOSAL = 8  # what estimating a set counts as, where a run is measur
 def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) -> Attempt:
     """Run the five steps, from the `start` if there is one, and return the best plan."""
     arrays, parameters = annealer.arrays, annealer.parameters
-    sets = DepotSets(arrays, _assignment_costs(annealer), arrays.demand, seed)
+    sets = DepotSets(arrays, _assignment_costs(annealer), arrays.demand, seed, annealer.schedule.budget)
     if np.isfinite(arrays.skip_cost).all() and not arrays.min_load[arrays.kept_open].any():
         annealer.offer(replace(annealer.attempt_of([]), depots=sets.roomiest()))  # to serve nobody is a plan
     if not sets.roomiest():

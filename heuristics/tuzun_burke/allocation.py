@@ -1,4 +1,4 @@
-"""The paper's depots are unlimited. These two steps are how its methods meet depot capacities."""
+"""The paper's depots are unlimited. This step is how its methods meet depot capacities."""
 
 from collections.abc import Callable
 from itertools import islice
@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from lrpmodels.core.distance import Ints
-from lrpmodels.heuristics.common import Network, Trip, assign_to_depots, clarke_wright
+from lrpmodels.heuristics.common import Network, assign_to_depots
 
 
 def open_enough(
@@ -34,11 +34,3 @@ def open_enough(
 def _may_hold(network: Network, depots: list[int]) -> bool:
     """Much quicker than an assignment, which matters where hundreds of depots must open."""
     return bool(network.demand[network.customers].sum() <= network.depot_capacity[depots].sum())
-
-
-def route_each_depot(network: Network, homes: Ints) -> list[Trip]:
-    return [
-        trip
-        for depot in np.unique(homes).tolist()
-        for trip in clarke_wright(network, depot, network.customers[homes == depot])
-    ]

@@ -13,7 +13,8 @@ from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
 from lrpmodels.heuristics.common import Network, network_of
 from lrpmodels.heuristics.common.incumbent import Incumbent
-from lrpmodels.heuristics.tuzun_burke.allocation import open_enough, route_each_depot
+from lrpmodels.heuristics.common.savings import route_each_depot
+from lrpmodels.heuristics.tuzun_burke.allocation import open_enough
 from lrpmodels.heuristics.tuzun_burke.parameters import ClustParameters
 
 Edge = tuple[int, int]

@@ -11,9 +11,10 @@ from lrpmodels.core.instance import Instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
-from lrpmodels.heuristics.common import Network, Trip, multi_depot_savings, network_of, plan_cost
+from lrpmodels.heuristics.common import Network, Trip, network_of, plan_cost
 from lrpmodels.heuristics.common.incumbent import Incumbent
-from lrpmodels.heuristics.tuzun_burke.allocation import open_enough, route_each_depot
+from lrpmodels.heuristics.common.savings import route_each_depot, savings_in_time
+from lrpmodels.heuristics.tuzun_burke.allocation import open_enough
 from lrpmodels.heuristics.tuzun_burke.parameters import SavParameters
 
 # SAV1's work grows with the square of depots × customers. Beyond this it needs a limit.
@@ -36,7 +37,7 @@ def run_sav1(instance: Instance, options: Options, budget: Budget) -> Outcome:
         cause = f"sav1 runs to its end only where depots × customers is at most {_MAX_SAV1_SIZE}, not {size}"
         raise InputError(f"{cause}; give a time limit, or use the method 'search'")
     network = network_of(instance)
-    start = _routed(network, network.depots.tolist())  # step 1
+    start = _routed(network, network.depots.tolist(), budget)  # step 1
     return _descend(instance, network, start, _with_one_fewer, wanted, options, budget)
 
 
@@ -105,12 +106,12 @@ def _with_one_more(network: Network, depots: list[int]) -> Iterator[list[int]]:
 
 def _cheapest(network: Network, sets: Iterable[list[int]], budget: Budget) -> _Choice:
     in_time = takewhile(lambda _: not budget.expired(), sets)
-    choices = (_routed(network, depots) for depots in in_time)
+    choices = (_routed(network, depots, budget) for depots in in_time)
     return min(choices, key=lambda choice: choice.cost, default=_Choice(math.inf, [], []))
 
 
-def _routed(network: Network, depots: list[int]) -> _Choice:
-    return _costed(network, depots, multi_depot_savings(network, depots) or [])
+def _routed(network: Network, depots: list[int], budget: Budget) -> _Choice:
+    return _costed(network, depots, savings_in_time(network, depots, budget.expired) or [])
 
 
 def _costed(network: Network, depots: list[int], trips: list[Trip]) -> _Choice:

@@ -15,8 +15,9 @@ from lrpmodels.heuristics.common import Network, Trip, assign_to_depots, clarke_
 from lrpmodels.heuristics.common.incumbent import Incumbent
 from lrpmodels.heuristics.common.network import nearest_customers
 from lrpmodels.heuristics.common.randomness import random_state
+from lrpmodels.heuristics.common.savings import route_each_depot
 from lrpmodels.heuristics.common.tours import NOISE
-from lrpmodels.heuristics.tuzun_burke.allocation import open_enough, route_each_depot
+from lrpmodels.heuristics.tuzun_burke.allocation import open_enough
 from lrpmodels.heuristics.tuzun_burke.moves import (
     Memory,
     Rings,

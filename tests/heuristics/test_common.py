@@ -16,12 +16,14 @@ from lrpmodels.heuristics.common import (
     multi_depot_savings,
     network_of,
     plan_cost,
+    savings,
     solution_of,
     split,
     two_opt,
 )
 from lrpmodels.heuristics.common.network import MAX_NODES
 from lrpmodels.heuristics.common.randomness import below, random_state
+from lrpmodels.instances import generate
 
 
 def scattered(seed, customers, depots=1, max_length=None, **options):
@@ -168,3 +170,11 @@ def test_random_numbers_follow_the_seed_and_fill_their_range():
 
     assert draws(1) == draws(1) != draws(2)
     assert np.bincount(draws(1)) == pytest.approx([500] * 4, abs=70)
+
+
+def test_savings_that_are_late_route_each_depot_by_itself(monkeypatch):
+    monkeypatch.setattr(savings, "_BATCH_EFFORT", 0)
+    network = network_of(generate(40, 6, tightness=0))
+    separate = savings.route_each_depot(network, assign_to_depots(network, network.depots))
+    assert savings.savings_in_time(network, network.depots, lambda: True) == separate
+    assert savings.savings_in_time(network, network.depots, lambda: False) != separate

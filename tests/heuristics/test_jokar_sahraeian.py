@@ -153,6 +153,13 @@ def test_the_greedy_start_follows_its_steps():
     assert string == [7, 1, 3, 2, 0, 8, 5, 4, 0, 0, 6]
 
 
+def test_once_it_is_late_only_the_first_customers_choose_the_next_depot():
+    instance = on_a_line([0, 100], [1] * 20 + [99] * 30, demand=1, vehicle_capacity=5, depot_capacity=30)
+    problem = problem_of(network_of(instance), PENALTY)
+    early, late = (greedy_start(problem, 0, lambda part: part, lambda it=it: it) for it in (False, True))
+    assert (early[0], late[0]) == (52, 51) and sorted(late) == list(range(1, 53))
+
+
 def test_a_tie_in_step_1_goes_to_the_larger_depot():
     instance = on_a_line([0, 9], [1, 8], demand=1, vehicle_capacity=5, depot_capacity=[5, 6])
     assert greedy_start(problem_of(network_of(instance), PENALTY), 0, lambda part: part) == [4, 2, 1, 3]

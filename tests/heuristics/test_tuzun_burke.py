@@ -8,7 +8,8 @@ from lrpmodels import InputError, Instance, generate, solve
 from lrpmodels.core.budget import Budget
 from lrpmodels.heuristics.common import Trip, clarke_wright, network_of, plan_cost
 from lrpmodels.heuristics.common.incumbent import Incumbent
-from lrpmodels.heuristics.tuzun_burke.allocation import open_enough, route_each_depot
+from lrpmodels.heuristics.common.savings import route_each_depot
+from lrpmodels.heuristics.tuzun_burke.allocation import open_enough
 from lrpmodels.heuristics.tuzun_burke.moves import make_moves, rings_of, trips_of
 from lrpmodels.heuristics.tuzun_burke.parameters import TabuParameters
 from lrpmodels.heuristics.tuzun_burke.tabu import LocationPhase, RoutingPhase

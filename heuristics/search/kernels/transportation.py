@@ -17,11 +17,18 @@ MOST_SHIFTS = 4  # for each customer and depot; ties and crumbs of demand could 
 
 @kernel
 def transport_cost(
-    assignment: Floats, demand: Floats, capacity: Floats, depots: Nodes, duals: Floats, ceiling: float
+    assignment: Floats,
+    demand: Floats,
+    capacity: Floats,
+    depots: Nodes,
+    duals: Floats,
+    ceiling: float,
+    most_moves: float,
 ) -> float:
     """`assignment[depot, customer]` is a cost. `duals`, all 0, become the dual values of the capacities.
 
-    The cost only rises on the way, so it is returned as soon as it passes `ceiling`.
+    The cost only rises on the way, so it is returned as soon as it passes `ceiling`, or once
+    `most_moves` have been looked at. With a thousand full depots, the end may be many seconds away.
     """
     size, customers = len(depots), len(demand)
     cheapest, server = np.full(customers, np.inf), np.zeros(customers, np.int64)
@@ -43,14 +50,15 @@ def transport_cost(
         shipped[server[customer], customer] = demand[customer]
     # From depot to depot: the least cost of moving a unit of demand, and whose demand that is.
     move, mover = np.zeros((size, size)), np.full((size, size), STALE)
-    previous = np.zeros(size, np.int64)
+    previous, looked_at = np.zeros(size, np.int64), 0
     for source in range(size):
         for _ in range(MOST_SHIFTS * (customers + size)):
-            if room[source] >= 0 or total >= ceiling:
+            if room[source] >= 0 or total >= ceiling or looked_at > most_moves:
                 break
-            target = _nearest_with_room(
+            target, passed = _nearest_with_room(
                 assignment, demand, depots, duals, shipped, room, move, mover, source, previous
             )
+            looked_at += passed * size
             if target == source:
                 return total
             total += _shift(shipped, room, mover, source, target, previous) * duals[depots[source]]
@@ -69,16 +77,17 @@ def _nearest_with_room(
     mover: Ints,
     source: int,
     previous: Ints,
-) -> int:
+) -> tuple[int, int]:
     """The depot with room to which demand moves most cheaply from `source`; `source` itself if there is none.
 
     This is Dijkstra's algorithm, with duals that keep each move's cost from going below 0. The chain of
-    depots is left in `previous`.
+    depots is left in `previous`. The second number is how many depots were passed.
     """
     settled, distance = np.zeros(len(depots), np.bool_), np.full(len(depots), np.inf)
-    here, distance[source] = source, 0.0
+    here, distance[source], passed = source, 0.0, 0
     while room[here] <= 0:
         settled[here] = True
+        passed += 1
         if mover[here, here] == STALE:
             _cost_moves(assignment, demand, depots, shipped, here, move, mover)
         nearest, least = source, np.inf
@@ -90,12 +99,12 @@ def _nearest_with_room(
                 if distance[there] < least:
                     nearest, least = there, distance[there]
         if nearest == source:
-            return source
+            return source, passed
         here = nearest
     for index in range(len(depots)):
         if settled[index]:
             duals[depots[index]] += max(distance[here] - distance[index], 0.0)
-    return here
+    return here, passed
 
 
 @hot
