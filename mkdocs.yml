@@ -59,6 +59,7 @@ nav:
       - Reference:
           - Validation: validation.md
           - Search: search.md
+          - Tight instances: tight-instances.md
           - Bounds, auto and certify: bounds.md
           - Branch-cut-and-price: exact.md
           - Enumerate and lns: enumerate-and-lns.md

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -29,6 +30,7 @@ from lrpmodels.heuristics.search.schedule import Effort, Schedule
 LONGEST_BATCH = 2000  # steps; a few milliseconds
 WORTH_REPAIRING = 0.98  # a run's last plan, if its penalised cost is this share of the best feasible one's
 REPAIR_ROUNDS = 20
+LATE_REPAIR = 2_000_000  # steps times customers, once the time is up: a few tenths of a second
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
@@ -98,7 +100,9 @@ class Router:
     ) -> None:
         """Double the penalties until the plan in hand keeps every limit. This is what packs full depots."""
         steps = 20 + len(self.arrays.demand)
-        for _ in range(REPAIR_ROUNDS):
+        for rounds in range(1, REPAIR_ROUNDS + 1):
+            if rounds * steps * len(self.arrays.demand) > LATE_REPAIR and self.budget.expired():
+                return
             for penalties in (
                 state.penalties,
                 *((wider.route_accounts, wider.depot_accounts) if wider else ()),
@@ -177,13 +181,14 @@ class Tools:
     """What the search gets from outside.
 
     A plan counts only if `accepts` agrees that it is feasible. `partition` recombines routes, and `watch`
-    sees the plan in hand after each batch of steps.
+    sees the plan in hand after each batch of steps. `note_miss` sees those that are not, until one is.
     """
 
     accepts: Callable[[Sequence[Route]], bool]
     partition: Partition | None = None
     watch: Watch = lambda plan, state, wider: None
     workers: int = 1
+    note_miss: Callable[[Sequence[Route]], None] = lambda routes: None
 
 
 class Annealer:
@@ -229,6 +234,16 @@ class Annealer:
         self._pool = Pool(self.problem, wider)
         self._random = random.Random(seed)
 
+    @contextmanager
+    def stage(self, share: float) -> Iterator[None]:
+        """Within it, this `share` of the run stands for the whole."""
+        whole = self.schedule
+        part = whole.part(whole.effort(share))
+        self.schedule, self._router.budget = part, part.budget
+        yield
+        whole.steps += part.steps
+        self.schedule, self._router.budget = whole, whole.budget
+
     def anneal(
         self,
         starts: Sequence[Attempt],
@@ -271,6 +286,8 @@ class Annealer:
     def offer(self, attempt: Attempt) -> None:
         if attempt.feasible and attempt.score < self.best.score and self.tools.accepts(attempt.routes):
             self.best = attempt
+        elif attempt.routes and not self.best.feasible:
+            self.tools.note_miss(attempt.routes)
 
     def attempt_of(self, routes: Sequence[Route]) -> Attempt:
         """For a whole, feasible plan."""

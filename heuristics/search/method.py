@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from lrpmodels.heuristics.search.kernels.plan import Plan
 from lrpmodels.heuristics.search.kernels.resources import TIME_WARP, Wider
 from lrpmodels.heuristics.search.kernels.state import RunState
 from lrpmodels.heuristics.search.locality import in_local_order
+from lrpmodels.heuristics.search.nearest_miss import NearestMiss
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
 from lrpmodels.heuristics.search.regions import WholePlan
@@ -35,6 +36,7 @@ from lrpmodels.heuristics.search.routes import (
 )
 from lrpmodels.heuristics.search.rules import RuleBook, has_windows, net_arrays
 from lrpmodels.heuristics.search.schedule import Schedule
+from lrpmodels.heuristics.search.tight.method import is_tight, search_tight
 
 STEPS_WITHOUT_LIMIT = 50_000  # for each customer, where neither time nor iterations are limited
 MOST_NODES_IN_NEED = 5000  # for a matrix of all distances, where building by regions has failed
@@ -62,6 +64,9 @@ class Verdict(Protocol):
     @property
     def cost(self) -> float | None: ...
 
+    @property
+    def problems(self) -> Sequence[Any]: ...
+
 
 Checker = Callable[[Instance, Solution], Verdict]
 
@@ -75,6 +80,7 @@ class Verifier:
         self._instance, self._arrays, self._budget, self._check = instance, arrays, budget, check
         self._sunk = sunk
         self._cost = math.inf
+        self.nearest_miss = NearestMiss()
 
     def solution(self, routes: Sequence[Route]) -> Solution:
         return from_indices(self._instance, to_index_routes(routes, len(self._instance.depots)))
@@ -86,6 +92,10 @@ class Verifier:
             self._cost = verdict.cost
             self._budget.report(verdict.cost, plan=lambda: solution)
         return verdict.feasible
+
+    def note_miss(self, routes: Sequence[Route]) -> None:
+        solution = self.solution(sorted(routes, key=lambda route: route.depot))
+        self.nearest_miss.offer(solution, self._check(self._instance, solution).problems)
 
     def report_saving(self, saving: float, routes: Sequence[Route]) -> None:
         """Report a plan whose cost is `saving` below the last one."""
@@ -154,13 +164,14 @@ def run(
     schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
     verifier = Verifier(instance, arrays, sunk, budget, check)
     watch = verifier.recheck if parameters.tuning.debug else verifier.report_best
-    tools = Tools(verifier.accepts, partition, watch, options.workers)
+    tools = Tools(verifier.accepts, partition, watch, options.workers, verifier.note_miss)
+    tight = customers > FEW_FOR_RACES and is_tight(instance, arrays)
     start = from_index_routes(to_indices(instance, options.start), depots) if options.start else None
 
     def as_a_whole(share: float) -> Sequence[Route] | None:
         distance, part = instance.distance_matrix(), schedule.part(schedule.effort(share))
         rules = book.rules(np.arange(len(distance)), distance) if book else None
-        best = search(
+        best = (search_tight if tight else search)(
             Annealer(arrays, distance, rules, part, options.seed, parameters, tools), options.seed, start
         )
         schedule.steps += part.steps
@@ -173,7 +184,7 @@ def run(
         ).search(routes)
         return routes if better is None else better
 
-    if is_small and (fixed_depots or customers <= parameters.most_without_regions):
+    if is_small and (tight or fixed_depots or customers <= parameters.most_without_regions):
         routes = as_a_whole(1.0)
     else:
         routes = by_regions(as_a_whole(parameters.whole_share) if is_small else start)
@@ -183,7 +194,8 @@ def run(
     solution = (
         options.start if routes is None else verifier.solution(sorted(routes, key=lambda route: route.depot))
     )
-    return Outcome(solution=solution, details={"iterations": schedule.steps})
+    miss = verifier.nearest_miss.details() if solution is None else {}
+    return Outcome(solution=solution, details={"iterations": schedule.steps, **miss})
 
 
 def _fitted(parameters: Parameters, arrays: Arrays, debug: bool) -> Parameters:

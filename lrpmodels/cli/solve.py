@@ -2,9 +2,10 @@
 
 import sys
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Context, Exit, Option
 
@@ -146,6 +147,8 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
                 say((table.note if name == "moves" else table.to_text()) + "\n")
             action, gain, grounds = recommendation_of(instance, result, verdict, today)
             advice = [("Advice", f"{action} {gain}"), *grounds]
+    elif miss := result.details.get("nearest_miss"):
+        _print_nearest_miss(miss)
     stopped = ", stopped by Ctrl-C" if result.interrupted else ""
     facts = [
         ("Status", _MEANINGS[result.status]),
@@ -163,6 +166,15 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
     if advice:
         say()
         print_facts(advice)
+
+
+def _print_nearest_miss(miss: Mapping[str, Any]) -> None:
+    say("No plan was found. These routes came nearest, but they cannot be driven as they are.\n")
+    rows = [(at, it["depot"], ", ".join(it["customers"])) for at, it in enumerate(miss["routes"], 1)]
+    print_table(["Route", "Depot", "Customers"], rows)
+    say()
+    print_facts(("Broken rule", violation) for violation in miss["violations"])
+    say()
 
 
 def methods(as_json: options.Json = False) -> None:

@@ -59,6 +59,7 @@ class Result(Showable):
     `skipped` has the ids of the customers that the plan leaves out. Where the instance has a field of the
     wider problem, `schedules` has each route's times and loads, as in the JSON. Where it has scenarios,
     `scenarios` has each one's cost, depot loads and skipped customers, and `peaks` each open depot's busiest.
+    Where the status is `unknown`, `details["nearest_miss"]` may have routes that are no plan, and why not.
     Under a user's rules, `details["rules"]` has their `name` and `fingerprint`.
     """
 

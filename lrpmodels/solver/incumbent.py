@@ -1,6 +1,7 @@
 """The best plan and the best bound of a run in which several methods take part."""
 
 import math
+from typing import Any
 
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.instance import Instance
@@ -21,6 +22,7 @@ class Incumbent:
         self.solution: Solution | None = None
         self.cost, self.bound, self.iterations = math.inf, 0.0, 0
         self._bounded_by: str | None = None
+        self._misses: list[dict[str, Any]] = []
         self.add_plan("start", start)
 
     @property
@@ -31,6 +33,8 @@ class Incumbent:
         self.add_plan(method, outcome.solution)
         self.iterations += outcome.details.get("iterations", 0)
         self.add_bound(method, bound_of(outcome))
+        if miss := outcome.details.get("nearest_miss"):
+            self._misses.append(miss)
 
     def add_plan(self, method: str, plan: Solution | None) -> None:
         if plan is None:
@@ -48,12 +52,14 @@ class Incumbent:
 
     def outcome(self) -> Outcome:
         is_infeasible = self.is_proved and self.solution is None
+        nearest = min(self._misses, key=lambda miss: len(miss["violations"]), default=None)
+        miss = {"nearest_miss": nearest} if nearest else {}
         return Outcome(
             solution=self.solution,
             lower_bound=self.bound,
             proved=self.is_proved,
             reason=no_plan(self._bounded_by) if is_infeasible else None,
-            details={"iterations": self.iterations, "bounded_by": self._bounded_by},
+            details={"iterations": self.iterations, "bounded_by": self._bounded_by, **miss},
         )
 
 

@@ -53,6 +53,7 @@ def checked_result(
         outcome = replace(outcome, details={"model_objective": None, "violations": [], **outcome.details})
     recorded = _recorded(instance, outcome, rules, method) if rules else None
     status, lower_bound = _status_and_bound(outcome, cost, method)
+    outcome = _with_nearest_miss(outcome, status)
     budget.report(cost, lower_bound)
     remarks = {"ignored": ignored_rules(instance), "caveats": caveats_of(instance)}
     return Result(
@@ -71,6 +72,17 @@ def checked_result(
         _rules=recorded,
         **figures,
     )
+
+
+def _with_nearest_miss(outcome: Outcome, status: Status) -> Outcome:
+    """It is the reason where nothing is known, and is dropped once there is a plan or a proof."""
+    details = dict(outcome.details)
+    miss = details.pop("nearest_miss", None)
+    if miss is None or status != "unknown":
+        return replace(outcome, details=details)
+    first, *others = miss["violations"]
+    rules = f"{1 + len(others)} rules, such as this" if others else "one rule"
+    return replace(outcome, reason=outcome.reason or f"the nearest miss breaks {rules}: {first}")
 
 
 def rejection(method: str, plan: Solution, verdict: Check, rules: Rules | None) -> Exception:

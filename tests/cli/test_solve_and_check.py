@@ -7,6 +7,7 @@ import pytest
 import lrpmodels
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import parameters_from
+from lrpmodels.instances.designs.planted import few_links
 
 pytestmark = pytest.mark.usefixtures("town")
 
@@ -155,3 +156,10 @@ def test_a_bad_path_is_found_before_the_solve(cli, monkeypatch, flags, message):
     answer = cli(f"{SOLVE} {flags}")
     assert answer.status == 2 and message in answer.err
     assert [path.name for path in Path().iterdir()] == ["town.json"]
+
+
+def test_the_nearest_miss_is_printed_as_no_plan(cli):
+    lrpmodels.write_instance(few_links(60, 1, links=2).instance, "roads.json")
+    answer = cli("solve roads.json --method search --iterations 1")
+    assert answer.status == 1 and "cannot be driven as they are" in answer.out
+    assert "Broken rule   route" in answer.out and "Cost" not in answer.out
