@@ -113,6 +113,7 @@ def test_every_flag_reaches_solve_and_what_a_solver_prints_stays_out_of_the_resu
         "alternatives": True,
         "scheduler": "cluster",
         "rules": None,
+        "proof": None,
     }
 
 
