@@ -68,7 +68,7 @@ nav:
       - "Tutorial: one instance, step by step": step-by-step.md
       - How to:
           - Run the course: course.md
-          - Marks: marks.md
+          - Give marks: marks.md
       - Reference:
           - Formulations:
               - Overview: formulations.md
