@@ -1,6 +1,7 @@
 """The best plan so far. A plan is measured with the instance's own numbers, not with the LP's tolerances."""
 
 import math
+import threading
 from collections.abc import Sequence
 from functools import partial
 
@@ -20,6 +21,7 @@ class Incumbent:
     def __init__(self, problem: Problem, start: Solution | None, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
         self._plan: Sequence[IndexRoute] = []
+        self.lock = threading.RLock()  # held to change it, and by the tree
         self.cost = math.inf
         self.undecided_cost = math.inf  # the least of the plans that only rounding makes or breaks
         if start is not None:
@@ -37,10 +39,11 @@ class Incumbent:
         if not self._keeps_the_rows(plan):
             return
         verdicts = [can_be_driven(self._problem.instance, route) for route in plan]
-        if all(verdicts):
-            self._keep_if_better(plan)
-        elif False not in verdicts:
-            self.undecided_cost = min(self.undecided_cost, self._cost(plan))
+        with self.lock:
+            if all(verdicts):
+                self._keep_if_better(plan)
+            elif False not in verdicts:
+                self.undecided_cost = min(self.undecided_cost, self._cost(plan))
 
     def _keep_if_better(self, plan: Sequence[IndexRoute]) -> None:
         if (cost := self._cost(plan)) < self.cost:

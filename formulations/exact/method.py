@@ -1,6 +1,5 @@
 """Branch-cut-and-price as a method and as a bound. numba and HiGHS are imported only once it runs."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, proves_optimal
 from lrpmodels.core.solution import Solution
-from lrpmodels.formulations.exact.limits import OutOfTime, Settings
+from lrpmodels.formulations.exact.limits import Settings
 
 SUPPORT = Support(WIDER)
 
@@ -76,12 +75,13 @@ def run(
         problem.granularity = 0.0
     incumbent = Incumbent(problem, options.start, budget)
     bound, nodes = 0.0, 0
+    # A proof has one set of neighbourhoods, and a run by iterations must repeat.
+    workers = options.workers if evidence is None and options.iterations is None else 1
     while True:
         context = Context(problem, incumbent, budget, settings or Settings())
         tree = Tree(context, trail := Trail() if evidence else None)
         try:
-            with contextlib.suppress(OutOfTime):
-                tree.search()
+            tree.search(workers)
         finally:
             on_bound(tree.lower_bound())
             if evidence and trail and tree.lower_bound() >= evidence.bound:

@@ -1,5 +1,6 @@
 """A node of the branch-and-bound tree, and what all nodes share."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -60,6 +61,13 @@ class Context:
         self.labeller = Labeller(problem, self.costs, self.neighbourhoods, budget)
         self.enumeration_gap = math.inf  # the widest at which enumeration is worth a try
         self._splits = 0
+
+    def twin(self, budget: Budget) -> "Context":
+        """For another worker. It shares the costs and the incumbent, but nothing that pricing changes."""
+        twin = copy.copy(self)
+        twin.budget, twin.neighbourhoods = budget, copy.deepcopy(self.neighbourhoods)
+        twin.labeller = Labeller(self.problem, self.costs, twin.neighbourhoods, budget)
+        return twin
 
     @property
     def cutoff(self) -> float:

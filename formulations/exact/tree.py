@@ -3,10 +3,13 @@
 import heapq
 import itertools
 import math
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from lrpmodels.core.budget import Watched
 from lrpmodels.core.result import proves_optimal
 from lrpmodels.formulations.exact.branching import children
 from lrpmodels.formulations.exact.column_generation import EASY_PRICING, QUICK, ColumnGeneration, DualBound
@@ -16,7 +19,7 @@ from lrpmodels.formulations.exact.cuts.separation import Separator
 from lrpmodels.formulations.exact.cuts.subset_rows import with_full_memory
 from lrpmodels.formulations.exact.dive import dive
 from lrpmodels.formulations.exact.fixing import fix_by_reduced_cost
-from lrpmodels.formulations.exact.limits import TooHard
+from lrpmodels.formulations.exact.limits import OutOfTime, TooHard, check_time
 from lrpmodels.formulations.exact.master import INTEGRALITY, Point, Snapshot
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.pricing.duals import reduced_costs
@@ -33,35 +36,73 @@ RESOLUTION = 2e-10 * FULL_SCALE
 
 
 class Tree:
-    """Every plan that is better than the incumbent lies in a waiting node, or in one that was given up."""
+    """Every plan that beats the incumbent lies in a node that waits, is worked on, or was given up."""
 
     def __init__(self, context: Context, trail: Trail | None = None) -> None:
         self._context = context
         self._tickets = itertools.count()
         self._waiting: list[tuple[float, int, Node]] = []
-        self._current: Node | None = None
+        self._current: dict[int, Node] = {}  # by worker
         self._given_up = math.inf  # the lowest bound of those nodes
+        self._changed, self._is_over = threading.Condition(context.incumbent.lock), False
         self.nodes = 0
         problem = context.problem
         snapshot, arcs = Snapshot(list(model_rows(problem)), routes_of([])), problem.usable_arcs()
         kept_open, work = problem.given.kept_open, 100.0 * arcs.size
         self._add(Node(snapshot, kept_open, problem.may_open, arcs, pricing_work=work, trail=trail))
 
-    def search(self) -> None:
-        """It ends when no node is left to work on, or when the costs need new units."""
-        while self._lowest_waiting() < self._context.cutoff and not self.needs_rescaling():
-            self._current, rival = self._next()
-            self.nodes += 1
-            try:
-                for successor in NodeSolver(self._context, self._current, self._report).run(rival):
-                    self._add(successor)
-            except TooHard:
-                self._given_up = min(self._given_up, self._current.bound)
-            self._current = None
-            self._report()
+    def search(self, workers: int = 1) -> None:
+        """It ends when no node or no time is left, or when the costs need new units.
+
+        Threads are enough for the workers, as HiGHS and the kernels release Python's lock.
+        """
+        until_over = Watched(self._context.budget, lambda cost, bound: self._is_over)
+        with ThreadPoolExecutor(workers) as threads:
+            others = [
+                threads.submit(self._work, it, self._context.twin(until_over)) for it in range(1, workers)
+            ]
+            self._work(0, self._context)
+        for other in others:
+            other.result()
+
+    def _work(self, worker: int, context: Context) -> None:
+        try:
+            while (rival := self._take(worker, context)) is not None:
+                node, successors = self._current[worker], []
+                try:
+                    successors = NodeSolver(context, node, self._report).run(rival)
+                except TooHard:
+                    with self._changed:
+                        self._given_up = min(self._given_up, node.bound)
+                with self._changed:
+                    for successor in successors:
+                        self._add(successor)
+                    del self._current[worker]
+                    self._changed.notify_all()
+                self._report()
+        except OutOfTime:
+            return  # its node stays, with the bound that it has
+        finally:
+            with self._changed:
+                self._is_over = True
+                self._changed.notify_all()
+
+    def _take(self, worker: int, context: Context) -> float | None:
+        """Give the worker the next node, and return the bound that it competes with. None at the end."""
+        with self._changed:
+            while not (self._is_over or self.needs_rescaling()):
+                if self._lowest_waiting() < context.cutoff:
+                    self.nodes += 1
+                    self._current[worker], rival = self._next()
+                    return rival
+                if not self._current:
+                    break
+                check_time(context.budget)
+                self._changed.wait(0.05)
+        return None
 
     def _next(self) -> tuple[Node, float]:
-        """The next node, and the bound that it competes with. Depth first keeps the tree from growing."""
+        """Depth first keeps the tree from growing."""
         if sum(node.size() for _, _, node in self._waiting) <= self._context.settings.most_bytes:
             return heapq.heappop(self._waiting)[2], self._lowest_waiting()
         newest = max(self._waiting, key=lambda entry: entry[1])
@@ -86,11 +127,12 @@ class Tree:
         return self._waiting[0][0] if self._waiting else math.inf
 
     def _lowest(self) -> float:
-        return min(self._lowest_waiting(), self._given_up, self._current.bound if self._current else np.inf)
+        return min(self._lowest_waiting(), self._given_up, *(node.bound for node in self._current.values()))
 
     def _report(self) -> None:
-        if (bound := self.lower_bound()) < math.inf:
-            self._context.budget.report(lower_bound=bound)
+        with self._changed:  # so that neither the incumbent nor the nodes change
+            if (bound := self.lower_bound()) < math.inf:
+                self._context.budget.report(lower_bound=bound)
 
 
 class NodeSolver:

@@ -122,7 +122,7 @@ _ROWS = (
         summary="Branch-cut-and-price on HiGHS",
         runner="solver.pipelines:run_exact",
         support=exact.SUPPORT,
-        options=("start", "proof"),
+        options=("start", "workers", "proof"),
     ),
     Method(
         name="brute-force",

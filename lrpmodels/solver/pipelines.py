@@ -99,7 +99,7 @@ def _plan_to_beat(instance: Instance, options: Options, budget: Budget) -> Solut
     if not SEARCH_SUPPORT.takes(instance):
         return options.start
     steps = steps_before_a_proof(instance) if options.iterations is None else options.iterations
-    searching = replace(options, iterations=steps, workers=1)
+    searching = replace(options, iterations=steps)
     portion = budget.portion(SEARCH_SHARE * budget.remaining())
     return search(instance, searching, portion).solution
 

@@ -1,4 +1,5 @@
 import math
+import threading
 from dataclasses import replace
 
 import highspy
@@ -10,7 +11,7 @@ from lrpmodels import InputError
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.features import CLASSIC, Support
 from lrpmodels.core.options import Options
-from lrpmodels.formulations.exact import method
+from lrpmodels.formulations.exact import method, tree
 from lrpmodels.formulations.exact.limits import TooHard
 from lrpmodels.formulations.exact.pricing import labeller
 from lrpmodels.instances import generate
@@ -39,6 +40,26 @@ def test_the_bound_is_valid_wherever_the_run_is_cut_short(optimum):
     assert all(outcome.lower_bound <= best for outcome in outcomes)
     assert not any(outcome.proved and outcome.lower_bound < best for outcome in outcomes)
     assert any(0.9 * best < outcome.lower_bound < best for outcome in outcomes)
+
+
+def test_two_workers_leave_a_valid_bound_and_no_thread(optimum):
+    instance, threads = generate(8, 3, 4, vehicle_capacity=50), threading.active_count()
+    outcomes = [method.run(instance, Options(workers=2), Countdown(at)) for at in range(1, 400, 25)]
+    assert all(outcome.lower_bound <= optimum(instance) for outcome in outcomes)
+    assert not outcomes[0].proved and threading.active_count() == threads
+
+
+def test_an_error_in_another_worker_is_not_lost(monkeypatch):
+    run = tree.NodeSolver.run
+
+    def failing(solver, rival):
+        if threading.current_thread() is not threading.main_thread():
+            raise MemoryError
+        return run(solver, rival)
+
+    monkeypatch.setattr(tree.NodeSolver, "run", failing)
+    with pytest.raises(MemoryError):
+        method.run(generate(30, 6), Options(workers=2), Budget())
 
 
 def test_pricing_that_runs_out_of_memory_proves_nothing(monkeypatch):

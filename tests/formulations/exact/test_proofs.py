@@ -49,9 +49,9 @@ def poor_start(instance):
     return brute_force.run(other, Options(), Budget()).solution
 
 
-def assert_proves(instance, best, start=None, settings=None):
+def assert_proves(instance, best, start=None, settings=None, workers=1):
     budget = Budget()
-    outcome = method.run(instance, Options(start=start), budget, settings)
+    outcome = method.run(instance, Options(start=start, workers=workers), budget, settings)
     assert outcome.proved, instance
     if best == math.inf:
         assert outcome.solution is None, instance
@@ -89,6 +89,12 @@ def test_each_part_on_longer_routes(part, long_routes, optimum):
     instances = [long_routes(seed, 8 + seed % 3, depots=2) for seed in range(SEEDS // 25)]
     nodes = [assert_proves(instance, optimum(instance), settings=PARTS[part]) for instance in instances]
     assert max(nodes) > 1
+
+
+@pytest.mark.parametrize("part", ["branching", "enumeration"])
+def test_three_workers_share_a_tree(part, optimum):
+    instances = [random_tiny_instance(2000 + seed, 6, WIDER) for seed in range(SEEDS // 5)]
+    assert max(assert_proves(it, optimum(it), None, PARTS[part], workers=3) for it in instances) > 2
 
 
 def cases_in(folder):
