@@ -34,6 +34,8 @@ WITHIN_REACH = 0.25
 SPLIT = 0.25
 CLEARLY = 0.05
 AT_ALL = 0.001
+# The newest branch goes first while its bound is at most this share of the gap above the lowest.
+LEAD = 0.9
 # At most this many near ties are priced one by one, and only those within this share of the cost.
 MOST_TIES = 50
 NEAR_TIE = 2e-7
@@ -105,6 +107,11 @@ class CutLoop:
         return cost + 3 * error if is_blurred and error < NEAR_TIE * cost and self._may_bar_a_plan() else cost
 
     @property
+    def _too_dear(self) -> float:
+        """A value that is above the cutoff beyond all doubt."""
+        return self.cost + 6 * self._accuracy.error(self.cost)
+
+    @property
     def bound(self) -> float:
         """No solution of the model costs less, unless it costs more than the incumbent's."""
         waiting = self._waiting[0].bound if self._waiting else math.inf
@@ -115,12 +122,13 @@ class CutLoop:
         """Solve the model, or, without `integer`, only bound it: by its LP, with the depots decided."""
         self._wait(-math.inf, fixed)
         while self._waiting:
-            self._current, _, fixed = heapq.heappop(self._waiting)
+            self._current, _, fixed = self._next()
             solved = self._is_open() and self.tighten(fixed).status == "finished"
             if self._is_open() and self._budget.expired():
                 return Answer("stopped", self.bound)
             variable, target = self._choice(integer) if solved and self._is_open() else NO_BRANCH
             if variable is not None and self.cost <= target:
+                fixed = (*fixed, *self._solver.held_by_reduced_cost(self._too_dear))
                 self._wait(self._current, (*fixed, Held(variable, low=math.ceil(variable.value))))
                 self._wait(self._current, (*fixed, Held(variable, high=math.floor(variable.value))))
                 continue
@@ -137,7 +145,7 @@ class CutLoop:
         """Solve the LP, with the rows that it breaks, in rounds that take this share of the time at most."""
         rounds = self._budget.portion(self._budget.remaining() * share)
         bounds: list[float] = []
-        while (answer := self._solver.solve_lp(fixed, self._budget)).status == "finished":
+        while (answer := self._solver.solve_lp(fixed, self._budget, self._too_dear)).status == "finished":
             bounds.append(answer.bound)
             self.on_bound(answer.bound)
             gain = bounds[-1] - bounds[-4] if len(bounds) > 3 else math.inf
@@ -178,6 +186,14 @@ class CutLoop:
 
     def _may_bar_a_plan(self) -> bool:
         return self._priced is not None and len(self._priced) < MOST_TIES
+
+    def _next(self) -> _Branch:
+        """The newest branch is quickest, as the solver has its parent's basis. It goes first unless it is far ahead."""
+        lowest, newest = self._waiting[0], max(self._waiting, key=lambda branch: branch.number)
+        if not newest.bound - lowest.bound <= LEAD * (self.cost - lowest.bound) < math.inf:
+            return heapq.heappop(self._waiting)
+        self._waiting = sorted(branch for branch in self._waiting if branch is not newest)
+        return newest
 
     def _wait(self, bound: float, fixed: Fixed) -> None:
         heapq.heappush(self._waiting, _Branch(bound, next(self._numbers), fixed))

@@ -4,6 +4,7 @@ Pyomo's own interface cannot scale a model, show solutions as they come, or stop
 """
 
 import math
+import operator
 import queue
 import threading
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +18,7 @@ from pyomo.repn import generate_standard_repn
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError
 from lrpmodels.formulations.mip.accuracy import ABSOLUTE_GAP, accuracy_of, units_of
-from lrpmodels.formulations.mip.solvers import Answer, Callback, Fixed, OutOfTime, objective_of
+from lrpmodels.formulations.mip.solvers import Answer, Callback, Fixed, Held, OutOfTime, objective_of
 from lrpmodels.formulations.parts import Model, Variable, range_of
 
 Ending = highspy.HighsModelStatus
@@ -32,6 +33,8 @@ NO_HEURISTICS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# Devex pricing: the default's weights take longer to set up than a round of cuts takes to solve.
+LP_SETTINGS = {"simplex_dual_edge_weight_strategy": 1}
 MIP_SETTINGS = {"mip_rel_gap": 0.0, "mip_abs_gap": ABSOLUTE_GAP, "mip_pscost_minreliable": 0}
 UNDERSTOOD = {
     pyo.Block, pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, pyo.Constraint, pyo.Expression, pyo.Objective,
@@ -60,7 +63,7 @@ class Highs:
         _refuse_what_would_be_dropped(model)
         self._families = model.parts.families if ours else []
         self._settings = {"output_flag": False, "random_seed": seed % 2**31, "threads": workers}
-        self._lp = _configured(highspy.Highs(), self._settings)
+        self._lp = _configured(highspy.Highs(), self._settings | LP_SETTINGS)
         self._variables: list[Variable] = []
         self._columns: dict[int, int] = {}
         self._units = units_of(model)
@@ -74,21 +77,35 @@ class Highs:
         self._scale, self._constant = self.accuracy.scale, self.accuracy.constant
         columns = self._columns_of(objective.linear_vars)
         self._held: list[int] = []
+        self._fixed: Fixed = ()
         self._add_rows(model.component_data_objects(pyo.Constraint, active=True), budget)
         _checked(self._lp.changeColsCost(len(columns), columns, np.array(costs, dtype=float) * self._scale))
         self._rows_known = [len(family.rows) for family in self._families]
 
-    def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer:
+    def solve_lp(self, fixed: Fixed, budget: Budget, most: float = math.inf) -> Answer:
         if budget.expired():
             return Answer("stopped", -math.inf)
         self._update(fixed)
         # HiGHS counts the earlier runs of the same object against its time limit.
         _configured(self._lp, {"time_limit": self._lp.getRunTime() + budget.remaining()})
+        _configured(self._lp, {"objective_bound": (most - self._constant) * self._scale})
         status = _run(self._lp, self._lp.cbSimplexInterrupt, budget)
+        if status == Ending.kObjectiveBound:
+            return Answer("finished", most)
         if status == Ending.kOptimal:
             self._load(self._lp.getSolution().col_value)
             return Answer("finished", self._unscaled(self._lp.getObjectiveValue()))
         return Answer("finished", math.inf) if status == Ending.kInfeasible else Answer("stopped", -math.inf)
+
+    def held_by_reduced_cost(self, most: float) -> list[Held]:
+        solution = self._lp.getSolution()
+        rise = (most - self._unscaled(self._lp.getObjectiveValue())) * self._scale
+        values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
+        reduced[self._held] = 0.0
+        # The margin is far above what HiGHS's tolerance for reduced costs can add up to.
+        is_dear = (np.abs(reduced) > 1.01 * rise + 1e-6 * len(values)) & (values == values.round())
+        pairs = ((self._variables[column], values[column]) for column in np.flatnonzero(is_dear))
+        return [Held(variable, value, value) for variable, value in pairs if variable.is_integer()]
 
     def solve_mip(self, fixed: Fixed, budget: Budget, callback: Callback, target: float) -> Answer:
         cutoff = callback.cost
@@ -146,6 +163,9 @@ class Highs:
             new = range(self._rows_known[index] + 1, len(family.rows) + 1)
             self._add_rows([family.rows[number] for number in new], Budget())
             self._rows_known[index] = len(family.rows)
+        if len(fixed) == len(self._fixed) and all(map(operator.is_, fixed, self._fixed)):
+            return
+        self._fixed = tuple(fixed)
         for column in self._held:
             _checked(self._lp.changeColBounds(column, *self._bounds(self._variables[column])))
         self._held = self._columns_of(held.variable for held in fixed).tolist()

@@ -15,7 +15,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.formulations.mip.accuracy import accuracy_of, broken_row
-from lrpmodels.formulations.mip.solvers import Answer, Callback, Fixed, objective_of
+from lrpmodels.formulations.mip.solvers import Answer, Callback, Fixed, Held, objective_of
 from lrpmodels.formulations.parts import Model
 
 Ending = pyo.TerminationCondition
@@ -55,11 +55,14 @@ class OtherSolver:
         )
         self._scale = accuracy.scale
 
-    def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer:
+    def solve_lp(self, fixed: Fixed, budget: Budget, most: float = math.inf) -> Answer:
         integers = [var for var in self._model.component_data_objects(pyo.Var) if var.is_integer()]
         with _relaxed(integers):
             answer, _ = self._solve(fixed, budget, gap_is_closed=True)
         return answer
+
+    def held_by_reduced_cost(self, most: float) -> list[Held]:
+        return []
 
     def solve_mip(self, fixed: Fixed, budget: Budget, callback: Callback, target: float) -> Answer:
         answer, has_solution = self._solve(fixed, budget, gap_is_closed=self._gap_option is not None)

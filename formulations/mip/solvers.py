@@ -60,7 +60,11 @@ class Solver(Protocol):
     accuracy: Accuracy
     keeps_its_lp: bool
 
-    def solve_lp(self, fixed: Fixed, budget: Budget) -> Answer: ...
+    def solve_lp(self, fixed: Fixed, budget: Budget, most: float = math.inf) -> Answer:
+        """It may stop, with no solution, once it knows that the value is at least `most`."""
+
+    def held_by_reduced_cost(self, most: float) -> list[Held]:
+        """After a finished LP: integer variables that cannot move without a cost of over `most`."""
 
     def solve_mip(self, fixed: Fixed, budget: Budget, callback: Callback, target: float) -> Answer:
         """It may stop at a solution that costs `target` or less."""
