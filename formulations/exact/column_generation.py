@@ -95,7 +95,7 @@ class ColumnGeneration:
             if self._finds_routes(master.centre, QUICK):
                 return True
         master.centre = master.duals
-        worth_trying = efforts[: sum(self._node.pricing_work >= it for it in self._context.settings.tiers)]
+        worth_trying = efforts[: int(self._node.pricing_work / EASY_PRICING)]
         return any(self._finds_routes(master.duals, effort) for effort in worth_trying)
 
     def _finds_routes(self, values: Floats, effort: Effort) -> bool:
@@ -131,30 +131,20 @@ class Pricing:
 
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._node = context, node
-        self._last_subproblem, self._round = -1, 0
-        self._rests_until = [0] * context.problem.subproblems
+        self._last_subproblem = -1
 
     def heuristic(self, duals: Duals, effort: Effort) -> Routes:
-        """The subproblems take turns, until there are enough routes.
-
-        One that has had nothing to offer rests for some rounds, unless the others have nothing either.
-        """
+        """The subproblems take turns, until there are enough routes."""
         labeller, most = self._context.labeller, self._context.settings.routes_per_round
-        self._round += 1
         found: list[Routes] = []
-
-        def turn(subproblem: int) -> tuple[bool, bool]:
-            return self._rests_until[subproblem] >= self._round, subproblem <= last
-
-        last = self._last_subproblem
-        for subproblem in sorted(self._node.subproblems(self._context.problem), key=turn):
-            if sum(map(len, found)) >= (1 if turn(subproblem)[0] else most):
-                break
+        for subproblem in sorted(
+            self._node.subproblems(self._context.problem), key=lambda at: at <= self._last_subproblem
+        ):
             network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort)
-            stops = labeller.cheapest(network, effort, 1 + most // 3, below=IMPROVING)[1]
-            found.append(of_subproblem(subproblem, stops))
+            found.append(of_subproblem(subproblem, labeller.cheapest(network, effort, 1 + most // 3)[1]))
             self._last_subproblem = subproblem
-            self._rests_until[subproblem] = 0 if len(stops) else self._round + self._context.settings.rest
+            if sum(map(len, found)) >= most:
+                break
         return together(found)
 
     def exact(self, duals: Duals) -> Found:

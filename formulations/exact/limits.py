@@ -11,8 +11,6 @@ class Settings:
     most_neighbours: int = 24
     smoothing: float = 0.6  # the weight of the earlier duals
     routes_per_round: int = 240
-    rest: int = 4
-    tiers: tuple[float, ...] = (5e5, 1e6, 1.5e6)
     spare_routes: int = 500  # that stay in the master besides the basic ones
 
     capacity_cuts_per_round: int = 30

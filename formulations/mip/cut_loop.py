@@ -70,7 +70,7 @@ class CutLoop:
     """Solves one model, and adds the rows of its families as solutions break them.
 
     The `incumbent` gets each solution that breaks none, and `report` hears of each bound. Branches wait in a
-    heap, the lowest bound first. While the solver runs a MIP, the loop is its `Callback`.
+    heap, by their bounds. While the solver runs a MIP, the loop is its `Callback`.
 
     With large costs, a solver cannot tell the best plan from one that is 0.001 cheaper. Given a family's list
     `priced`, the loop then looks a little above the incumbent, and bars there each plan that it has seen.
@@ -188,7 +188,7 @@ class CutLoop:
         return self._priced is not None and len(self._priced) < MOST_TIES
 
     def _next(self) -> _Branch:
-        """The newest branch is quickest, as the solver has its parent's basis. It goes first unless it is far ahead."""
+        """The newest branch is quickest, as the solver still has its parent's basis."""
         lowest, newest = self._waiting[0], max(self._waiting, key=lambda branch: branch.number)
         if not newest.bound - lowest.bound <= LEAD * (self.cost - lowest.bound) < math.inf:
             return heapq.heappop(self._waiting)

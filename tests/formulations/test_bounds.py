@@ -111,7 +111,7 @@ def test_an_infeasible_lp_has_an_infinite_bound():
 def test_an_lp_that_is_cut_short_gives_no_bound(monkeypatch, lps):
     budget, solve_lp, answers = Budget(), Highs.solve_lp, []
 
-    def interrupted(solver, fixed, _):
+    def interrupted(solver, fixed, _, most):
         answers.append(solve_lp(solver, fixed, Budget()) if lps else Answer("stopped", -math.inf))
         if lps:
             budget.interrupt()

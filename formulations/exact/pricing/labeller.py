@@ -95,16 +95,14 @@ class Labeller:
         )
         return Network(graph, self.resources.further(subproblem))
 
-    def cheapest(
-        self, network: Network, effort: Effort, most: int, below: float = 0.0
-    ) -> tuple[float, Stops]:
-        """The least reduced cost, if it is `below` this, and a varied choice of the routes that are."""
+    def cheapest(self, network: Network, effort: Effort, most: int) -> tuple[float, Stops]:
+        """The least reduced cost, if below 0, and a varied choice of the routes below 0."""
         starts = self._grow(0, network, effort.patience)
         ends = (
             starts if self._problem.symmetric else self._grow(1, _reverse(network, effort), effort.patience)
         )
-        best = self._join(network, starts, ends, below, every_arc=False).ravel()
-        found = np.flatnonzero(best < below)
+        best = self._join(network, starts, ends, 0.0, every_arc=False).ravel()
+        found = np.flatnonzero(best < 0)
         pairs = self._pairs.reshape(-1, 2)[found[np.argsort(best[found])]]
         sizes = starts.records["stops"][pairs[:, 0]] + ends.records["stops"][pairs[:, 1]]
         stops = np.zeros((most, 1 + sizes.max(initial=1)), np.int16)
