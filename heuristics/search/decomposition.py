@@ -6,17 +6,19 @@ Each region is a small instance, which `race.search` solves, so there is never a
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
 from lrpmodels.core.arrays import Arrays
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.core.values import TOLERANCE
+from lrpmodels.heuristics.search import locating
 from lrpmodels.heuristics.search.annealer import Annealer, Tools, in_parallel
 from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
 from lrpmodels.heuristics.search.depot_sets import DepotSets, depot_room
-from lrpmodels.heuristics.search.parameters import Parameters
-from lrpmodels.heuristics.search.race import search
+from lrpmodels.heuristics.search.parameters import Parameters, Pass
+from lrpmodels.heuristics.search.race import reroute, search
 from lrpmodels.heuristics.search.regions import Mask, Region, WholePlan, restricted
 from lrpmodels.heuristics.search.routes import Route
 from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
@@ -52,10 +54,10 @@ class Decomposition:
         plan.exchange([], start or [])
         if start is None and not self._build():
             return None
-        accepted = None
+        accepted, passes = None, cycle(self._parameters.passes)
         while self._tools.accepts(routes := plan.routes()):
             accepted = routes
-            if self._schedule.spent() >= 1 or not self._improve_everywhere():
+            if self._schedule.spent() >= 1 or not self._improve_everywhere(next(passes)):
                 break
         return accepted
 
@@ -66,6 +68,10 @@ class Decomposition:
         takes customers from others or, failing that, is closed, and its customers are served again.
         """
         plan, arrays = self._plan, self._plan.arrays
+        if locating.suits(plan):
+            if self._serve_assigned(locating.assignment(plan, self._schedule.portion(3 * INITIAL_SHARE))):
+                return True
+            plan.exchange(plan.routes(), [])
         promised, duals = _initial_depots(plan, self._schedule, self._seed())
         insisted = np.isin(np.arange(plan.depots), plan.tied_to())
         promised = insisted | (promised & ~np.isin(arrays.site, arrays.site[insisted]))
@@ -81,6 +87,29 @@ class Decomposition:
             plan.exchange(routes, [])
             customers = np.array([stop for route in routes for stop in route.stops])
         return False
+
+    def _serve_assigned(self, depot_of: Ints) -> bool:
+        """Route the customers of a few neighbouring depots at a time. False if a limit gets in the way."""
+        plan, size = self._plan, self._parameters.region_size
+        waiting, left = np.ones(len(depot_of), bool), list[int]()
+        promised = np.isin(np.arange(plan.depots), depot_of)
+        while waiting.any():
+            nearest = plan.by_distance(plan.customers[waiting.argmax()], 8 * size) - plan.depots
+            nearest = nearest[waiting[nearest]]
+            depots = list(dict.fromkeys(depot_of[nearest].tolist()))
+            sizes = np.bincount(depot_of[waiting], minlength=plan.depots)[depots].cumsum()
+            depots = np.sort(depots[: 1 + np.searchsorted(sizes, size / 2)])
+            chosen = np.flatnonzero(waiting & np.isin(depot_of, depots))
+            if len(chosen) > 2 * size:  # of a large depot, only a part
+                chosen = nearest[np.isin(depot_of[nearest], depots)][:size]
+            share_of_rest, waiting[chosen] = len(chosen) / waiting.sum(), False
+            spare = _less_reserved(plan.spare(promised), np.where(waiting, depot_of, -1))
+            if not self._serve_from(
+                depots, plan.customers[chosen], *self._tries(chosen, spare, share_of_rest)[0]
+            ):
+                left += plan.customers[chosen].tolist()
+        unbarred = plan.arrays.kept_closed
+        return not left or self._serve_all(np.array(left), promised, unbarred, np.zeros(plan.depots))
 
     def _short(self) -> Iterator[int]:
         """The open depots below their least load, each as the plan stands when its turn comes."""
@@ -130,61 +159,70 @@ class Decomposition:
         return True
 
     def _serve(self, customers: Ints, spare: Arrays, share_of_rest: float) -> bool:
-        """Add routes for these customers, within what is `spare`. False if none are found.
-
-        The first try is quick, with a fair share of the vehicles left. The last has all, and more effort.
-        """
+        """Add routes for these customers, within what is `spare`. False if none are found."""
         plan = self._plan
         depots = self._depots_near(customers, spare, plan.arrays.demand[customers - plan.depots].sum())
         if not len(depots):  # earlier regions have used up every depot's routes
             return bool(np.isfinite(plan.arrays.skip_cost[customers - plan.depots]).all())
-        fair = spare.replace(vehicle_count=np.ceil(spare.vehicle_count * share_of_rest))
-        seconds = self._schedule.effort(0.2 * len(customers) / len(plan.customers)).seconds
-        steps = FIRST_STEPS * len(customers)
-        for limits, effort in (
-            (fair, Effort(steps, seconds)),
-            (fair, Effort(10 * steps)),
-            (spare, Effort(20 * steps)),
-        ):
-            region = plan.region(depots, customers, limits)
-            annealer = self._solve(region, effort, self._seed())
-            self._schedule.steps += annealer.schedule.steps
-            if annealer.best.feasible:
-                plan.exchange([], region.in_whole(annealer.best.routes))
-                return True
-        return False
+        return any(
+            self._serve_from(depots, customers, *it) for it in self._tries(customers, spare, share_of_rest)
+        )
 
-    def _improve_everywhere(self) -> bool:
+    def _tries(self, customers: Ints, spare: Arrays, share_of_rest: float) -> list[tuple[Arrays, Effort]]:
+        """The first is quick, with a fair share of the vehicles left. The last has all, and more effort."""
+        fair = spare.replace(vehicle_count=np.ceil(spare.vehicle_count * share_of_rest))
+        seconds = self._schedule.effort(0.2 * len(customers) / len(self._plan.customers)).seconds
+        steps = FIRST_STEPS * len(customers)
+        return [(fair, Effort(steps, seconds)), (fair, Effort(10 * steps)), (spare, Effort(20 * steps))]
+
+    def _serve_from(self, depots: Ints, customers: Ints, limits: Arrays, effort: Effort) -> bool:
+        region = self._plan.region(depots, customers, limits)
+        annealer = self._solve(region, effort, self._seed())
+        self._schedule.steps += annealer.schedule.steps
+        if annealer.best.feasible:
+            self._plan.exchange([], region.in_whole(annealer.best.routes))
+        return annealer.best.feasible
+
+    def _improve_everywhere(self, kind: Pass) -> bool:
         """One pass, in which each customer is in at least one region. False if there is nothing to decide."""
         plan, schedule, workers = self._plan, self._schedule, self._tools.workers
-        size, arrays = self._parameters.region_size, plan.arrays
+        size, arrays = round(kind.size * self._parameters.region_size), plan.arrays
         if arrays.min_load.any() or arrays.closing_cost.any() or len(set(arrays.site)) < plan.depots:
             workers = 1  # with these rules, each region must know which depots the others keep open
-        share = min(size * workers / len(plan.customers), 1.0) / self._parameters.region_passes
-        waiting = dict.fromkeys(self._random.permutation(plan.customers).tolist())
+        share, order = kind.share, self._random.permutation(plan.customers)
+        if kind.temperatures:  # regions of equal size, from a random edge inwards
+            rounds = math.ceil(len(order) / (size * workers))
+            share, size = min(share, 1 - schedule.spent()), math.ceil(1.05 * len(order) / (rounds * workers))
+            order = plan.by_distance(plan.by_distance(order[0])[-1])
+        waiting = dict.fromkeys(order.tolist())
+        done: set[Route] = set()
         while waiting and schedule.spent() < 1:
-            regions = self._regions_apart(waiting, workers)
+            regions = self._regions_apart(waiting, workers, size, done)
             if not regions:  # no depot can send a route, so no time can be spent
                 return False
-            effort = schedule.effort(min(share, 1 - schedule.spent()), workers, workers)
-            tasks = [(region, effort, self._seed()) for region in regions]
+            customers = sum(len(it.arrays.demand) for it in regions) if kind.temperatures else size * workers
+            portion = min(min(customers / len(order), 1.0) * share, 1 - schedule.spent())
+            effort = schedule.effort(portion, workers, workers)
+            tasks = [(region, effort, self._seed(), kind.temperatures) for region in regions]
             for region, annealer in zip(
                 regions, in_parallel(lambda task: self._solve(*task), tasks, workers), strict=True
             ):
-                plan.exchange(region.routes, region.in_whole(annealer.best.routes))
+                plan.exchange(region.routes, routes := region.in_whole(annealer.best.routes))
+                done.update(routes if kind.temperatures else ())
                 schedule.steps += max(annealer.schedule.steps, 1)
                 self._report(annealer.attempt_of(region.start()).score - annealer.best.score, plan.routes())
         return True
 
-    def _regions_apart(self, waiting: dict[int, None], count: int) -> list[Region]:
+    def _regions_apart(
+        self, waiting: dict[int, None], count: int, size: int, done: set[Route]
+    ) -> list[Region]:
         """Regions that can be solved at once. Whatever is spare goes to the first that could use it."""
         plan, regions = self._plan, list[Region]()
         spare = plan.spare(np.zeros(plan.depots, bool))
-        taken: set[Route] = set()
+        taken = set(done)
         recalled: set[int] = set()
-        size = self._parameters.region_size
         while waiting and len(regions) < count:
-            nearest = plan.by_distance(next(iter(waiting)))[: 4 * size].tolist()
+            nearest = plan.by_distance(next(iter(waiting)), 4 * size).tolist()
             skipped = [stop for stop in nearest[:size] if stop not in plan.route_of and stop not in recalled]
             routes = self._routes_near(nearest, taken, size - len(skipped))
             taken.update(routes)
@@ -250,13 +288,18 @@ class Decomposition:
         rank = distance.argsort(axis=0, kind="stable").argsort(axis=0).min(axis=1)
         return np.argsort(rank + self._random.random(len(rank)))
 
-    def _solve(self, region: Region, effort: Effort, seed: int) -> Annealer:
+    def _solve(
+        self, region: Region, effort: Effort, seed: int, temperatures: tuple[float, float] | None = None
+    ) -> Annealer:
         schedule = self._schedule.part(effort)
         tools = Tools(accepts=lambda routes: True, partition=self._tools.partition)
         annealer = Annealer(
             region.arrays, region.distance, region.rules, schedule, seed, self._parameters, tools
         )
-        search(annealer, seed, region.start())
+        if temperatures and region.routes:
+            reroute(annealer, region.start(), temperatures)
+        else:
+            search(annealer, seed, region.start())
         return annealer
 
     def _seed(self) -> int:

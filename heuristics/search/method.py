@@ -161,6 +161,8 @@ def run(
     debug = bool(parameters_of(Switches, options.parameters).debug)
     parameters = _fitted(replace(parameters, fixed_depots=fixed_depots), arrays, debug)
     unlimited = options.iterations is None and budget.remaining() == math.inf
+    if not is_small:
+        parameters = replace(parameters, passes=parameters.large_passes)
     schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
     verifier = Verifier(instance, arrays, sunk, budget, check)
     watch = verifier.recheck if parameters.tuning.debug else verifier.report_best

@@ -41,6 +41,14 @@ class Final(NamedTuple):
     temperatures: tuple[float, float]
 
 
+class Pass(NamedTuple):
+    """Over all regions of a large instance. With `temperatures` it only reroutes, from the open depots."""
+
+    share: float  # of the run, if its regions did not overlap
+    size: float = 1.0  # of a region, in `region_size`
+    temperatures: tuple[float, float] | None = None
+
+
 @dataclass(frozen=True)
 class Parameters:
     """A share is a share of the whole run."""
@@ -76,7 +84,13 @@ class Parameters:
     whole_share: float = 0.35  # for that search, where regions follow
     most_without_regions: int = 280  # customers
     region_size: int = 250
-    region_passes: int = 4
+    passes: tuple[Pass, ...] = (Pass(0.25),)  # in turn, until the time is up
+    large_passes: tuple[Pass, ...] = (
+        Pass(0.2, 3, (0.6, 0.05)),
+        Pass(0.12, 0.6),
+        Pass(0.12),
+        Pass(1, 3, (0.25, 0.02)),
+    )
 
     def with_restarts(self) -> "Parameters":
         """For few customers, where a run settles at once and a longer one stays in the same local optimum."""

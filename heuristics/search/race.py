@@ -20,7 +20,7 @@ import numpy as np
 from lrpmodels.core.distance import Floats
 from lrpmodels.heuristics.search.annealer import Annealer
 from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
-from lrpmodels.heuristics.search.depot_sets import WINDOW, DepotSets, most_promising
+from lrpmodels.heuristics.search.depot_sets import WINDOW, DepotSets, choice_of, most_promising
 from lrpmodels.heuristics.search.parameters import Final
 from lrpmodels.heuristics.search.routes import Attempt, DepotSet, Route, opening_cost
 from lrpmodels.heuristics.search.schedule import Effort
@@ -56,6 +56,15 @@ def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) 
     else:
         _finish(annealer, _long_runs(annealer, sets, parameters.long_share), parameters.long_finals)
     return annealer.best
+
+
+def reroute(annealer: Annealer, start: Sequence[Route], temperatures: tuple[float, float]) -> None:
+    """One long run from a plan, with its depots and those that are open anyway."""
+    given = annealer.attempt_of(start)
+    given = replace(given, depots=given.depots | choice_of(annealer.arrays).always)
+    annealer.offer(given)
+    annealer.calibrate(given)
+    annealer.anneal([given], annealer.schedule.effort(1.0), temperatures)
 
 
 def _choose_depots(annealer: Annealer, sets: DepotSets) -> list[Attempt]:

@@ -61,11 +61,14 @@ class WholePlan:
             self.route_of.update(dict.fromkeys(route.stops, route))
             self._tally(route, +1)
 
-    def by_distance(self, customer: int) -> Ints:
-        """All customers, from the nearest to `customer`, which is itself, to the farthest."""
+    def by_distance(self, customer: int, most: int | None = None) -> Ints:
+        """The customers from the nearest to `customer`, which is itself, to the farthest or the `most`-th."""
         distance = self.instance.arc_lengths(customer, self.customers)
         distance[customer - self.depots] = -1
-        return self.customers[np.argsort(distance, kind="stable")]
+        near = np.arange(len(distance))
+        if most is not None and most < len(near):
+            near = np.sort(distance.argpartition(most)[:most])
+        return self.customers[near[np.argsort(distance[near], kind="stable")]]
 
     def spare(self, promised: Mask) -> Arrays:
         """What is left of the limits. Depots that send routes or are `promised` are kept open."""
