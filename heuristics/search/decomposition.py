@@ -15,21 +15,15 @@ from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.heuristics.search import locating
 from lrpmodels.heuristics.search.annealer import Annealer, Tools, in_parallel
-from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
-from lrpmodels.heuristics.search.depot_sets import DepotSets, depot_room
+from lrpmodels.heuristics.search.depot_sets import depot_room
 from lrpmodels.heuristics.search.parameters import Parameters, Pass
 from lrpmodels.heuristics.search.race import reroute, search
-from lrpmodels.heuristics.search.regions import Mask, Region, WholePlan, restricted
+from lrpmodels.heuristics.search.regions import Mask, Region, WholePlan
 from lrpmodels.heuristics.search.routes import Route
-from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
 from lrpmodels.heuristics.search.schedule import Effort, Schedule
 
 CANDIDATES = 16  # the nearest depots that a region is offered, besides those that it needs
 FIRST_STEPS = 30  # for each customer, in building the first plan
-MOST_ARCS = 10_000_000  # to measure in grouping the customers
-MOST_GROUPS = 800
-PROPOSALS = 3000
-INITIAL_SHARE = 0.04  # of the run, for the first choice of depots
 
 
 class Decomposition:
@@ -69,10 +63,12 @@ class Decomposition:
         """
         plan, arrays = self._plan, self._plan.arrays
         if locating.suits(plan):
-            if self._serve_assigned(locating.assignment(plan, self._schedule.portion(3 * INITIAL_SHARE))):
+            if self._serve_assigned(
+                locating.assignment(plan, self._schedule.portion(3 * locating.INITIAL_SHARE))
+            ):
                 return True
             plan.exchange(plan.routes(), [])
-        promised, duals = _initial_depots(plan, self._schedule, self._seed())
+        promised, duals = locating.by_sample(plan, self._schedule, self._seed())
         insisted = np.isin(np.arange(plan.depots), plan.tied_to())
         promised = insisted | (promised & ~np.isin(arrays.site, arrays.site[insisted]))
         barred = arrays.kept_closed | ((arrays.min_load > 0) & ~promised)
@@ -96,9 +92,9 @@ class Decomposition:
         while waiting.any():
             nearest = plan.by_distance(plan.customers[waiting.argmax()], 8 * size) - plan.depots
             nearest = nearest[waiting[nearest]]
-            depots = list(dict.fromkeys(depot_of[nearest].tolist()))
-            sizes = np.bincount(depot_of[waiting], minlength=plan.depots)[depots].cumsum()
-            depots = np.sort(depots[: 1 + np.searchsorted(sizes, size / 2)])
+            met = list(dict.fromkeys(depot_of[nearest].tolist()))
+            sizes = np.bincount(depot_of[waiting], minlength=plan.depots)[met].cumsum()
+            depots = np.sort(met[: 1 + np.searchsorted(sizes, size / 2)])
             chosen = np.flatnonzero(waiting & np.isin(depot_of, depots))
             if len(chosen) > 2 * size:  # of a large depot, only a part
                 chosen = nearest[np.isin(depot_of[nearest], depots)][:size]
@@ -333,47 +329,3 @@ def _less_reserved(spare: Arrays, tied_to: Ints) -> Arrays:
 
 def _customers_in(routes: Sequence[Route]) -> int:
     return sum(len(route.stops) for route in routes)
-
-
-def _initial_depots(plan: WholePlan, schedule: Schedule, seed: int) -> tuple[Mask, Floats]:
-    """Which depots to open, and the duals of their capacities, by the estimate on a sample of customers."""
-    chosen = np.zeros(plan.depots, bool)
-    sets = DepotSets(plan.arrays, *_grouped(plan, seed), seed, schedule.budget)
-    if not sets.roomiest():
-        return chosen, np.zeros(len(chosen))
-    start = sets.thin_out(sets.roomiest(), schedule.portion(3 * INITIAL_SHARE))
-    sets.explore(start, min(PROPOSALS, 20 * len(sets.optional) ** 2), schedule.portion(INITIAL_SHARE))
-    chosen[list(sets.best())] = True
-    return chosen, np.where(chosen, sets.known[sets.best()].duals, 0.0)
-
-
-def _grouped(plan: WholePlan, seed: int) -> tuple[Floats, Floats]:
-    """Assignment costs and demands, where each customer of a sample stands for those nearest to it."""
-    instance, arrays = plan.instance, plan.arrays
-    depots, customers = np.arange(len(instance.depots)), len(instance.customers)
-    size = min(MOST_GROUPS, customers, max(MOST_ARCS // customers, 50))
-    sample = np.random.default_rng(seed).choice(customers, size, replace=False)
-    nodes = len(depots) + np.arange(customers)
-    group, nearest, local_arcs = np.zeros(customers, np.int64), np.full(customers, np.inf), np.empty(size)
-    for index, customer in enumerate(sample):
-        distance = instance.arc_lengths(nodes[customer], nodes)
-        distance[customer] = -1
-        group[distance < nearest] = index
-        nearest = np.minimum(nearest, distance)
-        local_arcs[index] = np.partition(distance, 1)[1]
-    members, demand = np.bincount(group), np.bincount(group, arrays.demand)
-    typical = restricted(arrays, customers=sample).replace(
-        demand=demand / members, service=np.bincount(group, arrays.service) / members
-    )
-    ways = (depots[:, np.newaxis], nodes[sample]), (nodes[sample], depots[:, np.newaxis])
-    out, back = (instance.arc_lengths(*way) for way in ways)
-    local_arc = mean_up_to(ordinary_limit(out + back), local_arcs)
-    if plan.book is None:
-        costs = assignment_costs(typical, out + back, local_arc)
-    else:
-        trips, may = (
-            Trips(out, back, *(instance.arc_times(*way) for way in ways)),
-            plan.book.among(depots, sample),
-        )
-        costs = wider_assignment_costs(typical, trips, may, local_arc, plan.book.pace)
-    return costs * members, demand.astype(float)

@@ -3,6 +3,8 @@
 The rule that a customer is served once gets a Lagrange multiplier, and each depot then fills a knapsack. How
 often a depot opens in the course of the subgradient method says how sure it is. The surest are fixed, in
 rounds. An auction for the open depots' room then assigns the customers.
+
+With further rules or few depots, the sets of depots are explored on a sample of customers instead.
 """
 
 import math
@@ -14,8 +16,11 @@ from lrpmodels.core.arrays import Mask
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.compiling import kernel
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.heuristics.search.depot_sets import depot_room
-from lrpmodels.heuristics.search.regions import WholePlan
+from lrpmodels.heuristics.search.assignment import Trips, assignment_costs, wider_assignment_costs
+from lrpmodels.heuristics.search.depot_sets import DepotSets, depot_room
+from lrpmodels.heuristics.search.regions import WholePlan, restricted
+from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
+from lrpmodels.heuristics.search.schedule import Schedule
 
 NEAR = 24  # depots for each customer
 RADIAL = 0.8  # a route pays less than its trip out and back, as it serves customers on the way
@@ -26,6 +31,11 @@ FIXED = 1 / 8  # of the doubtful depots, in each round
 OFTEN = 0.75  # a depot is fixed open if it opens this often, and else closed
 BIDS = 1500
 BLOCK = 1_000_000  # arcs that are measured at once
+
+MOST_ARCS = 10_000_000  # to measure in grouping the customers
+MOST_GROUPS = 800
+PROPOSALS = 3000
+INITIAL_SHARE = 0.04  # of the run, for the first choice of depots
 
 
 class Near(NamedTuple):
@@ -160,3 +170,47 @@ def _auction(near: Near, demand: Floats, room: Floats) -> Ints:
         np.maximum.at(rise, depots[leaves], regret[order][leaves] + nudge)
         prices += rise
     return chosen
+
+
+def by_sample(plan: WholePlan, schedule: Schedule, seed: int) -> tuple[Mask, Floats]:
+    """Which depots to open, and the duals of their capacities, by the estimate on a sample of customers."""
+    chosen = np.zeros(plan.depots, bool)
+    sets = DepotSets(plan.arrays, *_grouped(plan, seed), seed, schedule.budget)
+    if not sets.roomiest():
+        return chosen, np.zeros(len(chosen))
+    start = sets.thin_out(sets.roomiest(), schedule.portion(3 * INITIAL_SHARE))
+    sets.explore(start, min(PROPOSALS, 20 * len(sets.optional) ** 2), schedule.portion(INITIAL_SHARE))
+    chosen[list(sets.best())] = True
+    return chosen, np.where(chosen, sets.known[sets.best()].duals, 0.0)
+
+
+def _grouped(plan: WholePlan, seed: int) -> tuple[Floats, Floats]:
+    """Assignment costs and demands, where each customer of a sample stands for those nearest to it."""
+    instance, arrays = plan.instance, plan.arrays
+    depots, customers = np.arange(len(instance.depots)), len(instance.customers)
+    size = min(MOST_GROUPS, customers, max(MOST_ARCS // customers, 50))
+    sample = np.random.default_rng(seed).choice(customers, size, replace=False)
+    nodes = len(depots) + np.arange(customers)
+    group, nearest, local_arcs = np.zeros(customers, np.int64), np.full(customers, np.inf), np.empty(size)
+    for index, customer in enumerate(sample):
+        distance = instance.arc_lengths(nodes[customer], nodes)
+        distance[customer] = -1
+        group[distance < nearest] = index
+        nearest = np.minimum(nearest, distance)
+        local_arcs[index] = np.partition(distance, 1)[1]
+    members, demand = np.bincount(group), np.bincount(group, arrays.demand)
+    typical = restricted(arrays, customers=sample).replace(
+        demand=demand / members, service=np.bincount(group, arrays.service) / members
+    )
+    ways = (depots[:, np.newaxis], nodes[sample]), (nodes[sample], depots[:, np.newaxis])
+    out, back = (instance.arc_lengths(*way) for way in ways)
+    local_arc = mean_up_to(ordinary_limit(out + back), local_arcs)
+    if plan.book is None:
+        costs = assignment_costs(typical, out + back, local_arc)
+    else:
+        trips, may = (
+            Trips(out, back, *(instance.arc_times(*way) for way in ways)),
+            plan.book.among(depots, sample),
+        )
+        costs = wider_assignment_costs(typical, trips, may, local_arc, plan.book.pace)
+    return costs * members, demand.astype(float)

@@ -12,11 +12,13 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import sub_instance
 from lrpmodels.core.options import Options
-from lrpmodels.heuristics.search import method
+from lrpmodels.heuristics.search import locating, method
+from lrpmodels.heuristics.search.depot_sets import DepotSets
 from lrpmodels.heuristics.search.kernels.plan import Plan
 from lrpmodels.heuristics.search.method import Verifier, run
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.regions import WholePlan
+from lrpmodels.heuristics.search.rules import net_arrays
 from lrpmodels.instances import benchmark, random_tiny_instance
 
 BY_REGIONS = Parameters(most_nodes=0, region_size=25)
@@ -163,6 +165,31 @@ def test_regions_continue_from_a_start():
 def test_a_large_instance_never_gets_a_matrix_of_all_distances(monkeypatch):
     monkeypatch.delattr(Instance, "distance_matrix")
     assert search(generate(1500, 20, grid=500), 1000).status == "feasible"
+
+
+def test_the_first_depots_of_a_large_instance_are_close_to_the_best_for_their_estimate():
+    instance = generate(150, 30, seed=1, vehicle_cost=0, tightness=0.4, opening_cost=(2000, 6000))
+    plan = WholePlan(instance, arrays := net_arrays(instance)[0])
+    assert locating.suits(plan)
+    depot_of = locating.assignment(plan, Budget())
+    loads = np.bincount(depot_of, arrays.demand, plan.depots)
+    assert (loads <= arrays.depot_capacity + arrays.demand.mean()).all()
+
+    trips = 2 * locating.RADIAL * instance.distance_matrix()[: plan.depots, plan.depots :]
+    sets = DepotSets(arrays, trips * arrays.demand / arrays.vehicle_capacity[0], arrays.demand, 0)
+    sets.explore(sets.thin_out(sets.roomiest(), Budget()), 3000, Budget())
+    ours = sets.estimate(frozenset(depot_of.tolist())).total
+    assert ours < 1.03 * sets.known[sets.best()].total
+
+
+@pytest.mark.parametrize("tightness", [0.3, 0.999])
+def test_located_regions_keep_statuses_and_a_short_fleet(tightness):
+    instance = generate(120, 28, seed=2, tightness=tightness)
+    statuses = ["open", "closed" if tightness < 0.5 else "open", *["candidate"] * 26]
+    depots = [replace(depot, status=it) for depot, it in zip(instance.depots, statuses, strict=True)]
+    instance = replace(instance, depots=depots, vehicles=[replace(instance.vehicles[0], count=45)])
+    assert locating.suits(WholePlan(instance, net_arrays(instance)[0]))
+    assert check(instance, by_regions(instance, 30_000)).feasible
 
 
 def test_a_one_way_ring_of_links_is_found():
