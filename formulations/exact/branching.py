@@ -1,4 +1,4 @@
-"""Splitting a node: on a depot if one is partly open, else on the count or edge that the LP minds most."""
+"""Splitting a node: on the depots if one is partly open, else on the count or edge that the LP minds most."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,6 +22,13 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
     child = replace(node, snapshot=master.snapshot(), depth=node.depth + 1)
     undecided = np.where(node.may_open & ~node.must_open, fractionality(point.opened), 0.0)
     if undecided.max() > INTEGRALITY:
+        count = point.opened.sum()
+        if abs(count - round(count)) > 10 * INTEGRALITY and not node.trail:  # the verifier lacks this branch
+            row, fewer = arc_row(context.problem, depots=1.0), math.floor(count)
+            return [
+                replace(child, new_rows=[row.at_least(fewer + 1)]),
+                replace(child, new_rows=[row.at_most(fewer)], most_depots=fewer),
+            ]
         weight = np.where(undecided > INTEGRALITY, abs(context.costs.opening) + 1e-3 * context.cutoff, 0.0)
         chosen = int(np.argmax(undecided * weight))
         depot, (shut, opened) = only(context.problem.depots, chosen), _trails(node, chosen)

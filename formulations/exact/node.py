@@ -32,6 +32,7 @@ class Node:
     arcs: Mask  # [subproblem, tail, head]
     pool: Routes | None = None  # once they are enumerated, all routes that matter, in order of subproblem
     new_rows: Sequence[Row] = ()  # decisions that the snapshot does not have yet
+    most_depots: float = math.inf  # as one of its rows says
     bound: float = 0.0
     depth: int = 0
     pricing_work: float = 0.0  # the steps that the last exact pricing took

@@ -181,6 +181,8 @@ class NodeSolver:
     def _price(self, far_ahead: float) -> DualBound:
         """Where exact pricing is dear, some rounds of cuts go without it."""
         context, node, master = self._context, self._node, self._master
+        if np.count_nonzero(node.must_open) == node.most_depots:
+            node.may_open = node.must_open & node.may_open
         while True:
             routes = master.routes
             allowed = node.has_room_for(context.problem, routes) & context.neighbourhoods.allow(routes)
