@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from lrpmodels.core.budget import Aside, Budget, Watched
-from lrpmodels.core.instance import Instance
+from lrpmodels.core.instance import Instance, sub_instance
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, proves_optimal
@@ -42,6 +42,8 @@ class Decision:
         # The search over scenarios names the sets that it raced, and a paper's method cannot close a site.
         has_raced = bool(instance.scenarios) and method.kind == "search" and not self._options.rules
         tries_rivals = alternatives and not has_raced and method.kind != "paper"
+        if homes:
+            self._load_the_search(homes, budget)
         seconds = budget.remaining()
         prover = self._prover(BOUND_SHARE * seconds)
         main = budget.portion(seconds * (1 - RIVALS_SHARE * tries_rivals - BOUND_SHARE * bool(prover)))
@@ -82,6 +84,16 @@ class Decision:
         if plan := priced(self._instance, outcome.solution, self._options.rules):
             self._plans.append(plan)
         return plan
+
+    def _load_the_search(self, homes: Homes, budget: Budget) -> None:
+        """Before the time is shared out. Else today's network pays for it, and the saving looks too large."""
+        instance, options = self._instance, self._options
+        is_searched = self._method.name in ("auto", "search") and len(instance.customers) > ALWAYS_IN_SIGHT
+        if is_searched and options.iterations is None and not (options.rules or instance.scenarios):
+            first = range(len(instance.customers))[:5]
+            few = sub_instance(instance, range(len(instance.depots)), first, range(len(instance.vehicles)))
+            silent = replace(METHODS["search"], runner="solver.pipelines:search")  # of missed iterations
+            self._run(silent, as_today(few, homes), Options(iterations=1), Aside(budget))
 
     def _route_today(self, homes: Homes, budget: Budget) -> Outcome:
         def run(part: Instance, portion: Budget) -> Outcome:

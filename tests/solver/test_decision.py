@@ -83,6 +83,20 @@ def test_a_stage_for_the_bound_proves_what_the_method_left_open(monkeypatch):
     assert outcome.details["baseline"]["saving"] == 225
 
 
+def test_todays_network_does_not_pay_for_loading_the_search(monkeypatch):
+    monkeypatch.setattr(decision, "ALWAYS_IN_SIGHT", 0)
+    searched = []
+
+    def run(method, instance, options, budget):
+        budget.refund(0 if searched else -400)  # the first run loads the code
+        searched.append(budget.remaining())
+        budget.refund(0 if options.iterations else -searched[-1])
+        return Outcome(solution=Solution([Route("Mid", [it]) for it in "ab"]))
+
+    decision.Decision(run, METHODS["search"], LINE, Options()).outcome(TODAY, False, Budget(1000))
+    assert searched[-2:] == pytest.approx([300, 300], abs=20)
+
+
 def test_the_answer_changes_at_each_break_even_rent():
     result = solve(LINE, alternatives=True)
     rents = {it["depot"]: it["break_even"] for it in result.details["rents"]}
