@@ -24,7 +24,7 @@ from lrpmodels.heuristics.search.schedule import Schedule
 
 NEAR = 24  # depots for each customer
 RADIAL = 0.8  # a route pays less than its trip out and back, as it serves customers on the way
-CRUMB = 0.5  # mean demands of room that a depot cannot count on filling
+CRUMB = 0.5  # mean demands of room that a depot, or each of its fewest routes, cannot count on filling
 OVER = 0.1  # mean demands by which the auction may overfill a depot; routing then packs its neighbours
 ROUNDS, FIRST_STEPS, STEPS = 25, 150, 30  # of fixing depots, and the subgradient steps before each
 FIXED = 1 / 8  # of the doubtful depots, in each round
@@ -58,7 +58,9 @@ def suits(plan: WholePlan) -> bool:
 def assignment(plan: WholePlan, budget: Budget) -> Ints:
     """Each customer's depot. A depot is seldom given more than its room."""
     arrays, room = plan.arrays, depot_room(plan.arrays)
-    opened = _opened(plan, np.maximum(room - CRUMB * arrays.demand.mean(), room / 2), budget)
+    crumb, vehicle = CRUMB * arrays.demand.mean(), min(arrays.vehicle_capacity.max(), arrays.demand.sum())
+    easily_filled = np.minimum(room - crumb, np.ceil(room / vehicle) * (vehicle - crumb))
+    opened = _opened(plan, np.maximum(easily_filled, room / 2), budget)
     return _auction(_near(plan, np.flatnonzero(opened)), arrays.demand, room)
 
 
