@@ -64,7 +64,8 @@ SYNONYMS = {
         "demand": "demands, demanda, demande, domanda, bedarf, nachfrage, vraag; quantity, qty, weight, "
         "volume, load, order size, order quantity, order weight, order volume, menge, gewicht, cantidad, "
         "peso, poids, quantite; amount, @unit",
-        "service": "service time, service duration; stop time, unloading time, handling time, dwell time",
+        "service": "service time, service duration; stop time, unloading time, handling time, dwell time, "
+        "unloading, unload time, drop time, time on site, time at stop, visit duration, stop duration",
         "stop_cost": "cost per stop; visit cost, cost per visit, stopover cost, delivery cost",
     },
     "depots": {

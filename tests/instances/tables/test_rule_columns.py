@@ -144,3 +144,8 @@ def test_a_lone_range_is_max_length_unless_time_counts(read):
     assert read(**fleet, max_length=5).vehicles == (Vehicle("van", capacity=9, max_length=5),)
     assert read(**fleet, columns={"max_length": ""}).vehicles == (Vehicle("van", capacity=9),)
     assert read(**fleet, **table("customers", "Service (min)", "5")).vehicles[0].max_distance == 90
+
+
+@pytest.mark.parametrize("header", ["Unloading (min)", "Time on site (min)", "Stop duration (min)"])
+def test_service_has_many_names(read, header):
+    assert read(**table("customers", header, "12")).customers[0].service == 12
