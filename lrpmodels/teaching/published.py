@@ -9,6 +9,8 @@ from lrpmodels.teaching.course import Copy, lessons, notebook_text
 from lrpmodels.teaching.statements import Statement, leading_to
 from lrpmodels.teaching.submissions import Submission
 
+_LEAST_TELLING = 150  # characters that the blank lacks; honest answers often agree in fewer
+
 
 @cache
 def _statements(exercise: str, solutions: bool) -> list[Statement]:
@@ -27,9 +29,19 @@ def blank_answer(exercise: str) -> Any:
 
 
 def is_pasted(exercise: str, statements: list[Statement]) -> bool:
-    """Whether they define the solution's function as it stands, comments and layout aside."""
-    solution = _functions(_statements(exercise, True)) - _functions(_statements(exercise, False))
+    """Whether they define the solution's function as it stands, comments and layout aside.
+
+    A very short solution never counts as pasted.
+    """
+    given = {line for it in _statements(exercise, False) for line in _lines(it)}
+    solution = _functions(
+        [it for it in _statements(exercise, True) if sum(map(len, _lines(it) - given)) >= _LEAST_TELLING]
+    )
     return any(_functions([statements[at]]) & solution for at in leading_to(exercise, statements))
+
+
+def _lines(statement: Statement) -> set[str]:
+    return {line.strip() for line in ast.unparse(statement.node).splitlines()}
 
 
 def _functions(statements: list[Statement]) -> set[str]:

@@ -83,6 +83,14 @@ def test_a_pasted_solution_is_pointed_out(tmp_path, code_of, graded_here, capsys
     assert "a lecturer's copy" in lecturers.remarks[0] and other.remarks == ["my_plan: It is not defined."]
 
 
+@pytest.mark.parametrize("exercise", ["feasibility_cut", "frozen_may_continue"])
+def test_a_solution_of_one_line_is_not_taken_for_a_copy(exercise, tmp_path, code_of, graded_here):
+    (cell,) = [it for it in code_of(exercise, solutions=True) if f"def {exercise}" in it]
+    (tmp_path / "a.py").write_text(re.sub(r"check_exercise.*", "", cell))
+    (row,) = lrpmodels.grade(tmp_path)
+    assert not [remark for remark in row.remarks if remark.startswith(exercise)]
+
+
 @pytest.mark.parametrize(
     ("code", "lines"),
     [

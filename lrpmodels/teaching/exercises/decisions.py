@@ -24,7 +24,7 @@ from lrpmodels.teaching.exercises.exercise import (
     optimal_plan,
     wrong,
 )
-from lrpmodels.teaching.exercises.series import limited, plain
+from lrpmodels.teaching.exercises.series import equal_rents, limited, now_and_then, pair_or_hub, plain
 from lrpmodels.teaching.guard import CHECKER
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.teaching.students import located_first, routed_from
@@ -172,8 +172,8 @@ TOTAL_COST = Exercise(
     titles=("The plan", None),
     max_customers=6,
     audited=10,
-    source=partial(limited, depots=(2, 3), customers=(3, 4, 5, 6)),
-    instances=40,
+    source=lambda draws: now_and_then(equal_rents(draws), 5, limited(draws, (2, 3), (3, 4, 5, 6))),
+    instances=50,
     may_not_use=CHECKER,
     points=1,
 )
@@ -210,8 +210,8 @@ RENT = Exercise(
     titles=("With the depot", "Without it"),
     max_customers=4,
     audited=10,
-    source=partial(limited, depots=(2, 3), customers=(3, 4)),
-    instances=30,
+    source=lambda draws: now_and_then(pair_or_hub(draws), 6, limited(draws, (2, 3), (3, 4))),
+    instances=36,
     may_use=("lrpmodels",),
 )
 SPARE = Exercise(

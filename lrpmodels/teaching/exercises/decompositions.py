@@ -14,7 +14,7 @@ from lrpmodels.core.distance import Distance, Floats
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.wording import figure
 from lrpmodels.teaching.exercises.exercise import Exercise, capacity, demands, draws_for, number
-from lrpmodels.teaching.exercises.series import with_depot_capacities
+from lrpmodels.teaching.exercises.series import mixed, now_and_then, with_depot_capacities
 from lrpmodels.teaching.exercises.towns import full_loads, towns
 from lrpmodels.validation.audit.claims import same_cost
 from lrpmodels.validation.audit.shrinking import with_all
@@ -102,9 +102,43 @@ def _highest_bound(a: Floats, rents: Floats) -> float:
     return -unit * linprog([-1] * n + [0] * (m * n), np.vstack([gains, totals]), limits).fun
 
 
+def _poor_plan(a: Floats, rents: Floats) -> float:
+    """Its cost is far above the highest bound, so that the steps have to shrink."""
+    return float((rents + a.sum(axis=1)).max())
+
+
+def _needs_short_steps(instance: Instance) -> bool:
+    """Whether Polyak's steps fall well short if their factor is halved only once between two records."""
+    a, rents = _trips(instance), _rents(instance)
+    market, U, aim = _market(a, rents), _poor_plan(a, rents), (1 - 1.5 * SHORTFALL) * _highest_bound(a, rents)
+    u, record, stalled, factor = np.zeros(a.shape[1]), -np.inf, 0, 2.0
+    for _ in range(MOST_ROUNDS):
+        L, f = market(u)
+        if aim <= L:
+            return False
+        record, stalled = (L, 0) if record < L else (record, stalled + 1)
+        factor /= 2 if stalled == 10 else 1
+        g = 1 - f.sum(axis=0)
+        u = u + factor * (U - L) / (g @ g) * g
+    return True
+
+
+def _has_a_gap(instance: Instance) -> bool:
+    """Then g is never 0, and an ascent has to stop by itself."""
+    a, rents = _trips(instance), _rents(instance)
+    least = min(rents @ y + a[np.flatnonzero(y)].min(axis=0).sum() for y in _choices(instance))
+    return bool(_highest_bound(a, rents) < 0.9999 * least)
+
+
+def _markets(draws: Random) -> Iterator[Instance]:
+    """On most, even long steps soon hit the top."""
+    slow, endless = (filter(is_hard, _in_any_unit(draws)) for is_hard in (_needs_short_steps, _has_a_gap))
+    return now_and_then(mixed(slow, endless, slow), 4, _in_any_unit(draws))
+
+
 def _check_rewards(best_rewards: Function, instance: Instance) -> str | None:
     a, rents, n = _trips(instance), _rents(instance), len(instance.customers)
-    U = float((rents + a.sum(axis=1)).max())  # a poor plan, so that the steps have to shrink
+    U = _poor_plan(a, rents)
     L, _ = _market(a, rents)(_numbers(best_rewards(_market(a, rents), n, U), n))
     highest = _highest_bound(a, rents)
     if highest - L <= SHORTFALL * highest:
@@ -140,18 +174,23 @@ def _check_optimality_cut(full_load_cut: Function, instance: Instance) -> str | 
 
 def _awkward_depots(draws: Random) -> Iterator[Instance]:
     """Depots of very different sizes, whose room often adds up to enough although the orders do not fit."""
-    for town in towns(draws, depots=(3, 4), customers=(3, 4)):
-        town = with_all(town, "customers", demand=6)
+    for small, town in zip(cycle((6, 4, 4)), towns(draws, depots=(3, 4), customers=(3, 4))):
+        first, *others = with_all(town, "customers", demand=6).customers
+        town = replace(town, customers=[replace(first, demand=small), *others])
         town = with_depot_capacities(town, [draws.choice((5, 9, 11, 12, 17, 24)) for _ in town.depots])
         if len({_has_a_plan(town, y) for y in _choices(town)}) == 2:
             yield town
 
 
 def _has_a_plan(instance: Instance, y: Sequence[int]) -> bool:
-    """All orders are of one size."""
-    (order,) = set(demands(instance).values())
-    rooms = [(depot.capacity or 0) // order for depot in instance.depots]
-    return np.dot(rooms, y) >= len(instance.customers)
+    """All orders but the first are of one size."""
+    first, *others = demands(instance).values()
+    rooms = [depot.capacity or 0 for depot, is_open in zip(instance.depots, y, strict=True) if is_open]
+    return any(
+        sum((room - first * (i == home)) // others[0] for i, room in enumerate(rooms)) >= len(others)
+        for home in range(len(rooms))
+        if first <= rooms[home]
+    )
 
 
 def _check_feasibility_cut(feasibility_cut: Function, instance: Instance) -> str | None:
@@ -169,11 +208,11 @@ def _check_feasibility_cut(feasibility_cut: Function, instance: Instance) -> str
 
 
 LAGRANGIAN_VALUE = Exercise(check=_check_value, source=_small_silos, instances=40)
-REWARDS = Exercise(check=_check_rewards, source=_in_any_unit, instances=12, points=3)
+REWARDS = Exercise(check=_check_rewards, source=_markets, instances=16, points=3)
 OPTIMALITY_CUT = Exercise(
     check=_check_optimality_cut,
     source=partial(full_loads, depots=(3, 4), customers=(2, 3, 5)),
     instances=12,
     points=3,
 )
-FEASIBILITY_CUT = Exercise(check=_check_feasibility_cut, source=_awkward_depots, instances=20)
+FEASIBILITY_CUT = Exercise(check=_check_feasibility_cut, source=_awkward_depots, instances=60)

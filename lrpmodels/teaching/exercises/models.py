@@ -152,8 +152,10 @@ LOADS = replace(
     features=NO_DEPOT_CAPACITY,
     max_customers=5,
     suits=has_no_zero_demand,
-    source=partial(series.plain, depots=[1], customers=(3, 4, 5, 5)),
-    instances=24,
+    source=lambda draws: series.now_and_then(
+        series.heavy_middle(draws), 9, series.plain(draws, depots=[1], customers=(3, 4, 5, 5))
+    ),
+    instances=27,
 )
 COUNTING = replace(_ON_PRINS, ask=_solved_and_counted, audited=12, source=series.uneven_depots, instances=6)
 SYMMETRY = replace(

@@ -1,9 +1,10 @@
 """The exercises on ruin and recreate. Each answer picks one customer, and ties may go either way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from random import Random
 from typing import Any
 
 from lrpmodels.core.distance import Floats
@@ -20,6 +21,7 @@ from lrpmodels.teaching.exercises.exercise import (
     shuffled_customers,
     wrong,
 )
+from lrpmodels.teaching.exercises.series import mixed, now_and_then
 from lrpmodels.teaching.exercises.towns import towns
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
@@ -88,8 +90,9 @@ def _chosen(most_urgent: Function, instance: Instance) -> Claim:
     return _picked(most_urgent(instance, *_ruined_plan(instance)), missing, plan)
 
 
-def _judge_regret(trial: Trial) -> Fault | None:
-    instance, (plan, missing) = trial.instance, _ruined_plan(trial.instance)
+def _regrets(instance: Instance, places: slice = slice(None)) -> dict[int, float]:
+    """If only these `places` of each route are tried."""
+    plan, missing = _ruined_plan(instance)
     cost, d = partial(_cost, instance, instance.distance_matrix()), demands(instance)
     routes = [*plan, *([i] for i in range(len(instance.depots)))]
 
@@ -97,14 +100,27 @@ def _judge_regret(trial: Trial) -> Fault | None:
         first, second, *_ = sorted(
             min(
                 cost([*routes[:k], [*it[: at + 1], j, *it[at + 1 :]], *routes[k + 1 :]])
-                for at in range(len(it))
+                for at in range(len(it))[places] or [0]
             )
             for k, it in enumerate(routes)
             if sum(d[stop] for stop in it[1:]) + d[j] <= capacity(instance)
         )
         return second - first
 
-    return _judge_pick(trial, "regret", {j: regret(j) for j in missing})
+    return {j: regret(j) for j in missing}
+
+
+def _ruins(draws: Random) -> Iterator[Instance]:
+    """The place before a route's first stop, or after its last, seldom decides by chance."""
+
+    def decided_outside(places: slice) -> Iterator[Instance]:
+        for town in towns(draws, depots=[2], customers=[7]):
+            right, hasty = _regrets(town), _regrets(town, places)
+            if right[max(hasty, key=hasty.__getitem__)] < max(right.values()) - 0.01:
+                yield town
+
+    ends = mixed(decided_outside(slice(1, None)), decided_outside(slice(-1)))
+    return now_and_then(ends, 16, towns(draws, depots=(2, 3), customers=(4, 7, 10)))
 
 
 REMOVAL = Exercise(
@@ -120,10 +136,11 @@ REMOVAL = Exercise(
 REGRET = replace(
     REMOVAL,
     ask=_chosen,
-    judge=_judge_regret,
+    judge=lambda trial: _judge_pick(trial, "regret", _regrets(trial.instance)),
     titles=("The plan, and those who are missing", None),
     max_customers=10,
     suits=lambda instance: len(instance.depots) > 1,
-    source=partial(towns, depots=(2, 3), customers=(4, 7, 10)),
+    source=_ruins,
+    instances=96,
     points=3,
 )

@@ -28,8 +28,10 @@ from lrpmodels.teaching.exercises.exercise import (
     number,
     optimal_plan,
 )
+from lrpmodels.teaching.exercises.series import now_and_then
 from lrpmodels.teaching.exercises.towns import towns
 from lrpmodels.validation.audit.claims import same_cost
+from lrpmodels.validation.audit.shrinking import with_all
 from lrpmodels.validation.checker import check
 
 Function = Callable[..., Any]
@@ -122,12 +124,13 @@ def _doctored_cases(instance: Instance, cost: int) -> Iterator[tuple[str, list[C
     short = [case for case in cases if math.ceil(_total(instance, case)) < cost]
     good = [case for case in cases if case not in short]
 
-    def raised(case: Case) -> Case:
-        rise = Fraction(cost - _total(instance, case), len(d))
+    def raised(case: Case, total: Fraction | int = cost) -> Case:
+        rise = Fraction(total - _total(instance, case), len(d))
         return case | {"prices": {j: price + rise for j, price in case["prices"].items()}}
 
     yield "the bounds of some cases fall short", cases
     yield "some prices were raised", good + [raised(case) for case in short]
+    yield "some prices were raised a little", good + [raised(it, cost - Fraction(99, 100)) for it in short]
     yield "some choices of sites are in no case", good
     yield "some cases were replaced by copies of another", good + good[-1:] * len(short)
     yield "it has no cases", []
@@ -145,14 +148,33 @@ def _doctored_cases(instance: Instance, cost: int) -> Iterator[tuple[str, list[C
             yield f"its prices do not hold for {ignored}", good + others
 
 
+def _best_and_rival(instance: Instance) -> tuple[Solution, Solution]:
+    """The rival does without the depot of the best plan's first route."""
+    best = optimal_plan(instance)
+    assert best
+    rival = optimal_plan(keep_depots(instance, closed=[best.routes[0].depot]))
+    assert rival
+    return best, rival
+
+
+def _close_calls(draws: Random) -> Iterator[Instance]:
+    """The rival costs just 1 more, and one route serves all. So any slack or blind spot lets a forgery in."""
+    for town in _whole_towns(draws):
+        town = with_all(town, "vehicles", capacity=sum(demands(town).values()), cost=20)
+        best, rival = _best_and_rival(town)
+        rise = _claim(town, rival)["cost"] - _claim(town, best)["cost"] - 1
+        depots = [
+            replace(it, opening_cost=it.opening_cost + rise) if it.id == best.routes[0].depot else it
+            for it in town.depots
+        ]
+        yield replace(town, depots=depots)
+
+
 @lru_cache(maxsize=64)
 def _proofs(instance: Instance) -> tuple[Proof, dict[str, Proof]] | None:
     """An honest proof, and forgeries by what is wrong with them. None if either cannot be had."""
-    best = optimal_plan(instance)
-    assert best
+    best, rival = _best_and_rival(instance)
     home = best.routes[0].depot
-    rival = optimal_plan(keep_depots(instance, closed=[home]))
-    assert rival
     honest, false = _claim(instance, best), _claim(instance, rival)
     honest["cases"] = _cases(instance, honest["cost"])
     proved = min(math.ceil(_true_bound(instance, case)) for case in honest["cases"])
@@ -189,7 +211,7 @@ TRUE_BOUND = Exercise(check=_check_bound, source=_whole_towns, instances=12)
 VERIFIER = Exercise(
     check=_check_verifier,
     suits=lambda instance: _proofs(instance) is not None,
-    source=_whole_towns,
-    instances=9,
+    source=lambda draws: now_and_then(_close_calls(draws), 4, _whole_towns(draws)),
+    instances=11,
     points=4,
 )

@@ -25,7 +25,14 @@ from lrpmodels.teaching.exercises.exercise import (
     shuffled_customers,
     wrong,
 )
-from lrpmodels.teaching.exercises.series import limited, mixed, plain
+from lrpmodels.teaching.exercises.series import (
+    hard_to_pack,
+    limited,
+    mixed,
+    now_and_then,
+    plain,
+    with_an_empty_depot,
+)
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.validation.audit.claims import Claim, same_cost
 from lrpmodels.validation.audit.faults import Fault, Trial, fault_of_heuristic
@@ -111,7 +118,8 @@ def _judge_gaps(trials: Sequence[Trial], aim: float = MEAN_GAP) -> Fault | None:
 
 def _limited_or_not(draws: Random) -> Iterator[Instance]:
     tight = limited(draws, depots=(2, 3), customers=(3, 4, 5))
-    return mixed(tight, tight, tight, plain(draws, (2, 3), (3, 4)))
+    usual = mixed(tight, tight, tight, plain(draws, (2, 3), (3, 4)))
+    return now_and_then(mixed(with_an_empty_depot(draws), hard_to_pack(draws)), 5, usual)
 
 
 def _tours(draws: Random) -> Iterator[Instance]:
@@ -148,7 +156,7 @@ FEASIBLE = Exercise(
     judge=_judge_plan,
     audited=25,
     source=_limited_or_not,
-    instances=60,
+    instances=75,
     may_use=(
         "lrpmodels.heuristics.common.savings",
         "lrpmodels.heuristics.common.tours",

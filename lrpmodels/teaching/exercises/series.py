@@ -7,7 +7,7 @@ from random import Random
 
 from lrpmodels.core.instance import Instance
 from lrpmodels.instances import generate
-from lrpmodels.teaching.exercises.exercise import length, nodes_of, optimal_plan
+from lrpmodels.teaching.exercises.exercise import capacity, length, nodes_of, optimal_plan
 from lrpmodels.validation.audit.shrinking import with_all
 
 
@@ -41,9 +41,13 @@ def mixed(*series: Iterator[Instance]) -> Iterator[Instance]:
     return map(next, cycle(series))
 
 
+def now_and_then(rare: Iterator[Instance], every: int, usual: Iterator[Instance]) -> Iterator[Instance]:
+    return mixed(*[usual] * (every - 1), rare)
+
+
 def with_depot_capacities(instance: Instance, capacities: Sequence[float]) -> Instance:
     pairs = zip(instance.depots, capacities, strict=True)
-    return replace(instance, depots=[replace(depot, capacity=capacity) for depot, capacity in pairs])
+    return replace(instance, depots=[replace(depot, capacity=room) for depot, room in pairs])
 
 
 def limited(draws: Random, depots: Sequence[int], customers: Sequence[int]) -> Iterator[Instance]:
@@ -51,6 +55,46 @@ def limited(draws: Random, depots: Sequence[int], customers: Sequence[int]) -> I
     for instance in plain(draws, depots, customers):
         total = int(sum(customer.demand for customer in instance.customers))
         yield with_depot_capacities(instance, [draws.randint(total // 3, total) for _ in instance.depots])
+
+
+def with_an_empty_depot(draws: Random) -> Iterator[Instance]:
+    """A capacity of 0 is a limit, and None is none."""
+    for instance in plain(draws, [2], (3, 4)):
+        empty = draws.randrange(2)
+        depots = [replace(it, capacity=0 if i == empty else None) for i, it in enumerate(instance.depots)]
+        yield replace(instance, depots=depots)
+
+
+def hard_to_pack(draws: Random) -> Iterator[Instance]:
+    """The two large orders must share a depot, so that a greedy assignment often gets stuck."""
+    for instance in plain(draws, [2], [5]):
+        pairs = zip(instance.customers, draws.sample((3, 3, 2, 2, 2), 5), strict=True)
+        customers = [replace(it, demand=demand) for it, demand in pairs]
+        yield with_depot_capacities(replace(instance, customers=customers), [6, 6])
+
+
+def equal_rents(draws: Random) -> Iterator[Instance]:
+    """Two depots are mostly needed, and a set of their rents has one member."""
+    for instance in limited(draws, [3], (4, 5)):
+        yield with_all(instance, "depots", opening_cost=draws.randint(5, 40))
+
+
+def pair_or_hub(draws: Random) -> Iterator[Instance]:
+    """Two small depots are cheaper than a large one. Without either of them, the other is of no use."""
+    for instance in plain(draws, [3], [4], demand=(3, 3), capacities=[6]):
+        sites = draws.sample([(6, 30), (6, 35), (12, draws.randint(90, 120))], 3)
+        pairs = zip(instance.depots, sites, strict=True)
+        depots = [replace(it, capacity=room, opening_cost=rent) for it, (room, rent) in pairs]
+        yield replace(instance, depots=depots)
+
+
+def heavy_middle(draws: Random) -> Iterator[Instance]:
+    """The optimum is one full route whose heaviest stop is at neither end, so reversing it hides nothing."""
+    for instance in plain(draws, [1], [3], demand=(1, 1)):
+        ((_, _, middle, _),) = _optimal_routes(instance)
+        customers = list(instance.customers)
+        customers[middle - 1] = replace(customers[middle - 1], demand=capacity(instance) - 2)
+        yield replace(instance, customers=customers)
 
 
 def overfull_depot(draws: Random) -> Iterator[Instance]:
