@@ -1,10 +1,11 @@
 """The exercises on what a plan costs, and on which depots to open."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from random import Random
 from typing import Any
 
 from lrpmodels.core.instance import Instance
@@ -24,7 +25,7 @@ from lrpmodels.teaching.exercises.exercise import (
     optimal_plan,
     wrong,
 )
-from lrpmodels.teaching.exercises.series import equal_rents, limited, now_and_then, pair_or_hub, plain
+from lrpmodels.teaching.exercises.series import equal_rents, limited, mixed, now_and_then, pair_or_hub, plain
 from lrpmodels.teaching.guard import CHECKER
 from lrpmodels.teaching.plots import Arcs
 from lrpmodels.teaching.students import located_first, routed_from
@@ -119,6 +120,23 @@ def _is_one_move(before: frozenset[int], after: frozenset[int]) -> bool:
     return max(len(after - before), len(before - after)) == 1
 
 
+def _needs_move(change: int, instance: Instance) -> bool:
+    """Whether a descent stops early if it never adds (1), from all sites, or never drops (-1), from one."""
+    costs = _rugged_costs(instance)
+    opened = max(costs, key=len) if change > 0 else frozenset({0})
+    while better := [it for it in costs if costs[it] < costs[opened] and _is_one_move(opened, it)]:
+        if not (allowed := [it for it in better if len(it) - len(opened) != change]):
+            return True
+        opened = min(allowed, key=costs.__getitem__)
+    return False
+
+
+def _landscapes(draws: Random) -> Iterator[Instance]:
+    usual = plain(draws, depots=(4, 5, 6), customers=[2])
+    rare = [filter(partial(_needs_move, change), plain(draws, [5], [2])) for change in (1, -1)]
+    return now_and_then(mixed(*rare), 12, usual)
+
+
 def _searched(nested_search: Function, instance: Instance) -> Claim:
     sites, costs = range(len(instance.depots)), _rugged_costs(instance)
     opened = nested_search(set(sites), lambda opened: costs[frozenset(opened)])
@@ -200,7 +218,7 @@ NESTED_SEARCH = Exercise(
     titles=ESTIMATE.titles,
     needs_optimum=False,
     features=NO_DEPOT_CAPACITY,
-    source=partial(plain, depots=(4, 5, 6), customers=[2]),
+    source=_landscapes,
     instances=100,
     points=3,
 )

@@ -131,7 +131,7 @@ REMOVAL = Exercise(
     features=NO_DEPOT_CAPACITY,
     max_customers=7,
     source=partial(towns, depots=(2, 3), customers=(3, 5, 7)),
-    instances=90,
+    instances=240,
 )
 REGRET = replace(
     REMOVAL,

@@ -207,7 +207,7 @@ def _check_verifier(proves_optimality: Function, instance: Instance) -> str | No
     return None
 
 
-TRUE_BOUND = Exercise(check=_check_bound, source=_whole_towns, instances=12)
+TRUE_BOUND = Exercise(check=_check_bound, source=_whole_towns, instances=30)
 VERIFIER = Exercise(
     check=_check_verifier,
     suits=lambda instance: _proofs(instance) is not None,
