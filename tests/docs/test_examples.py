@@ -98,7 +98,7 @@ class Reader:
         else:
             self.capfd.readouterr()
             self.carry_out(block)
-            self.printed = self.capfd.readouterr().out
+            self.printed = "\n".join(self.capfd.readouterr())
 
     def only_parse(self, block):
         if block.language == "python":
@@ -149,6 +149,7 @@ class Reader:
 @pytest.fixture
 def reader(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)  # as for a script in that folder
     monkeypatch.delenv("LRP_BENCHMARKS", raising=False)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     return Reader(monkeypatch, capfd)

@@ -160,7 +160,8 @@ def test_a_large_instance_and_its_plan_are_cut_short():
     large = lrpmodels.generate(10_000, 50, seed=1)
     shown = Shown(large)
     assert len(shown.rows) < 30 and "9,988 more" in shown.text and len(repr(large)) < 100
-    plan = Solution([Route("D1", [customer.id for customer in large.customers])] * 100)
+    everyone = [customer.id for customer in large.customers]
+    plan = Solution([Route("D1", everyone)] * 3 + [Route("D1", everyone[:100])] * 97)
     assert len(plan._repr_html_()) < 10_000 and len(lrpmodels.check(large, plan)._repr_html_()) < 10_000
 
 

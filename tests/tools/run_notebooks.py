@@ -13,6 +13,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import nbformat
@@ -50,6 +52,13 @@ def last_value(cell):
     return "".join(it.data["text/plain"] for it in cell.outputs if it.output_type == "execute_result")
 
 
+def reported(verdict, path):
+    started = time.monotonic()
+    found = faults_of(path, verdict)
+    print(f"{'FAILED' if found else 'ok':<7}{time.monotonic() - started:5.1f} s  {path.name}", flush=True)
+    return [f"{path.name}: {fault}" for fault in found]
+
+
 def run_all(folder, numbers, blanks):
     folder.mkdir(parents=True, exist_ok=True)
     for name in STUDENTS_FILES:
@@ -58,11 +67,9 @@ def run_all(folder, numbers, blanks):
     subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
     paths = [path for path in sorted(folder.glob("*.ipynb")) if not numbers or int(path.name[:2]) in numbers]
     faults = [] if paths else ["there are no such notebooks"]
-    for path in paths:
-        started = time.monotonic()
-        found = faults_of(path, "NOT YET" if blanks else "PASSED")
-        print(f"{'FAILED' if found else 'ok':<7}{time.monotonic() - started:5.1f} s  {path.name}", flush=True)
-        faults += [f"{path.name}: {fault}" for fault in found]
+    with ProcessPoolExecutor(2) as workers:
+        for found in workers.map(partial(reported, "NOT YET" if blanks else "PASSED"), paths):
+            faults += found
     return faults + [f"{path.stem} was imported" for path in folder.glob("*.imported")]
 
 

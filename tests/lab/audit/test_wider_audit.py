@@ -63,7 +63,7 @@ def test_an_exact_method_passes_with_plans_that_have_no_routes(in_process):
 
 def test_all_draws_every_field():
     drawn = islice(Scope(features_from("all"), 4).instances(), 80)
-    assert frozenset().union(*map(features_of, drawn)) == WIDER
+    assert frozenset().union(*map(features_of, drawn)) == WIDER | {"repeats"}
 
 
 def test_every_step_is_a_valid_instance_and_steps_come_to_an_end():
