@@ -16,7 +16,7 @@ from lrpmodels.validation.bounds.lengths import FromSite, Lengths
 from lrpmodels.validation.bounds.location import shares_at
 
 WEIGHT = 0.7  # of the radial part in the shares that take no walks
-WEIGHTS = (0.6, 0.8, 1.0)  # those tried for the routes that leave; few stops favour the highest
+WEIGHTS = (0.15, 0.4, 0.6, 0.8, 1.0)  # those that each area tries; few stops favour the highest
 OUTSIDERS = 20  # pairs outside the areas that are kept, for each customer
 NEARLY = 1.1  # such a pair is kept if it would pay at this many times the multiplier
 
@@ -52,14 +52,24 @@ class Areas:
         self.members[site], self.spokes[site] = area, seen.spokes[area]
         self.simple[site] = shares_at(counts, self._lengths, WEIGHT, site, seen, area)
         if (reach := self._reach[site]) < math.inf:
-            tried = {it: shares_at(counts, self._lengths, it, site, seen, area, reach) for it in WEIGHTS}
-            self._weight[site] = max(tried, key=lambda it: tried[it].sum(where=np.isfinite(tried[it])))
-            self._leaving[site] = tried[self._weight[site]]
+            served = np.argsort(seen.radii[area])[
+                : math.ceil(len(counts.demand) / max(counts.least_depots, 1))
+            ]
+            weight = self._best_weight(site, seen, area[served], 0.0)
+            self.simple[site] = shares_at(counts, self._lengths, weight, site, seen, area)
+            weight = self._weight[site] = self._best_weight(site, seen, area, reach)
+            self._leaving[site] = shares_at(counts, self._lengths, weight, site, seen, area, reach)
         radii = seen.radii[area]
         self.largest_radius = max(self.largest_radius, radii[np.isfinite(radii)].max(initial=0.0))
         np.minimum(self.heights, np.minimum(seen.radii, seen.spokes), out=self.heights)
         rent = counts.opening[site] / counts.room[site] * counts.demand[area]
         self.cheapest[area] = np.minimum(self.cheapest[area], self.simple[site] + rent)
+
+    def _best_weight(self, site: int, seen: FromSite, customers: Ints, reach: float) -> float:
+        tried = {
+            it: shares_at(self._counts, self._lengths, it, site, seen, customers, reach) for it in WEIGHTS
+        }
+        return max(tried, key=lambda it: tried[it].sum(where=np.isfinite(tried[it])))
 
     def _price_outsiders(self) -> None:
         counts = self._counts

@@ -41,6 +41,7 @@ GUESSES = 7  # rounds on the listed edges alone, between two that give a bound
 LOOKS_APART = 3.0  # with areas, those guesses also take at least this many times as long as a bound
 # The step size in the first round and in the last, as a multiple of the customer's typical short edge.
 FIRST_STEP, LAST_STEP = 0.3, 0.02
+FIRST_STEP_WITH_AREAS = 0.1  # there, time seldom allows the rounds that would mend an overshoot
 # A guess leaves out a customer whose share at the site is this many short edges above its multiplier.
 NEARLY = 0.5
 ASSIGNMENTS = 8  # in each round
@@ -122,10 +123,10 @@ def _bounds(counts: Counts, lengths: Lengths, size: int, weights: Weights | None
     one_look = budget.elapsed() - started
     spare = budget.remaining() - 1.5 * one_look  # so that the last bound ends in time
     started = looked = budget.elapsed()
-    rounds = ROUNDS if areas.hold_everyone else ROUNDS_WITH_AREAS
+    rounds, step = (ROUNDS, FIRST_STEP) if areas.hold_everyone else (ROUNDS_WITH_AREAS, FIRST_STEP_WITH_AREAS)
     for done in range(1, rounds if spare > 0 else 0):
         progress = max(done / rounds, (budget.elapsed() - started) / spare)
-        multipliers.move(FIRST_STEP * (LAST_STEP / FIRST_STEP) ** min(progress, 1))
+        multipliers.move(step * (LAST_STEP / step) ** min(progress, 1))
         if progress >= 1:
             break
         is_early = not areas.hold_everyone and budget.elapsed() - looked < LOOKS_APART * one_look
