@@ -104,8 +104,8 @@ class Decomposition:
                 depots, plan.customers[chosen], *self._tries(chosen, spare, share_of_rest)[0]
             ):
                 left += plan.customers[chosen].tolist()
-        unbarred = plan.arrays.kept_closed
-        return not left or self._serve_all(np.array(left), promised, unbarred, np.zeros(plan.depots))
+        barred = plan.arrays.kept_closed
+        return not left or self._serve_all(np.array(left), promised, barred, np.zeros(plan.depots))
 
     def _short(self) -> Iterator[int]:
         """The open depots below their least load, each as the plan stands when its turn comes."""

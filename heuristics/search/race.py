@@ -60,9 +60,7 @@ def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) 
 
 def reroute(annealer: Annealer, start: Sequence[Route], temperatures: tuple[float, float]) -> None:
     """One long run from a plan, with its depots and those that are open anyway."""
-    given = annealer.attempt_of(start)
-    given = replace(given, depots=given.depots | choice_of(annealer.arrays).always)
-    annealer.offer(given)
+    given = _adopt(annealer, start, choice_of(annealer.arrays).always)
     annealer.calibrate(given)
     annealer.anneal([given], annealer.schedule.effort(1.0), temperatures)
 
@@ -114,11 +112,17 @@ def _assignment_costs(annealer: Annealer) -> Floats:
 
 def _first_plan(annealer: Annealer, sets: DepotSets, start: Sequence[Route] | None) -> None:
     if start:
-        given = annealer.attempt_of(start)
-        annealer.offer(replace(given, depots=given.depots | sets.always))
-        sets.estimate(given.depots | sets.always)
+        sets.estimate(_adopt(annealer, start, sets.always).depots)
     else:
         annealer.anneal([Attempt(sets.roomiest())], Effort(0), (1, 1), firmness=FIRM)
+
+
+def _adopt(annealer: Annealer, start: Sequence[Route], always: DepotSet) -> Attempt:
+    """Offer a given plan. Runs from it may also use the depots that are `always` open."""
+    given = annealer.attempt_of(start)
+    given = replace(given, depots=given.depots | always)
+    annealer.offer(given)
+    return given
 
 
 def _explore(annealer: Annealer, sets: DepotSets) -> None:

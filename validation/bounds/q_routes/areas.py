@@ -50,15 +50,15 @@ class Areas:
             order = radii.argpartition(size)
             area, self._reach[site] = np.sort(order[:size]), radii[order[size]]
         self.members[site], self.spokes[site] = area, seen.spokes[area]
-        self.simple[site] = shares_at(counts, self._lengths, WEIGHT, site, seen, area)
+        weight = WEIGHT
         if (reach := self._reach[site]) < math.inf:
             served = np.argsort(seen.radii[area])[
                 : math.ceil(len(counts.demand) / max(counts.least_depots, 1))
             ]
             weight = self._best_weight(site, seen, area[served], 0.0)
-            self.simple[site] = shares_at(counts, self._lengths, weight, site, seen, area)
-            weight = self._weight[site] = self._best_weight(site, seen, area, reach)
-            self._leaving[site] = shares_at(counts, self._lengths, weight, site, seen, area, reach)
+            leaving = self._weight[site] = self._best_weight(site, seen, area, reach)
+            self._leaving[site] = shares_at(counts, self._lengths, leaving, site, seen, area, reach)
+        self.simple[site] = shares_at(counts, self._lengths, weight, site, seen, area)
         radii = seen.radii[area]
         self.largest_radius = max(self.largest_radius, radii[np.isfinite(radii)].max(initial=0.0))
         np.minimum(self.heights, np.minimum(seen.radii, seen.spokes), out=self.heights)

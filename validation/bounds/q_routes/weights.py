@@ -44,7 +44,9 @@ def whole_weights(counts: Counts, most_capacity: float = math.inf, coarsest: boo
     ranked = sorted(map(with_levels, range(1, MOST_LEVELS + 1)), key=merit, reverse=True)
     useful = [weights for weights in ranked if merit(weights) > merit(ranked[0]) - MOST_LOSS]
     fitting = [weights for weights in useful if weights.capacity <= most_capacity]
-    return min(fitting, key=lambda weights: coarsest * weights.capacity, default=None)
+    if coarsest:
+        return min(fitting, key=lambda weights: weights.capacity, default=None)
+    return next(iter(fitting), None)
 
 
 def _heaviest(weight: Ints, demand: Floats, load: float) -> int:
