@@ -54,10 +54,12 @@ class Costs:
     """The instance's numbers as lists. Every cost that it gives has `repeats` multiplied in.
 
     `is_in_doubt` says that it has turned down a route that only rounding keeps from being allowed.
+    `has_narrow_miss` says that it has turned down one whose sums were within rounding of a limit.
     """
 
     def __init__(self, instance: Instance, rules: Rules | None) -> None:
-        self.instance, self.rules, self.is_in_doubt = instance, rules, False
+        self.instance, self.rules = instance, rules
+        self.is_in_doubt = self.has_narrow_miss = False
         self.arrays = arrays = arrays_of(instance)
         self.compatibility = compatibility_of(instance)
         nodes = np.arange(len(instance.depots) + len(instance.customers))
@@ -142,7 +144,7 @@ class Driver:
             if limit < math.inf
         ]
         needs_duration = kind.max_duration is not None or kind.cost_per_time > 0
-        self._is_timed = needs_duration or base.latest is not None or np.isfinite(arrays.latest).any()
+        self.is_timed = needs_duration or base.latest is not None or np.isfinite(arrays.latest).any()
         has_range = kind.max_distance is not None or kind.max_length is not None
         self._way_home = self._least_to_depot(instance.arc_lengths, has_range)
         has_end = kind.max_duration is not None or base.latest is not None
@@ -158,7 +160,7 @@ class Driver:
 
     def extended(self, path: Path, stops: tuple[int, ...]) -> Path | None:
         """The path with these further stops. None if no way of going on could keep the limits."""
-        costs, first, is_timed = self._costs, self._first, self._is_timed
+        costs, first, is_timed = self._costs, self._first, self.is_timed
         customers, node, load, distance, service, stop_costs, clock, loads, time = path
         for stop in stops:
             demand, stay, stop_cost = costs.stops[stop]
@@ -198,7 +200,7 @@ class Driver:
         if distance == math.inf or distance > self._most_distance or distance + service > self._most_length:
             return math.inf
         duration = 0.0
-        if self._is_timed:
+        if self.is_timed:
             travel = costs.times[node][self.depot] if kind.returns else 0.0
             duration = merge_durations(time, travel, self._at_depot).duration if time else 0.0
             if clock + travel > self._at_depot.latest + TOLERANCE or duration > self._most_duration:
@@ -210,6 +212,7 @@ class Driver:
             or duration > self._sure_duration
         ) and not (verdict := can_be_driven(costs.instance, IndexRoute(self.depot, customers, self.vehicle))):
             costs.is_in_doubt |= verdict is None
+            costs.has_narrow_miss = True
             return math.inf
         usual = kind.cost + base.route_cost + base.unit_cost * load + stop_costs
         usual += self.rate * distance + kind.cost_per_time * duration

@@ -1,8 +1,6 @@
 """A proof for a small instance with no compiled code, so that a first solve does not wait for numba."""
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +10,13 @@ from lrpmodels.core.costs import Costs
 from lrpmodels.core.instance import Instance
 from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.core.options import Options
-from lrpmodels.core.solution import IndexRoute, from_indices, to_indices
+from lrpmodels.core.solution import from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
 from lrpmodels.formulations import enumeration
+from lrpmodels.formulations.enumeration.subsets import cheapest_routes
 from lrpmodels.heuristics.lns.search import Search
 from lrpmodels.solver.any_rules import cheapest_plan
 from lrpmodels.solver.incumbent import Incumbent
-from lrpmodels.validation.brute_force import OutOfTime
-from lrpmodels.validation.tours import Tours, groups_of, rounded_down
 
 MOST_CUSTOMERS = 15
 MOST_ROUTES = 35_000
@@ -46,13 +43,12 @@ def prove_small(instance: Instance, options: Options, budget: Budget, incumbent:
             "lns", None if search.plan is None else from_indices(instance, sorted(search.plan))
         )
     start = incumbent.solution
-    options = replace(options, start=start)
-    with suppress(OutOfTime):
-        routes = dict(_best_routes(instance, budget))
-        plan = None
-        if start is not None:
-            plan = [it._replace(customers=tuple(it.customers)) for it in to_indices(instance, start)]
-        incumbent.add("enumerate", cheapest_plan(costs, routes, plan, options, budget))
+    if (routes := cheapest_routes(costs, budget)) is None:
+        return
+    plan = None
+    if start is not None:
+        plan = [it._replace(customers=tuple(it.customers)) for it in to_indices(instance, start)]
+    incumbent.add("enumerate", cheapest_plan(costs, routes, plan, replace(options, start=start), budget))
 
 
 def _most_routes(instance: Instance) -> int:
@@ -62,18 +58,3 @@ def _most_routes(instance: Instance) -> int:
         loads = np.append(loads, loads + customer.demand)
     limits = (math.inf if it.capacity is None else it.capacity + TOLERANCE for it in instance.vehicles)
     return len(instance.depots) * sum(int((loads <= limit).sum()) for limit in limits)
-
-
-def _best_routes(instance: Instance, budget: Budget) -> Iterator[tuple[IndexRoute, float]]:
-    """The cheapest order of each set of customers, for each depot and vehicle type, with its cost."""
-
-    def keep_time() -> None:
-        if budget.expired():
-            raise OutOfTime
-
-    groups = groups_of(instance.customers)
-    for at, depot in enumerate(instance.depots):
-        if depot.status != "closed":
-            for _, cost, route in Tours(instance, at, groups).cheapest(keep_time):
-                stops = math.fsum(instance.customers[stop].stop_cost for stop in route.customers)
-                yield route, rounded_down(cost) + stops
