@@ -125,16 +125,18 @@ def _barred_customers(instance: Instance) -> Iterator[str]:
     allowed, loads = compatibility_of(instance), _loads(instance)
     depots = usable_depots(instance)
     vehicles = {at: it for at, it in enumerate(instance.vehicles) if it.count != 0}
-    amounts = np.array([[load.of(it) for load in loads] for it in instance.customers])
+    amounts = np.array([list(map(load.of, instance.customers)) for load in loads])
 
     def holds(holder: Depot | Vehicle) -> Mask:
-        return np.all(amounts <= [load.room(holder) + TOLERANCE for load in loads], axis=1)
+        return np.all(amounts <= [[load.room(holder) + TOLERANCE] for load in loads], axis=0)
 
-    by_depot, by_vehicle, by_pair = np.zeros((3, len(amounts)), bool)
+    by_depot, by_vehicle, by_pair = np.zeros((3, len(instance.customers)), bool)
     carries = {kind: allowed.vehicle_serves[kind] & holds(it) for kind, it in vehicles.items()}
     for kind in vehicles:
         by_vehicle |= allowed.vehicle_serves[kind]
     for at, depot in depots.items():
+        if by_pair.all():  # then so are the other two
+            return
         by_depot |= allowed.depot_serves[at]
         ships = allowed.depot_serves[at] & holds(depot)
         for kind in vehicles:

@@ -5,6 +5,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import takewhile
 from random import Random
 
 import numpy as np
@@ -130,7 +131,8 @@ class Search:
         depots = tuple(moves.kept_open)
         if self._may_open(depots):
             yield depots
-        merit = {it: rents[it] + rate * np.mean(moves.lengths[it][moves.first :]) for it in self._candidates}
+        in_time = takewhile(lambda _: not self._budget.expired(), self._candidates)
+        merit = {it: rents[it] + rate * np.mean(moves.lengths[it][moves.first :]) for it in in_time}
         for depot in sorted(merit, key=merit.__getitem__):
             if self._may_open(more := tuple(sorted((*depots, depot)))):
                 yield (depots := more)

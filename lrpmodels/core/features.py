@@ -1,13 +1,14 @@
 """Which features an instance has, and which a method or bound supports. What is not said is refused."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter, countOf
 
 import numpy as np
 
 from lrpmodels.core.errors import InputError, suggestion
 from lrpmodels.core.fields import Field
-from lrpmodels.core.instance import Instance, declared_fields, matrices_of, records_of
+from lrpmodels.core.instance import Instance, declared_fields, matrices_of, records_of, worked_out_once
 
 
 def _asymmetric(instance: Instance) -> bool:
@@ -57,18 +58,18 @@ WIDER = EXTENDED.union(
 )
 
 
+@worked_out_once
 def features_of(instance: Instance) -> frozenset[str]:
     in_fields = {
         field.feature
         for part, field in declared_fields()
-        if field.feature and any(_is_set(record, field) for record in records_of(instance, part))
+        if field.feature and _is_set(field, records_of(instance, part))
     }
     return frozenset(in_fields | {name for name, is_used in _STRUCTURES.items() if is_used(instance)})
 
 
-def _is_set(record: object, field: Field) -> bool:
-    value = getattr(record, field.name)
-    return value is not field.neutral and value != field.neutral
+def _is_set(field: Field, records: Sequence[object]) -> bool:
+    return countOf(map(attrgetter(field.name), records), field.neutral) < len(records)
 
 
 @dataclass(frozen=True)

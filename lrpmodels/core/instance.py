@@ -1,9 +1,9 @@
 """The problem to solve, shared by all methods."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,8 @@ from lrpmodels.core.records import PARTS, Customer, Depot, Vehicle
 from lrpmodels.core.scenarios import DemandScenario, scenarios_of
 from lrpmodels.core.showable import Showable
 from lrpmodels.core.values import amount, count, limit, optional, positive, text
+
+Fact = TypeVar("Fact")
 
 
 class Units(NamedTuple):
@@ -307,6 +309,19 @@ class Instance(Showable):
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.customers)} customers, {len(self.depots)} depots>"
+
+
+def worked_out_once(function: Callable[[Instance], Fact]) -> Callable[[Instance], Fact]:
+    """An instance never changes, so it keeps this function's answer. A copy or a pickle of it does not."""
+    key = f"{function.__module__}.{function.__name__}"
+
+    @wraps(function)
+    def remembered(instance: Instance) -> Fact:
+        if key not in vars(instance):
+            vars(instance)[key] = function(instance)
+        return vars(instance)[key]
+
+    return remembered
 
 
 def declared_fields() -> Iterator[tuple[str, Field]]:

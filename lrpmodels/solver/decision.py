@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from lrpmodels.core.budget import Aside, Budget, Watched
-from lrpmodels.core.instance import Instance, sub_instance
+from lrpmodels.core.instance import Instance
+from lrpmodels.core.loading import seconds_to_load
 from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, proves_optimal
@@ -29,6 +30,12 @@ BOUND_SHARE = 0.35  # in one piece, as `auto` in a part of the time would break 
 CLOSE_ENOUGH = 0.03  # a gap at which the bound leaves its time to the rivals
 LEAST_SECONDS = 0.3  # for a rival; a shorter search would make it look dearer than it is
 MOST_RIVALS = 30
+# Today's network ties customers to depots, so it needs the kernels of the wider problem too.
+_SEARCH = (
+    "numba",
+    "lrpmodels.heuristics.search.method",
+    "lrpmodels.heuristics.search.kernels.wider_insertion",
+)
 
 
 class Decision:
@@ -42,12 +49,13 @@ class Decision:
         # The search over scenarios names the sets that it raced, and a paper's method cannot close a site.
         has_raced = bool(instance.scenarios) and method.kind == "search" and not self._options.rules
         tries_rivals = alternatives and not has_raced and method.kind != "paper"
-        if homes:
-            self._load_the_search(homes, budget)
-        seconds = budget.remaining()
+        loading = self._loading_seconds() if homes else 0.0
+        seconds = max(budget.remaining() - loading, 0.0)
         prover = self._prover(BOUND_SHARE * seconds)
-        main = budget.portion(seconds * (1 - RIVALS_SHARE * tries_rivals - BOUND_SHARE * bool(prover)))
-        today = self._route_today(homes, main) if homes else None
+        main = budget.portion(
+            loading + seconds * (1 - RIVALS_SHARE * tries_rivals - BOUND_SHARE * bool(prover))
+        )
+        today = self._route_today(homes, main.portion((main.remaining() + loading) / 2)) if homes else None
         outcome = self._run(method, instance, self._options, main)
         own = self._keep(outcome)
         if prover and self._plans and not outcome.proved:
@@ -85,22 +93,17 @@ class Decision:
             self._plans.append(plan)
         return plan
 
-    def _load_the_search(self, homes: Homes, budget: Budget) -> None:
-        """Before the time is shared out. Else today's network pays for it, and the saving looks too large."""
-        instance, options = self._instance, self._options
-        is_searched = self._method.name in ("auto", "search") and len(instance.customers) > ALWAYS_IN_SIGHT
-        if is_searched and options.iterations is None and not (options.rules or instance.scenarios):
-            first = range(len(instance.customers))[:5]
-            few = sub_instance(instance, range(len(instance.depots)), first, range(len(instance.vehicles)))
-            silent = replace(METHODS["search"], runner="solver.pipelines:search")  # of missed iterations
-            self._run(silent, as_today(few, homes), Options(iterations=1), Aside(budget))
+    def _loading_seconds(self) -> float:
+        """Today's network runs first and gets these on top. Else the saving would look too large."""
+        is_searched = self._method.name in ("auto", "search") and not self._options.rules
+        is_needed = is_searched and len(self._instance.customers) > ALWAYS_IN_SIGHT
+        return seconds_to_load(*_SEARCH) if is_needed else 0.0
 
     def _route_today(self, homes: Homes, budget: Budget) -> Outcome:
         def run(part: Instance, portion: Budget) -> Outcome:
             return self._run(self._method, part, replace(self._options, start=None), Aside(portion))
 
-        half = budget.portion(budget.remaining() / 2)
-        today = route_today(self._instance, homes, run, self._method.support, half)
+        today = route_today(self._instance, homes, run, self._method.support, budget)
         if plan := self._keep(today):
             budget.report(plan.cost)
             if idle := [id for id in plan.depots if id not in homes.values()]:

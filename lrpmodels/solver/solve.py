@@ -33,6 +33,9 @@ from lrpmodels.solver.under_rules import try_promise_briefly
 from lrpmodels.validation.checker import check
 from lrpmodels.validation.infeasibility import simple_reason
 
+CHECKING_SECONDS = 6e-5  # for each stop: the search, auto and the result each have the last plan checked
+FEW_STOPS = 2000
+
 
 def solve(
     instance: GivenInstance,
@@ -130,12 +133,13 @@ def solve(
     with budget.stopping_on_ctrl_c(), _compilation(row, options, budget):
         if rules and row.name != "brute-force":
             try_promise_briefly(instance, rules, budget)
+        solving = _less_the_checks(budget, instance)
         if homes or alternatives:
-            outcome = Decision(run, row, instance, options).outcome(homes, alternatives, budget)
+            outcome = Decision(run, row, instance, options).outcome(homes, alternatives, solving)
         elif not as_printed and (reason := simple_reason(instance)):
             outcome = Outcome(proved=True, reason=reason)
         else:
-            outcome = run(row, instance, options, budget)
+            outcome = run(row, instance, options, solving)
         result = checked_result(
             instance, outcome, budget, method=row.name, seed=options.seed, fallible=as_printed, rules=rules
         )
@@ -168,6 +172,13 @@ def rules_for(instance: Instance, given: Any) -> Rules | None:
 def budget_of(time_limit: float | None, on_progress: Callable[[Progress], None] | None = None) -> Budget:
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     return Budget(checked("the time limit", limit(amount), seconds), on_progress)
+
+
+def _less_the_checks(budget: Budget, instance: Instance) -> Budget:
+    """A large plan takes seconds to check, and that comes after the method's end."""
+    stops = sum(len(it.orders) for it in instance.scenarios or ()) or len(instance.customers)
+    left = budget.remaining()
+    return budget.portion(max(left - CHECKING_SECONDS * stops, left / 2)) if stops > FEW_STOPS else budget
 
 
 def _feasible_start(instance: Instance, start: GivenSolution | None, rules: Rules | None) -> Solution | None:

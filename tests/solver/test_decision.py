@@ -85,16 +85,17 @@ def test_a_stage_for_the_bound_proves_what_the_method_left_open(monkeypatch):
 
 def test_todays_network_does_not_pay_for_loading_the_search(monkeypatch):
     monkeypatch.setattr(decision, "ALWAYS_IN_SIGHT", 0)
+    monkeypatch.setattr(decision, "seconds_to_load", lambda *_: 400)
     searched = []
 
     def run(method, instance, options, budget):
         budget.refund(0 if searched else -400)  # the first run loads the code
         searched.append(budget.remaining())
-        budget.refund(0 if options.iterations else -searched[-1])
+        budget.refund(-searched[-1])
         return Outcome(solution=Solution([Route("Mid", [it]) for it in "ab"]))
 
     decision.Decision(run, METHODS["search"], LINE, Options()).outcome(TODAY, False, Budget(1000))
-    assert searched[-2:] == pytest.approx([300, 300], abs=20)
+    assert searched == pytest.approx([300, 300], abs=20)
 
 
 def test_the_answer_changes_at_each_break_even_rent():

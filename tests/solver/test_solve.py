@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 
 from lrpmodels import InputError, Route, Solution, generate, solve
+from lrpmodels.core.result import Outcome
 from lrpmodels.instances import random_tiny_instance
+from lrpmodels.solver import solve as solving
 
 
 def test_auto_proves_what_brute_force_finds():
@@ -50,3 +52,12 @@ def test_a_saved_result_is_a_start(tmp_path):
     first = solve(instance, "search", iterations=5000)
     (tmp_path / "plan.json").write_text(json.dumps(first.to_dict()))
     assert solve(instance, "search", iterations=0, start=tmp_path / "plan.json").cost <= first.cost
+
+
+@pytest.mark.parametrize(("customers", "given"), [(5, 1000), (10, 900), (60, 500)])
+def test_the_method_leaves_time_to_check_a_large_plan(monkeypatch, customers, given):
+    monkeypatch.setattr(solving, "FEW_STOPS", 5)
+    monkeypatch.setattr(solving, "CHECKING_SECONDS", 10)
+    monkeypatch.setattr(solving, "run_method", lambda *it: Outcome(details={"given": it[-1].remaining()}))
+    result = solve(generate(customers, 2), "lns", time_limit=1000)
+    assert result.details["given"] == pytest.approx(given, abs=20)
