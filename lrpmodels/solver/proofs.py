@@ -16,6 +16,7 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution
+from lrpmodels.core.wording import counted
 from lrpmodels.formulations.exact import method as exact
 from lrpmodels.instances.arguments import GivenInstance, instance_of
 from lrpmodels.instances.files import PathLike, ensure_writable, write_atomically
@@ -57,13 +58,27 @@ def verify(instance: GivenInstance, proof: PathLike) -> Verification:
     gets a `reason`. `InputError` is raised if it cannot be opened, or if proofs cannot take the instance.
     """
     _require_path(proof)
-    problem = _problem_of(instance_of(instance))
+    instance = instance_of(instance)
+    problem, document = _problem_of(instance), None
     try:
-        return Verification(**verifier.verdict(problem, verifier.read(proof)))
+        document = verifier.read(proof)
+        return Verification(**verifier.verdict(problem, document))
     except verifier.Refusal as refusal:
-        return Verification(lower_bound=None, cost=None, optimal=False, reason=str(refusal))
+        reason = _explained(refusal, document, instance)
+        return Verification(lower_bound=None, cost=None, optimal=False, reason=reason)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}", file=os.fspath(proof)) from None
+
+
+def _explained(refusal: verifier.Refusal, document: Any, instance: Instance) -> str:
+    """The verifier names the first thing that does not fit. The usual cause is the wrong instance."""
+    is_proof = isinstance(document, dict) and document.get("format") == verifier.FORMAT
+    if not (is_proof and isinstance(neighbours := document.get("neighbours"), list)):
+        return str(refusal)
+    if len(neighbours) != len(instance.customers):
+        made_for = counted(len(neighbours), "customer")
+        return f"it is for an instance with {made_for}, but this one has {len(instance.customers):,}"
+    return f"{refusal}; so it is damaged, or was made for another instance or with other flags"
 
 
 def _require_path(given: object) -> None:

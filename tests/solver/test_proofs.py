@@ -102,3 +102,12 @@ def test_bench_keeps_and_verifies_a_proof_for_each_run(tmp_path):
     assert verify("tiny", tmp_path / run.details["proof"]).cost == pytest.approx(run.cost)
     assert "seconds to verify" in str(bench(store=tmp_path))
     assert json.loads(next(tmp_path.glob("runs/*")).read_text())["details"] == run.details
+
+
+def test_a_proof_of_another_instance_is_called_so(path):
+    two = Instance.from_coordinates([(0, 0)], [(3, 0), (4, 0)], demand=1, vehicle_capacity=9)
+    solve(two, proof=path, warm_start=False)
+    fewer = verify(replace(two, customers=two.customers[:1]), path)
+    assert fewer.reason == "it is for an instance with 2 customers, but this one has 1"
+    smaller = verify(replace(two, vehicles=[replace(two.vehicles[0], capacity=1)]), path)
+    assert smaller.lower_bound is None and "another instance" in smaller.reason
