@@ -2,6 +2,7 @@
 
 from lrpmodels.instances.layouts.rows import quoted
 from lrpmodels.instances.tables.fields import OWNERS
+from lrpmodels.instances.tables.header_rows import find_header
 from lrpmodels.instances.tables.headers import words_of
 from lrpmodels.instances.tables.id_lists import Roster
 from lrpmodels.instances.tables.listings import listing_of, names_customer, naming_column, role_score
@@ -30,8 +31,13 @@ def has_routes(sheet: Sheet) -> bool:
 
 def read_assignments(sheet: Sheet, customers: Roster, depots: Roster) -> dict[str, str]:
     """A customer whose depot is blank has none."""
-    roles = listing_of(sheet, _role, ("customer", "depot"), _ADVICE).roles
+    own = _headers_above(customers, sheet)
+    roles = listing_of(
+        sheet, lambda it: "customer" if it in own else _role(it), ("customer", "depot"), _ADVICE
+    ).roles
     who, where = naming_column(roles["customer"], customers), naming_column(roles["depot"], depots)
+    if who.header in own:
+        sheet.note(f"the column {quoted(who.header)} is read as the customer, as its cells name customers")
     homes: dict[str, str] = {}
     for row, (customer, depot) in enumerate(zip(customers.ids_of(who), depots.ids_of(where), strict=True)):
         if depot and not customer:
@@ -40,6 +46,26 @@ def read_assignments(sheet: Sheet, customers: Roster, depots: Roster) -> dict[st
             cause = f"{quoted(customer)} has the depot {quoted(homes[customer])} in an earlier row; keep one"
             raise where.error(row, cause)
     return homes
+
+
+def _headers_above(customers: Roster, sheet: Sheet) -> set[str]:
+    """The user's own words for a customer, such as "Pharmacy": most rows below name a different one.
+
+    "Site" may be such a word too, if another column is left for the depot.
+    """
+    if not sheet.lines:
+        return set()
+    header, below = find_header(sheet.lines, role_score(_role), "customers")
+    headers, lines = [shown(cell) for cell in header.cells], sheet.lines[below:]
+    own = {
+        text
+        for at, text in enumerate(headers)
+        if text
+        and _role(text) != "customer"
+        and sum(map(customers.has, {shown(line.at(at)) for line in lines})) > len(lines) / 2
+    }
+    has_depot = any(_role(text) == "depot" for text in headers if text not in own)
+    return {text for text in own if has_depot or _role(text) is None}
 
 
 def _role(header: str) -> str | None:
