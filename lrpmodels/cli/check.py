@@ -10,6 +10,7 @@ import lrpmodels
 from lrpmodels import Certificate, Instance, Solution
 from lrpmodels.cli import options
 from lrpmodels.cli.output import (
+    cut_short,
     ignored_facts,
     percent,
     print_facts,
@@ -37,6 +38,7 @@ _MEANINGS = {
     "bounded": "bounded (no cheaper plan was found, but there may be one)",
     "infeasible": "infeasible (the plan breaks a rule)",
 }
+_ELSEWHERE = "send the output to a file to see them all"
 _LOSSES = ("the choice of depots", "the assignment to depots and routes", "the visiting order")
 
 
@@ -64,12 +66,13 @@ def check(
         print_verdict(instance, verdict.to_dict())
     else:
         say(heading_of(instance) + "\n")
-        print_plan(instance, plan.routes, verdict)
+        print_plan(instance, plan.routes, verdict, _ELSEWHERE)
         if verdict.feasible:
             say(f"The plan is feasible, and costs {figure(verdict.cost)}.")
         else:
             say(f"The plan is infeasible, with {counted(len(verdict.violations), 'violation')}:")
-            say("\n".join(f"- {violation}" for violation in Times.of(instance).violations(verdict)))
+            shown, rest = cut_short(Times.of(instance).violations(verdict), _ELSEWHERE)
+            say(("".join(f"- {violation}\n" for violation in shown) + rest).removesuffix("\n"))
         print_facts([rules_fact(verdict.rules), *ignored_facts(instance)])
     with redirect_stdout(sys.stderr):
         save_pictures(instance, plan, plot, report, tiles, serve, loaded)

@@ -24,6 +24,7 @@ from lrpmodels.output.tables import Cell, aligned
 from lrpmodels.output.usage import cost_rows, depot_uses, is_wider
 from lrpmodels.validation.checker import Check
 
+MOST_ROWS, FIRST_ROWS = 200, 20  # a terminal shows the first rows of a longer table
 # A name in a file must not be able to steer the terminal.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -95,15 +96,24 @@ def _cell(value: object) -> str:
     return printable(re.sub(r"[\t\n]", " ", str(value)))
 
 
-def print_plan(instance: Instance, routes: Sequence[Route], verdict: Check) -> None:
-    """Each table ends in an empty line."""
+def cut_short(rows: Sequence[Any], elsewhere: str | None) -> tuple[Sequence[Any], str]:
+    """The rows to print, and a line about any others. Only a terminal gets fewer, if all are `elsewhere`."""
+    if elsewhere is None or len(rows) <= MOST_ROWS or not sys.stdout.isatty():
+        return rows, ""
+    return rows[:FIRST_ROWS], f"... and {len(rows) - FIRST_ROWS:,} more; {elsewhere}\n"
+
+
+def print_plan(
+    instance: Instance, routes: Sequence[Route], verdict: Check, elsewhere: str | None = None
+) -> None:
+    """Each table ends in an empty line. `elsewhere` is as for `cut_short`."""
     if not routes and not verdict.skipped:
         return
     for day in shown_days(instance, Solution(routes), verdict):
         if day.scenario is not None:
             is_alone = len(instance.scenarios or ()) > MOST_SHOWN
             say(f"Scenario {day.scenario}{', the peak day; --output saves them all' * is_alone}\n")
-        _print_day(day.instance, day.plan, day.verdict)
+        _print_day(day.instance, day.plan, day.verdict, elsewhere)
     for table in scenario_tables(instance, verdict).values():
         say(table.to_text() + "\n")
     if horizon := horizon_of(instance):
@@ -113,7 +123,7 @@ def print_plan(instance: Instance, routes: Sequence[Route], verdict: Check) -> N
         say()
 
 
-def _print_day(instance: Instance, plan: Solution, verdict: Check) -> None:
+def _print_day(instance: Instance, plan: Solution, verdict: Check, elsewhere: str | None) -> None:
     routes = plan.routes
     tables = [
         _depot_table(instance, plan, verdict),
@@ -123,8 +133,9 @@ def _print_day(instance: Instance, plan: Solution, verdict: Check) -> None:
     ]
     for headers, rows in map(transposed, tables):
         if rows or (headers and routes):
-            print_table(headers, rows)
-            say()
+            shown, rest = cut_short(rows, elsewhere)
+            print_table(headers, shown)
+            say(rest)
     if not routes:
         say("The plan has no routes.\n")
 

@@ -121,16 +121,18 @@ def solve(
             rules=rules,
             proof=proof,
         )
+    elsewhere = None
     try:
         for path in output or ():
             lrpmodels.write_result(instance, result, path)
+            elsewhere = f"the whole plan is in {path}"
     finally:  # a full disk must not cost the user the plan
-        _print_result(instance, result, as_json)
+        _print_result(instance, result, as_json, elsewhere)
     save_pictures(instance, result, plot, report, tiles, serve and not result.interrupted)
     raise Exit(130 if result.interrupted else 0 if result.solution else 1)
 
 
-def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
+def _print_result(instance: Instance, result: Result, as_json: bool, elsewhere: str | None) -> None:
     if as_json:
         print_json(result.to_dict())
         if result.reason and not result.solution:
@@ -140,7 +142,7 @@ def _print_result(instance: Instance, result: Result, as_json: bool) -> None:
     advice = []
     if result.solution:
         verdict = check(instance, result.solution, rules_to_show(result))
-        print_plan(instance, result.routes, verdict)
+        print_plan(instance, result.routes, verdict, elsewhere)
         if is_decision(instance, result):
             today = today_of(instance, result)
             for name, table in decision_tables(instance, result, verdict, today).items():

@@ -12,7 +12,7 @@ from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Solution
 from lrpmodels.core.wording import COST_TERMS, figure, label
 from lrpmodels.output.amounts import Amounts, Measures, headed
-from lrpmodels.output.recommendation import Side, named
+from lrpmodels.output.recommendation import MOST_NAMED, Side, named, rival_named
 from lrpmodels.output.tables import Cell, Column, Table
 from lrpmodels.output.times import Times
 from lrpmodels.validation.checker import Check
@@ -27,8 +27,9 @@ def decision_tables(
     proposal, tables = Side(Solution(result.routes), verdict), {}
     if today:
         tables["comparison"] = _comparison(instance, today, proposal)
+        tables["changes"] = _changes(instance, today, proposal)
     tables["next best"] = _next_best(instance, result, verdict)
-    tables["rents"] = _rents(instance, result)
+    tables["rents"] = _rents(instance, result, verdict)
     if today:
         tables["moves"] = _moves(instance, today, proposal)
     return {name: table for name, table in tables.items() if table.rows}
@@ -121,6 +122,15 @@ def _figures(instance: Instance, side: Side) -> dict[str, float]:
     return figures
 
 
+def _changes(instance: Instance, today: Side, proposal: Side) -> Table:
+    """It has rows only if the recommendation has too many depots to name."""
+    before, after = (set(side.verdict.depot_loads) for side in (today, proposal))
+    is_named = max(len(before - after), len(after - before)) <= MOST_NAMED
+    changed = set() if is_named else before ^ after
+    rows = ((label(it), "open" if it.id in after else "close") for it in instance.depots if it.id in changed)
+    return _table("The depots to open and to close", ["Depot", "Action"], rows)
+
+
 def _moves(instance: Instance, today: Side, proposal: Side) -> Table:
     before, after = _homes(today.plan), _homes(proposal.plan)
     rows = [
@@ -146,7 +156,7 @@ def _homes(plan: Solution) -> dict[str, set[str]]:
 def _next_best(instance: Instance, result: Result, verdict: Check) -> Table:
     measures = Measures(instance)
     rows = (
-        (named(instance, it["depots"]), it["more"], _percent(it["more"], verdict.cost))
+        (rival_named(instance, it["depots"], verdict), it["more"], _percent(it["more"], verdict.cost))
         for it in result.details.get("next_best", ())[:_MOST_RIVALS]
     )
     headers = ["Depots", headed("Costs more", measures.over_horizon(measures.currency)), "More (%)"]
@@ -157,7 +167,7 @@ def _next_best(instance: Instance, result: Result, verdict: Check) -> Table:
     return _table("The next best sets of depots", headers, rows, note)
 
 
-def _rents(instance: Instance, result: Result) -> Table:
+def _rents(instance: Instance, result: Result, verdict: Check) -> Table:
     measures, depots = Measures(instance), {it.id: it for it in instance.depots}
     money = measures.over_horizon(measures.currency)
     rows = []
@@ -167,7 +177,7 @@ def _rents(instance: Instance, result: Result) -> Table:
         then = (
             _otherwise(depot, it)
             if even is None
-            else f"{'Above' if it['open'] else 'Below'} it, use {named(instance, it['rival'])}"
+            else f"{'Above' if it['open'] else 'Below'} it, use {rival_named(instance, it['rival'], verdict)}"
         )
         rows.append((label(depot), "open" if it["open"] else "not open", it["rent"], even, then))
     headers = ["Site", "Proposal", headed("Rent", money), "Break-even rent", "What changes"]

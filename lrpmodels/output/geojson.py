@@ -56,15 +56,8 @@ def feature_collection(instance: Instance, result: Result, verdict: Check) -> di
         for it in instance.customers
     ]
     features += [
-        marker(
-            "depot",
-            it,
-            open=it.id in loads,
-            load=loads.get(it.id, 0),
-            capacity=it.capacity,
-            **wider.of_depot(it, result.routes, verdict),
-        )
-        for it in instance.depots
+        marker("depot", it, open=it.id in loads, load=loads.get(it.id, 0), capacity=it.capacity, **more)
+        for it, more in zip(instance.depots, wider.of_depots(result.routes, verdict), strict=True)
     ]
     facts = {key: value for key, value in result.to_dict().items() if key != "routes"}
     return {**facts, "type": "FeatureCollection", "features": features}

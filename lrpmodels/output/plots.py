@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 # With more places than this, names and arrows would hide the routes.
 _FEW = 30
+_MANY_ROUTES = 500
 # matplotlib's first ten colours, but for grey, which is for what the plan leaves out.
 _COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
 _GREY = "0.45"
@@ -100,9 +101,7 @@ def draw(
     colours = zip(dict.fromkeys([*order, *opened]), cycle(_COLOURS))
     drawing = _Map(axes, instance, positions.points, {id: colour for id, colour in colours if id in opened})
     peak = peak_scenario(verdict) if verdict else None
-    for route in plan.routes if plan else ():
-        if peak is None or route.scenario == peak:
-            drawing.draw_route(route)
+    drawing.draw_routes([it for it in (plan.routes if plan else ()) if peak is None or it.scenario == peak])
     day = next((it for it in verdict.scenarios if it.id == peak), verdict) if verdict else None
     drawing.draw_customers(set(day.skipped if day else ()))
     drawing.draw_depots("depot not opened" if verdict else "depot site")
@@ -146,14 +145,31 @@ class _Map:
         self.is_small = len(instance.customers) <= _FEW
         self.scale = max(0.25, min(1.0, (200 / len(instance.customers)) ** 0.5))
 
-    def draw_route(self, route: Route) -> None:
+    def draw_routes(self, routes: list[Route]) -> None:
+        """Many go into one collection, as a line for each would take seconds."""
+        from matplotlib.collections import LineCollection
+
+        if len(routes) > _MANY_ROUTES:
+            colours = [self.colour.get(route.depot, _GREY) for route in routes]
+            tours = [self.points[self.nodes_of(route)] for route in routes]
+            self.axes.add_collection(
+                LineCollection(tours, colors=colours, linewidths=1.3 * self.scale, zorder=1)
+            )
+        else:
+            for route in routes:
+                self.draw_route(route)
+
+    def nodes_of(self, route: Route) -> list[int]:
         """Unknown ids are left out, so that a wrong plan can be looked at too."""
         home = [self.depot_at[route.depot]] if route.depot in self.depot_at else []
         stops = [self.customer_at[stop] for stop in route.customers if stop in self.customer_at]
-        back = home if returns(self.instance, route) else []
-        tour, colour = self.points[home + stops + back], self.colour.get(route.depot, _GREY)
+        return home + stops + (home if returns(self.instance, route) else [])
+
+    def draw_route(self, route: Route) -> None:
+        nodes = self.nodes_of(route)
+        tour, colour = self.points[nodes], self.colour.get(route.depot, _GREY)
         self.axes.plot(*tour.T, color=colour, linewidth=1.3 * self.scale, zorder=1)
-        if self.is_small and len(tour) > 1 and (len(stops) > 1 or home != back):
+        if self.is_small and len(nodes) > 1 and not (len(nodes) <= 3 and nodes[0] == nodes[-1]):
             start, end = max(pairwise(tour), key=lambda leg: math.dist(*leg))
             head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 18}
             self.axes.annotate("", tuple(start + 0.6 * (end - start)), tuple(start), arrowprops=head)
@@ -162,7 +178,8 @@ class _Map:
         nodes = list(self.customer_at.values())
         served = [node for id, node in self.customer_at.items() if id not in skipped]
         left_out = [node for id, node in self.customer_at.items() if id in skipped]
-        self.mark(served, "customer", s=16 * self.scale**2, color="0.15", linewidths=0)
+        area = 16 * self.scale**2 * min(1.0, 10_000 / len(nodes))  # or the dots would cover the routes
+        self.mark(served, "customer", s=area, color="0.15", linewidths=0)
         self.mark(left_out, "skipped customer", s=36 * self.scale**2, color=_GREY, marker="x")
         for customer, node in zip(self.instance.customers, nodes, strict=True) if self.is_small else ():
             self.name(customer, node, -6, fontsize=8, color="0.3", va="top")

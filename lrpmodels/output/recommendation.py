@@ -1,14 +1,17 @@
 """What to do, what it saves, and how sure that is, in sentences."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from lrpmodels.core.instance import Instance, caveats_of
+from lrpmodels.core.instance import Instance, caveats_of, worked_out_once
 from lrpmodels.core.result import Result
 from lrpmodels.core.solution import Route, Solution
 from lrpmodels.output.amounts import Measures, promised
 from lrpmodels.output.usage import ignored_in_plan, is_study
 from lrpmodels.validation.checker import Check, check
+
+MOST_NAMED = 20  # depots in a sentence; of more, it gives the number
 
 
 class Side(NamedTuple):
@@ -40,15 +43,36 @@ def today_of(instance: Instance, result: Result) -> Side | None:
     return Side(plan, check(instance, plan, result._rules))
 
 
+@worked_out_once
+def _depot_names(instance: Instance) -> dict[str, tuple[int, str]]:
+    """By id, its position and a name that no other has."""
+    names = [it.name or it.id for it in instance.depots]
+    uses = Counter(names)
+    return {
+        it.id: (at, name if uses[name] == 1 else f"{name} ({it.id})")
+        for at, (it, name) in enumerate(zip(instance.depots, names, strict=True))
+    }
+
+
 def named(instance: Instance, depots: Iterable[str]) -> str:
-    wanted = set(depots)
-    labels = [it.name or it.id for it in instance.depots]
-    names = [
-        name if labels.count(name) == 1 else f"{name} ({it.id})"
-        for it, name in zip(instance.depots, labels, strict=True)
-        if it.id in wanted
-    ]
+    known = _depot_names(instance)
+    names = [name for _, name in sorted(known[id] for id in set(depots) if id in known)]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "no depot"
+
+
+def named_if_few(instance: Instance, depots: Collection[str]) -> str:
+    return named(instance, depots) if len(depots) <= MOST_NAMED else f"{len(depots):,} depots"
+
+
+def rival_named(instance: Instance, depots: Collection[str], verdict: Check) -> str:
+    """A large set is told by how it differs from the proposal's."""
+    if len(depots) <= MOST_NAMED:
+        return named(instance, depots)
+    rival, own = set(depots), set(verdict.depot_loads)
+    changes = (("with", rival - own), ("without", own - rival))
+    return "the proposal " + ", but ".join(
+        f"{word} {named_if_few(instance, it)}" for word, it in changes if it
+    )
 
 
 def recommendation_of(
@@ -70,7 +94,7 @@ def recommendation_of(
         verb = "breaks a rule" if baseline["status"] == "infeasible" else "got no plan"
         grounds.append(("Today", f"Today's network {verb}, so no saving is given: {baseline['reason']}."))
     if others := result.details.get("next_best"):
-        depots, more = named(instance, others[0]["depots"]), measures.total(others[0]["more"])
+        depots, more = rival_named(instance, others[0]["depots"], verdict), measures.total(others[0]["more"])
         grounds.append(("Next best", f"The cheapest other choice found is {depots}, at {more} more."))
     if mean_day := result.details.get("mean_day"):
         grounds.append(("The mean day", _mean_day(instance, mean_day, verdict, measures)))
@@ -81,13 +105,17 @@ def recommendation_of(
 def _action(instance: Instance, result: Result, verdict: Check, today: Side | None) -> str:
     after = set(verdict.depot_loads)
     if today is None:
-        return f"{'Use' if 'baseline' in result.details else 'Open'} {named(instance, after)}."
+        return f"{'Use' if 'baseline' in result.details else 'Open'} {named_if_few(instance, after)}."
     before = set(today.verdict.depot_loads)
     if before == after:
         is_same = result.details["baseline"]["saving"] <= 1e-9 * (today.verdict.cost or 0.0)
-        return "Keep today's network." if is_same else f"Keep {named(instance, after)}, and move customers."
+        return (
+            "Keep today's network."
+            if is_same
+            else f"Keep {named_if_few(instance, after)}, and move customers."
+        )
     steps = {"Open": after - before, "Keep": after & before, "Close": before - after}
-    return " ".join(f"{verb} {named(instance, depots)}." for verb, depots in steps.items() if depots)
+    return " ".join(f"{verb} {named_if_few(instance, depots)}." for verb, depots in steps.items() if depots)
 
 
 def _certainty(instance: Instance, result: Result, measures: Measures) -> str:
@@ -119,7 +147,9 @@ def _mean_day(instance: Instance, mean_day: Mapping[str, Any], verdict: Check, m
         return "No plan was found for the mean day."
     if set(mean_day["depots"]) == set(verdict.depot_loads):
         return "Planning for the mean day would have chosen the same depots."
-    chosen = f"Planning for the mean day would have chosen {named(instance, mean_day['depots'])}"
+    chosen = (
+        f"Planning for the mean day would have chosen {rival_named(instance, mean_day['depots'], verdict)}"
+    )
     if mean_day["cost"] is not None:
         return f"{chosen}, at {measures.total(mean_day['more'])} more."
     if mean_day["cannot_serve"] is None:

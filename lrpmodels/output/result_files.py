@@ -159,8 +159,7 @@ def _routes(instance: Instance, result: Result, verdict: Check) -> Rows:
 
 def _depots(instance: Instance, result: Result, verdict: Check) -> Rows:
     sent, loads = Counter(route.depot for route in result.routes), verdict.depot_loads
-    wider = WiderFacts(instance)
-    facts = [wider.of_depot(depot, result.routes, verdict) for depot in instance.depots]
+    facts = WiderFacts(instance).of_depots(result.routes, verdict)
     rows = (
         [
             it.id,

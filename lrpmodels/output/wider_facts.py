@@ -17,6 +17,7 @@ from lrpmodels.validation.checker import Check, RouteFigures
 from lrpmodels.validation.schedule import StopFigures
 
 Facts = dict[str, str | float | None]
+_Days = dict[str | None, list[RouteFigures]]  # a depot's routes, by scenario
 
 
 class WiderFacts:
@@ -75,12 +76,14 @@ class WiderFacts:
             ),
         }
 
-    def of_depot(self, depot: Depot, routes: Sequence[Route], verdict: Check) -> Facts:
-        """With scenarios, each load is the most of any."""
-        days = defaultdict(list)
+    def of_depots(self, routes: Sequence[Route], verdict: Check) -> list[Facts]:
+        """In the instance's order. With scenarios, each load is the most of any."""
+        sent: dict[str, _Days] = defaultdict(lambda: defaultdict(list))
         for route, figures in zip(routes, verdict.routes, strict=True):
-            if route.depot == depot.id:
-                days[route.scenario].append(figures)
+            sent[route.depot][route.scenario].append(figures)
+        return [self._of_depot(depot, sent[depot.id]) for depot in self.instance.depots]
+
+    def _of_depot(self, depot: Depot, days: _Days) -> Facts:
         facts: Facts = {}
         if "pickup" in self.features:
             facts["pickup"] = max(

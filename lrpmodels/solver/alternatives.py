@@ -35,12 +35,17 @@ def priced(instance: Instance, plan: Solution | None, rules: Rules | None = None
 
 def sites_to_try(instance: Instance, best: Priced) -> list[Depot]:
     """The open ones, and then the others by how much nearer they are to the customers."""
-    sites, customers = len(instance.depots), len(instance.customers)
-    lengths = instance.arc_lengths(np.arange(sites)[:, None], sites + np.arange(customers))
-    lengths = np.minimum(lengths, np.max(lengths, where=np.isfinite(lengths), initial=0.0))
+    customers = len(instance.depots) + np.arange(len(instance.customers))
     is_open = np.array([it.id in best.depots for it in instance.depots])
-    nearest = lengths[is_open].min(axis=0, initial=lengths.max())
-    gains = np.where(is_open, math.inf, np.maximum(nearest - lengths, 0).sum(axis=1))
+    # Site by site, as all arcs at once may take gigabytes.
+    nearest, longest = np.full(len(customers), math.inf), 0.0
+    for site in range(len(instance.depots)):
+        lengths = instance.arc_lengths(site, customers)
+        longest = np.max(lengths, where=np.isfinite(lengths), initial=longest)
+        nearest = np.minimum(nearest, lengths if is_open[site] else math.inf)
+    nearest, gains = np.minimum(nearest, longest), np.full(len(is_open), math.inf)
+    for site in np.flatnonzero(~is_open).tolist():
+        gains[site] = np.maximum(nearest - instance.arc_lengths(site, customers), 0).sum()
     ranked = (instance.depots[at] for at in np.argsort(-gains, kind="stable"))
     return [it for it in ranked if it.status == "candidate"]
 

@@ -28,7 +28,7 @@ RunMethod = Callable[[Method, Instance, Options, Budget], Outcome]
 RIVALS_SHARE = 0.2
 BOUND_SHARE = 0.35  # in one piece, as `auto` in a part of the time would break off before the first bound
 CLOSE_ENOUGH = 0.03  # a gap at which the bound leaves its time to the rivals
-LEAST_SECONDS = 0.3  # for a rival; a shorter search would make it look dearer than it is
+LEAST_SECONDS = 0.3  # for a rival of up to 1,000 customers; less would make it look dearer than it is
 MOST_RIVALS = 30
 # Today's network ties customers to depots, so it needs the kernels of the wider problem too.
 _SEARCH = (
@@ -138,7 +138,8 @@ class Decision:
 
     def _try_rivals(self, method: Method, budget: Budget) -> None:
         best = min(self._plans, key=lambda it: it.cost)
-        affordable = int(min(budget.remaining() / LEAST_SECONDS, MOST_RIVALS))
+        least = LEAST_SECONDS * max(len(self._instance.customers) / 1000, 1)
+        affordable = int(min(budget.remaining() / least, MOST_RIVALS))
         sites = sites_to_try(self._instance, best)[:affordable]
         for done, site in enumerate(sites):
             changed = turned(self._instance, site, best)

@@ -1,17 +1,25 @@
 // Zooming, picking, labels and street tiles for a map that is already drawn. Names are only ever set as text.
-"use strict";
 
 const byId = (id) => document.getElementById(id);
 const map = byId("map");
 const MOST_LABELS = 60;
+const MANY_DEPOTS = 100; // in view; their names and full-sized squares would hide the routes
 const TILE_PIXELS = 256;
 const EQUATOR_KM = 40075;
 
-const places = [...map.querySelectorAll(".depot.open"), ...map.querySelectorAll(".customer"), ...map.querySelectorAll(".depot.unused")].map((node) => {
-  if (node.cx) return { node, x: node.cx.baseVal.value, y: node.cy.baseVal.value, kind: "customer" };
-  const { e, f } = node.transform.baseVal.getItem(0).matrix;
-  return { node, x: e, y: f, kind: node.classList[1] };
+// A place's `data` has its id and name, and any route, depot and stop.
+const drawn = (selector) => [...map.querySelectorAll(selector)].map((node) => {
+  const { e, f } = node.cx ? { e: node.cx.baseVal.value, f: node.cy.baseVal.value } : node.transform.baseVal.getItem(0).matrix;
+  return { node, x: e, y: f, kind: node.cx ? "customer" : node.classList[1], data: { ...node.dataset } };
 });
+const routes = map.querySelectorAll(".route");
+// Many customers come as data. Each has a `node` only while it is drawn.
+const listed = JSON.parse(byId("customers")?.textContent ?? "[]").map(([x, y, id, name, route, stop, title, isSkipped]) => {
+  const visit = route ? { route: String(route), depot: routes[route - 1].dataset.depot } : {};
+  return { node: null, x, y, kind: "customer", data: { id, name: name || id, stop, ...visit }, title, isSkipped };
+});
+const places = drawn(".depot.open").concat(drawn(".customer"), listed, drawn(".depot.unused"));
+const firstDepot = map.querySelector(".depot");
 // The centre, and the size of a pixel in the map's units.
 const view = { x: 0, y: 0, pixel: 1 };
 let picked = null;
@@ -23,6 +31,40 @@ function element(name, attributes) {
   return node;
 }
 
+function isPicked({ kind, data }) {
+  return Boolean(picked) && (data[picked.key] === picked.value || (kind === "open" && data.depot === picked.home));
+}
+
+function nodeOf(place) {
+  if (place.node) return place.node;
+  const fill = routes[place.data.route - 1]?.getAttribute("stroke") ?? "#111827";
+  place.node = element("circle", { class: place.isSkipped ? "customer skipped" : "customer", cx: place.x, cy: place.y, r: 4, fill });
+  place.node.classList.toggle("picked", isPicked(place));
+  Object.assign(place.node.dataset, place.data);
+  place.node.appendChild(element("title", {})).textContent = place.title;
+  firstDepot.before(place.node);
+  return place.node;
+}
+
+// All that are in view if they are few, and else those that are picked, if these are.
+function drawListed(visible) {
+  const inView = visible.filter((it) => it.title), most = Number(byId("customers").dataset.most);
+  const wanted = new Set([inView, inView.filter(isPicked)].find((some) => some.length <= most));
+  for (const place of listed) {
+    if (wanted.has(place)) nodeOf(place);
+    else if (place.node) place.node = place.node.remove();
+  }
+  byId("specks").style.display = wanted.size < inView.length ? "" : "none";
+}
+
+// No route shows where these are, so one path of each kind marks them from afar.
+function drawSpecks() {
+  for (const kind of ["unserved", "skipped"]) {
+    const some = listed.filter((it) => !it.data.route && Boolean(it.isSkipped) === (kind === "skipped"));
+    if (some.length) byId("specks").append(element("path", { class: kind, d: some.map((it) => `M${it.x} ${it.y}h.001`).join("") }));
+  }
+}
+
 function draw() {
   view.pixel = Math.min(Math.max(view.pixel, 0.0005), 20);
   const width = map.clientWidth * view.pixel, height = map.clientHeight * view.pixel;
@@ -30,21 +72,24 @@ function draw() {
   map.setAttribute("viewBox", `${box.left} ${box.top} ${width} ${height}`);
   map.style.setProperty("--pixel", view.pixel);
   const visible = places.filter((it) => Math.abs(it.x - view.x) < width / 2 && Math.abs(it.y - view.y) < height / 2);
-  const shown = picked ? visible.filter((it) => it.node.classList.contains("picked")) : visible;
+  const shown = picked ? visible.filter(isPicked) : visible;
+  const isFar = visible.filter((it) => it.kind === "open").length > MANY_DEPOTS;
+  if (listed.length) drawListed(visible);
+  map.classList.toggle("far", isFar);
   map.classList.toggle("close", shown.length < 150);
-  drawLabels(shown);
+  drawLabels(isFar && !picked ? [] : shown);
   if (map.dataset.world) drawScale();
   byId("tiles").replaceChildren(...(showsStreets ? tilesOf(box) : []));
 }
 
 // Each name goes to the first side of its marker on which it covers nothing. Open depots choose first.
 function drawLabels(visible) {
-  const named = (visible.length > MOST_LABELS ? visible.filter((it) => it.kind === "open") : visible).slice(0, 200);
+  const named = (visible.length > MOST_LABELS ? visible.filter((it) => it.kind === "open") : visible);
   const taken = named.map((it) => ({ x: it.x / view.pixel - 6, y: it.y / view.pixel - 6, width: 12, height: 12 }));
   const overlap = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-  byId("labels").replaceChildren(...named.flatMap(({ node, x, y, kind }) => {
-    const letters = [...node.dataset.name];
-    const order = picked?.key === "route" && kind === "customer" ? `${node.dataset.stop}. ` : "";
+  byId("labels").replaceChildren(...named.flatMap(({ data, x, y, kind }) => {
+    const letters = [...data.name];
+    const order = picked?.key === "route" && kind === "customer" ? `${data.stop}. ` : "";
     const name = order + (letters.length > 28 ? `${letters.slice(0, 27).join("")}…` : letters.join(""));
     const width = name.length * (kind === "open" ? 7.6 : 6.4), gap = kind === "open" ? 12 : 8;
     const sides = [[gap, -7, "start"], [-gap - width, -7, "end"], [-width / 2, -gap - 14, "middle"], [-width / 2, gap, "middle"]];
@@ -123,11 +168,11 @@ function zoom(factor, event) {
 // Picks out the route or depot to which a marker or a table's row belongs, or nothing.
 function pick(node) {
   const key = ["route", "depot"].find((name) => node?.dataset[name] !== undefined);
-  picked = key ? { key, value: node.dataset[key] } : null;
-  const home = key === "route" && map.querySelector(`.route[data-route="${picked.value}"]`).dataset.depot;
+  const home = key === "route" && routes[node.dataset.route - 1].dataset.depot;
+  picked = key ? { key, value: node.dataset[key], home } : null;
   for (const other of document.querySelectorAll("[data-route], [data-depot]")) {
-    const isHome = other.classList.contains("depot") && other.dataset.depot === home;
-    other.classList.toggle("picked", Boolean(picked) && (other.dataset[key] === picked.value || isHome));
+    const isIn = isPicked({ kind: other.matches(".depot.open") && "open", data: other.dataset });
+    if (other.classList.toggle("picked", isIn)) turnTo.get(other)?.();
   }
   map.classList.toggle("picking", Boolean(picked));
   const subject = node?.closest("svg") ? node : map.querySelector(key === "route" ? ".route.picked" : ".depot.picked");
@@ -136,16 +181,16 @@ function pick(node) {
 }
 
 function fitPicked(otherwise) {
-  const some = places.filter((it) => it.node.classList.contains("picked"));
+  const some = places.filter(isPicked);
   fit(some.length ? some : otherwise);
 }
 
 function find(words) {
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
-  const names = (it) => [plain(it.node.dataset.id), plain(it.node.dataset.name)];
+  const names = (it) => (it.names ??= [plain(it.data.id), plain(it.data.name)]);
   const wanted = plain(words);
   const found = wanted && (places.find((it) => names(it).includes(wanted)) ?? places.find((it) => names(it).some((name) => name.includes(wanted))));
-  pick(found ? found.node : null);
+  pick(found ? nodeOf(found) : null);
   if (found) fitPicked([found]);
   else if (wanted) byId("status").textContent = "No customer or depot has that name.";
 }
@@ -210,4 +255,5 @@ byId("streets")?.addEventListener("click", (event) => {
 addEventListener("resize", draw);
 // Paper has another shape than the screen.
 matchMedia("print").addEventListener("change", () => fit(places));
+drawSpecks();
 fit(places);

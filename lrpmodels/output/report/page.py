@@ -22,7 +22,7 @@ from lrpmodels.output.amounts import Measures, promised
 from lrpmodels.output.days import Day, peak_day
 from lrpmodels.output.decision_tables import decision_tables, horizon_of, scenario_tables
 from lrpmodels.output.recommendation import is_decision, recommendation_of, today_of
-from lrpmodels.output.report import convergence
+from lrpmodels.output.report import convergence, customers
 from lrpmodels.output.report.map import drawing_of
 from lrpmodels.output.report.timeline import timeline_of
 from lrpmodels.output.times import Times
@@ -40,6 +40,7 @@ from lrpmodels.output.usage import (
 )
 from lrpmodels.validation.checker import Check, check
 
+MOST_TIMED_STOPS = 5000  # with a row each in the timeline, which takes about 700 bytes
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _TILE_ADDRESS = re.compile(r"(https?://([\w.-]+)(?::\d+)?)/(?=.*\{z})(?=.*\{x})(?=.*\{y})\S+", re.ASCII)
 # These servers refuse a request without a Referer, and a page from a file can send none.
@@ -96,7 +97,8 @@ def report(
         tables = decision_tables(instance, result, verdict, today) | tables
     server = _TILE_ADDRESS.fullmatch(tiles or _OPEN_STREET_MAP)
     ignored = ignored_in_plan(instance, result)
-    script, times = _asset("map.js"), Times.of(instance)
+    script, times = _asset("pages.js") + _asset("map.js"), Times.of(instance)
+    dots = customers.dots_of(drawing, verdict is not None, times, _starts(day) if day else {})
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -105,6 +107,7 @@ def report(
         lstrip_blocks=True,
     )
     environment.filters |= {"grouped": grouped, "counted": counted, "label": label, "percent": _percent}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.get_template("report.html").render(
         instance=instance,
         result=result,
@@ -121,8 +124,11 @@ def report(
         horizon=horizon_of(instance),
         on_roads=any(shape is not None for shape in shapes),
         drawing=drawing,
+        dots=dots,
+        most_dots=customers.MOST_DRAWN,
+        most_timed_stops=MOST_TIMED_STOPS,
         costs=cost_terms(verdict) if verdict else [],
-        **(_day_figures(day) if day else {"scenario": None, "skipped": [], "starts": {}}),
+        **(_day_figures(day) if day else {"scenario": None, "skipped": []}),
         times=times,
         travel_times=_travel_times(instance, times),
         chart=convergence.chart_of(result) if result else None,
@@ -154,16 +160,19 @@ def check_report(path: str | PathLike[str] | None, tiles: str | None) -> None:
         ensure_writable(path)
 
 
+def _starts(day: Day) -> dict[str, float]:
+    visits = visits_of(day.instance, day.verdict) if TIME & features_of(day.instance) else []
+    return {it.customer.id: it.figures.start for it in visits}
+
+
 def _day_figures(day: Day) -> dict[str, Any]:
     scenario, instance, plan, verdict = day
-    visits = visits_of(instance, verdict) if TIME & features_of(instance) else []
     return {
         "scenario": scenario,
         "depots": depot_uses(instance, plan, verdict),
         "vehicles": vehicle_uses(instance, plan, verdict),
         "routes": route_uses(instance, plan, verdict),
         "skipped": skipped_customers(instance, verdict),
-        "starts": {it.customer.id: it.figures.start for it in visits},
         "timeline": timeline_of(instance, plan, verdict),
     }
 
@@ -183,8 +192,8 @@ def _percent(share: float) -> str:
 
 
 def _headline(instance: Instance, verdict: Check | None) -> str:
-    customers, sites = (f"{len(part):,}" for part in (instance.customers, instance.depots))
-    served = f"{customers} customer{'s' * (customers != '1')}"
+    size, sites = (f"{len(part):,}" for part in (instance.customers, instance.depots))
+    served = f"{size} customer{'s' * (size != '1')}"
     if verdict is None:
         return f"There is no plan for {served} and {counted(len(instance.depots), 'depot site')}."
     opened = f"{len(verdict.depot_loads)} of {sites} depot site{'s' * (sites != '1')}"
