@@ -21,20 +21,21 @@ from lrpmodels.solver.small import prove_small, seconds_to_prove
 from lrpmodels.solver.under_rules import run_auto_under_rules
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
+from lrpmodels.validation.bounds.routes import route_bounds
 from lrpmodels.validation.bounds.simple import SUPPORT as SIMPLE_SUPPORT
 from lrpmodels.validation.bounds.simple import simple_bounds
 
 # Shares of the time, each at most.
 SIMPLE_SHARE = 0.06
-Q_ROUTE_SHARE = 0.12
-LARGE_Q_ROUTE_SHARE = 0.25  # beyond `MANY` customers, where more time gains the bound more than the plan
+ROUTE_SHARE = 0.12  # for the q-route or the ng-route bound
+LARGE_ROUTE_SHARE = 0.25  # beyond `MANY` customers, where more time gains the bound more than the plan
 FIRST_SEARCH_SHARE = 0.3  # before a try at a proof
 BOUND_SHARE = 0.15  # for an exact method that has no proof in sight
 WIDER_BOUND_SHARE = 0.25  # likewise, if it needs that much and the search does not
 PROOF_SHARE = 0.75  # of the rest, with a proof in sight
 
 SIMPLE_SECONDS = 20.0
-Q_ROUTE_SECONDS = 60.0
+ROUTE_SECONDS = 60.0
 MANY = 2000  # customers
 BRUTE_FORCE_SECONDS = 2.0
 SMALL_SECONDS = 15.0
@@ -84,7 +85,7 @@ def _run_on_scenarios(instance: Instance, options: Options, budget: Budget) -> O
     def bound() -> None:
         with _unless_memory_runs_out("the bound", incumbent, budget):
             if not incumbent.is_proved:
-                portion = budget.portion(min(Q_ROUTE_SHARE * seconds, Q_ROUTE_SECONDS))
+                portion = budget.portion(min(ROUTE_SHARE * seconds, ROUTE_SECONDS))
                 incumbent.add_bound("scenarios", scenario_bound(instance, portion))
 
     prover = scenario_prover(instance, options, budget)
@@ -177,11 +178,11 @@ class _Run:
         self._search(self._budget, self._options.iterations)
         if prover and (self._size <= MOST_TO_REPEAT or self._options.solver != "highs"):
             self._prove(prover, self._budget)
-        self._bound_by_q_routes()
+        self._bound_by_routes()
 
     def _without_limit(self, prover: Prover | None) -> None:
         """The search ends by itself, and the bound gets as long again."""
-        self._bound_by_q_routes()
+        self._bound_by_routes()
         self._search(self._budget)
         if prover and prover.seconds <= self._budget.elapsed():
             self._prove(prover, self._budget.portion(self._budget.elapsed()))
@@ -204,12 +205,12 @@ class _Run:
             return is_wide and has_plan and budget.elapsed() > patience
 
         self._prove(prover, Watched(budget.portion(PROOF_SHARE * budget.remaining()), is_hopeless))
-        self._bound_by_q_routes()
+        self._bound_by_routes()
         self._search(budget)
 
     def _search_first(self, prover: Prover | None) -> None:
         """The search paces itself, so what the bound needs is set aside before."""
-        self._bound_by_q_routes()
+        self._bound_by_routes()
         most = (WIDER_BOUND_SHARE if self._size <= SOON_SEARCHED else BOUND_SHARE) * self._seconds
         needed = prover.seconds + prover.loading_seconds() if prover else math.inf
         if prover is None or (needed > most and self._options.solver == "highs"):
@@ -220,15 +221,16 @@ class _Run:
         self._prove(prover, self._budget)
         self._search(self._budget)
 
-    def _bound_by_q_routes(self) -> None:
-        if not self.incumbent.is_proved and q_routes.SUPPORT.takes(self._instance):
-            seconds = min(Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS)
+    def _bound_by_routes(self) -> None:
+        if not self.incumbent.is_proved:
+            seconds = min(ROUTE_SHARE * self._seconds, ROUTE_SECONDS)
             if self._size > MANY:
-                seconds = min(LARGE_Q_ROUTE_SHARE * self._seconds, Q_ROUTE_SECONDS * self._size / MANY)
+                seconds = min(LARGE_ROUTE_SHARE * self._seconds, ROUTE_SECONDS * self._size / MANY)
             seconds += q_routes.loading_seconds()
             portion = self._budget.portion(min(seconds, self._budget.remaining() / 3))
-            with _unless_memory_runs_out("the q-route bound", self.incumbent, self._budget):
-                self.incumbent.add_bound(q_routes.NAME, q_routes.q_route_bound(self._instance, portion))
+            with _unless_memory_runs_out("the bound", self.incumbent, self._budget):
+                for name, bound in route_bounds(self._instance, portion):
+                    self.incumbent.add_bound(name, bound)
 
     def _search(self, budget: Budget, iterations: int | None = None) -> None:
         """Even with no time left, the first search makes a plan."""

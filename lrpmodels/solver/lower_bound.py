@@ -29,7 +29,9 @@ from lrpmodels.solver.scenario_proof import scenario_proof, scenario_prover
 from lrpmodels.solver.solve import budget_of, rules_for
 from lrpmodels.validation import brute_force
 from lrpmodels.validation.bounds import scenarios, simple
+from lrpmodels.validation.bounds.ng_routes import bound as ng_routes
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
+from lrpmodels.validation.bounds.routes import route_bounds
 from lrpmodels.validation.infeasibility import simple_reason
 
 SEARCH_SHARE = 0.05  # of the time, for a plan with which an exact method can drop branches
@@ -204,8 +206,7 @@ def _suitable(instance: Instance, budget: Budget) -> Values:
         yield "brute-force", bound_of(outcome)
         if outcome.proved:
             return
-    if q_routes.SUPPORT.takes(instance):
-        yield q_routes.NAME, q_routes.q_route_bound(instance, budget)
+    yield from route_bounds(instance, budget)
     if prover := prover_for(instance):
         spare = budget.remaining() - prover.loading_seconds()
         yield prover.name, _proved(instance, prover, budget) if prover.seconds < OPTIMISM * spare else None
@@ -260,6 +261,7 @@ def _lp_bound(name: str, instance: Instance, budget: Budget) -> float | None:
 _FOR_ONE_DAY = {
     **{name: BoundMethod(support) for name, support in simple.SUPPORT.items()},
     q_routes.NAME: BoundMethod(q_routes.SUPPORT, q_routes.q_route_bound),
+    ng_routes.NAME: BoundMethod(ng_routes.SUPPORT, ng_routes.ng_route_bound),
     **{
         name: BoundMethod(support, partial(_lp_bound, name), partial(_refuse_large_model, name))
         for name, support in catalogue.SUPPORT.items()

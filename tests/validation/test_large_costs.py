@@ -13,6 +13,7 @@ from lrpmodels import Customer, Depot, Distance, Instance, Vehicle, read_instanc
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.options import Options
 from lrpmodels.validation import brute_force
+from lrpmodels.validation.bounds.ng_routes import bound as ng_routes
 from lrpmodels.validation.bounds.q_routes.bound import q_route_bound
 from lrpmodels.validation.bounds.simple import simple_bounds
 
@@ -93,6 +94,12 @@ def test_no_simple_bound_is_above_the_exact_optimum():
 def test_no_q_route_bound_is_above_the_exact_optimum():
     for seed in SEEDS[::10]:
         assert q_route_bound(drawn(seed), Budget()) <= optimum(seed), seed
+
+
+def test_no_ng_route_bound_is_above_the_exact_optimum(monkeypatch):
+    monkeypatch.setattr(ng_routes, "ROUNDS", 4)
+    for seed in SEEDS[::10]:
+        assert ng_routes.ng_route_bound(drawn(seed), Budget()) <= optimum(seed), seed
 
 
 def test_the_largest_cost_hides_no_cent():

@@ -11,6 +11,7 @@ from lrpmodels.core.features import CLASSIC, WIDER, Support
 from lrpmodels.core.options import Options
 from lrpmodels.validation import brute_force, checker, infeasibility
 from lrpmodels.validation.bounds import counts, simple
+from lrpmodels.validation.bounds.ng_routes import bound as ng_routes
 from lrpmodels.validation.bounds.q_routes import bound as q_routes
 
 PLAIN = Instance.from_coordinates([(0, 0)], [(1, 0), (2, 0)], demand=2, vehicle_capacity=3)
@@ -24,6 +25,7 @@ LIMITED = replace(PLAIN, max_depots=1)
         (brute_force, "brute-force", lambda: brute_force.run(LIMITED, Options(), Budget())),
         (counts, "counting", lambda: counts.Counts(LIMITED)),
         (q_routes, "the q-route bound", lambda: q_routes.q_route_bound(LIMITED, Budget(0))),
+        (ng_routes, "the ng-route bound", lambda: ng_routes.ng_route_bound(LIMITED, Budget(0))),
     ],
 )
 def test_it_refuses_by_name(monkeypatch, module, name, call):
@@ -70,10 +72,10 @@ def test_the_manual_says_what_each_bound_honours_and_relaxes():
     manual = (Path(__file__).parents[2] / "docs/bounds.md").read_text(encoding="utf-8")
     section = manual.split("## What each bound honours")[1].split("\n## ")[0].replace("`", "")
     header, _, *rows = (line[2:-2].split(" | ") for line in section.splitlines() if line.startswith("|"))
-    supports = simple.SUPPORT | {q_routes.NAME: q_routes.SUPPORT}
+    supports = simple.SUPPORT | {it.NAME: it.SUPPORT for it in (q_routes, ng_routes)}
     assert set(header[1:]) == set(supports)
     for column, name in enumerate(header[1:], 1):
         said = {feature: row[column] for row in rows for feature in row[0].split(", ")}
-        declared = dict.fromkeys(supports[name].honours, "honours")
+        declared = dict.fromkeys(WIDER, "refuses") | dict.fromkeys(supports[name].honours, "honours")
         assert said == declared | dict.fromkeys(supports[name].relaxes, "relaxes"), name
         assert set(said) >= WIDER

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -143,16 +143,25 @@ class Lengths:
     @cached_property
     def neighbours(self) -> Neighbours:
         size = len(self._customers)
-        if size <= NEIGHBOURS + 1:
-            nearest = np.broadcast_to(np.arange(size), (size, size))
-        else:
-            nearest = self._nearest_by_tree() if self._needs_tree() else self._nearest_by_rows()
+        nearest = self.nearest(np.arange(size), NEIGHBOURS + 1)
         everyone = np.arange(size)[:, None]
         lengths, is_itself = self.between(everyone, nearest), nearest == everyone
         reach = (
             np.where(is_itself, 0, lengths).max(axis=1) if size > NEIGHBOURS + 1 else np.full(size, np.inf)
         )
         return Neighbours(nearest, np.where(is_itself, math.inf, lengths), reach)
+
+    def nearest(self, customers: Ints, count: int) -> Ints:
+        """A row of the `count` nearest to each of these customers, in any order. It may be one of them."""
+        everyone = np.arange(len(self._customers))
+        if len(everyone) <= count:
+            return np.broadcast_to(everyone, (len(customers), len(everyone)))
+        if self._needs_tree():
+            tree, norm = self._tree, 1 if self._instance.distance.metric == "manhattan" else 2
+            found = (tree.query(tree.data[rows], count, p=norm)[1] for rows in self.blocks(customers, count))
+            return np.vstack(list(found))
+        blocks = (self.between(rows[:, None], everyone) for rows in self.blocks(customers))
+        return np.vstack([block.argpartition(count - 1)[:, :count].copy() for block in blocks])
 
     def _edges(self, nodes: Ints, others: Ints) -> Floats:
         lengths = self._instance.arc_lengths(nodes, others)
@@ -174,12 +183,8 @@ class Lengths:
     def _needs_tree(self) -> bool:
         return len(self._customers) > MOST_WITHOUT_TREE and not self._has_matrix
 
-    def _nearest_by_rows(self) -> Ints:
-        everyone = np.arange(len(self._customers))
-        blocks = (self.between(rows[:, None], everyone) for rows in self.blocks(everyone))
-        return np.vstack([block.argpartition(NEIGHBOURS)[:, : NEIGHBOURS + 1].copy() for block in blocks])
-
-    def _nearest_by_tree(self) -> Ints:
+    @cached_property
+    def _tree(self) -> Any:
         """Scaling and rounding keep the order of the distances, and so do chords for great circles."""
         if not self.has_time_for_neighbours():
             raise OutOfTime
@@ -189,7 +194,7 @@ class Lengths:
         if metric == "haversine":
             lat, lon = np.radians(points).T
             points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        return KDTree(points).query(points, NEIGHBOURS + 1, p=1 if metric == "manhattan" else 2)[1]
+        return KDTree(points)
 
     def _shortest_paths(self, spokes: Floats) -> Floats:
         """Dijkstra's algorithm for all rows at once. A route passes through customers only."""

@@ -12,10 +12,10 @@ from lrpmodels.core.budget import Budget
 from lrpmodels.core.features import WIDER
 from lrpmodels.instances.tiny import random_tiny_instance
 from lrpmodels.instances.traps import traps
-from lrpmodels.validation.bounds import lengths
+from lrpmodels.validation.bounds import lengths, weights
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths
-from lrpmodels.validation.bounds.q_routes import bound, walks, weights
+from lrpmodels.validation.bounds.q_routes import bound, walks
 from lrpmodels.validation.bounds.q_routes.areas import Areas
 from lrpmodels.validation.bounds.q_routes.bound import q_route_bound
 

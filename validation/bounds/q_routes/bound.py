@@ -17,7 +17,7 @@ from lrpmodels.validation.bounds.facility_location import climb
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
 from lrpmodels.validation.bounds.opening import counting_bound
 from lrpmodels.validation.bounds.q_routes.areas import Areas
-from lrpmodels.validation.bounds.q_routes.weights import Weights, whole_weights
+from lrpmodels.validation.bounds.weights import Weights, whole_weights
 
 if TYPE_CHECKING:
     from lrpmodels.validation.bounds.q_routes.walks import Walks
@@ -101,14 +101,15 @@ def _bounds(counts: Counts, lengths: Lengths, size: int, weights: Weights | None
     if np.isinf(areas.cheapest).any():
         yield math.inf
         return
+    scope = (_Everyone if areas.hold_everyone else _InAreas)(areas, lengths)
     of_service, free = areas.cheapest, np.zeros(len(counts.demand))
     shares = areas.capped(areas.simple, free)
     portion = budget.portion(FIRST_TIME * budget.remaining()) if weights else budget
-    for passes in range(1 if areas.hold_everyone else FIRST_PASSES if weights else 4 * FIRST_PASSES):
+    for passes in range(scope.first_passes if weights else 4 * scope.first_passes):
         if passes and portion.expired():
             break
-        if not areas.hold_everyone:
-            yield lowered(counts.unavoidable() + areas.bound_at(shares, free, of_service))
+        for value in scope.bounds_from_outside(shares, free, of_service):
+            yield lowered(counts.unavoidable() + value)
         for best in climb(lambda it: areas.dual_at(shares, free, it)[0], of_service, FACILITY_ROUNDS):
             of_service = best.multipliers
             if portion.expired():
@@ -117,25 +118,66 @@ def _bounds(counts: Counts, lengths: Lengths, size: int, weights: Weights | None
         return
     from lrpmodels.validation.bounds.q_routes.walks import Walks
 
-    multipliers = _Multipliers(counts, lengths, areas, Walks(counts, lengths, weights, areas), of_service)
+    multipliers = _Multipliers(counts, lengths, scope, Walks(counts, lengths, weights, areas), of_service)
     started = budget.elapsed()
     yield from multipliers.bounds()
     one_look = budget.elapsed() - started
     spare = budget.remaining() - 1.5 * one_look  # so that the last bound ends in time
     started = looked = budget.elapsed()
-    rounds, step = (ROUNDS, FIRST_STEP) if areas.hold_everyone else (ROUNDS_WITH_AREAS, FIRST_STEP_WITH_AREAS)
+    rounds, step = scope.rounds, scope.first_step
     for done in range(1, rounds if spare > 0 else 0):
         progress = max(done / rounds, (budget.elapsed() - started) / spare)
         multipliers.move(step * (LAST_STEP / step) ** min(progress, 1))
         if progress >= 1:
             break
-        is_early = not areas.hold_everyone and budget.elapsed() - looked < LOOKS_APART * one_look
+        is_early = budget.elapsed() - looked < scope.looks_apart * one_look
         if done % (GUESSES + 1) or is_early or budget.remaining() < 3 * one_look:
             multipliers.guess()
         else:
             yield from multipliers.bounds()
             looked = budget.elapsed()
     yield from multipliers.bounds(FACILITY_ROUNDS)
+
+
+class _Everyone:
+    """Each site's area holds all customers, so every step of facility location gives a bound."""
+
+    def __init__(self, areas: Areas, lengths: Lengths) -> None:
+        self.areas, self._lengths = areas, lengths
+        self.first_passes, self.rounds, self.first_step, self.looks_apart = 1, ROUNDS, FIRST_STEP, 0.0
+        self.least_per_route = -1.0  # as a multiple of the dearest edge
+
+    def bounds_from_outside(self, shares: Floats, per_route: Floats, start: Floats) -> list[float]:
+        return []
+
+    def bounds(self, shares: Floats, per_route: Floats, start: Floats, rounds: int) -> Iterator[float]:
+        for best in climb(lambda it: self.areas.dual_at(shares, per_route, it)[0], start, rounds):
+            yield best.bound
+            self._lengths.keep_time()
+
+
+class _InAreas:
+    """Facility location sees few of the pairs outside the areas, so a bound takes a pass over them all."""
+
+    def __init__(self, areas: Areas, lengths: Lengths) -> None:
+        self.areas, self._budget = areas, lengths.budget
+        self.first_passes, self.rounds = FIRST_PASSES, ROUNDS_WITH_AREAS
+        self.first_step, self.looks_apart = FIRST_STEP_WITH_AREAS, LOOKS_APART
+        # A route that leaves its area pays it by weight, which would be too much if it were negative.
+        self.least_per_route = 0.0
+
+    def bounds_from_outside(self, shares: Floats, per_route: Floats, start: Floats) -> list[float]:
+        return [self.areas.bound_at(shares, per_route, start)]
+
+    def bounds(self, shares: Floats, per_route: Floats, start: Floats, rounds: int) -> Iterator[float]:
+        yield self.areas.bound_at(shares, per_route, start)
+        if rounds:
+            portion = self._budget.portion(self._budget.remaining() / 2)
+            for best in climb(lambda it: self.areas.dual_at(shares, per_route, it)[0], start, rounds):
+                start = best.multipliers
+                if portion.expired():
+                    break
+            yield self.areas.bound_at(shares, per_route, start)
 
 
 class _Multipliers:
@@ -147,11 +189,13 @@ class _Multipliers:
       vehicle, as `Counts.unavoidable` has the vehicles of that many routes.
     """
 
-    def __init__(self, counts: Counts, lengths: Lengths, areas: Areas, walks: "Walks", start: Floats) -> None:
+    def __init__(
+        self, counts: Counts, lengths: Lengths, scope: _Everyone | _InAreas, walks: "Walks", start: Floats
+    ) -> None:
+        self._scope, areas = scope, scope.areas
         self._counts, self._lengths, self._areas, self._walks = counts, lengths, areas, walks
         self._per_route = self._most_per_route = min(counts.least_for_another_route(), walks.dearest)
-        # A route that leaves its area pays it by weight, which would be too much if it were negative.
-        self._least_per_route = -walks.dearest if areas.hold_everyone else 0.0
+        self._least_per_route = scope.least_per_route * walks.dearest
         self._is_out_of_reach, members = np.isinf(areas.simple), areas.members
         self._shares, self._of_service = areas.simple + self._by_weight[members], start + self._by_weight
         shipping = counts.given.unit_cost[counts.sites, None] * counts.demand[members]
@@ -174,19 +218,10 @@ class _Multipliers:
         self._shares[self._is_out_of_reach] = math.inf
         shares, constant = areas.capped(self._shares, by_weight), self._per_route * counts.least_routes
         fixed = counts.unavoidable() * (1 - ROUNDING) - constant - ROUNDING * abs(constant)
-        if not areas.hold_everyone:
-            yield lowered(fixed + areas.bound_at(shares, by_weight, self._of_service))
-        portion = self._lengths.budget.portion(self._lengths.budget.remaining() / 2)
-        for best in climb(lambda it: areas.dual_at(shares, by_weight, it)[0], self._of_service, rounds):
-            if areas.hold_everyone:
-                yield lowered(fixed + best.bound)
-                self._lengths.keep_time()
-            elif portion.expired():
-                break
+        for value in self._scope.bounds(shares, by_weight, self._of_service, rounds):
+            yield lowered(fixed + value)
         if not rounds:
             self._walks.list_edges(self._shares < self._of_service[areas.members])
-        elif not areas.hold_everyone:
-            yield lowered(fixed + areas.bound_at(shares, by_weight, best.multipliers))
 
     def guess(self) -> None:
         """Update the shares that matter, quickly. They may be too high, so they give no bound."""

@@ -20,7 +20,7 @@ from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths
 from lrpmodels.validation.bounds.q_routes.areas import Areas
-from lrpmodels.validation.bounds.q_routes.weights import Weights
+from lrpmodels.validation.bounds.weights import Weights
 
 Small = NDArray[np.int32]
 Stops = NDArray[np.int16]

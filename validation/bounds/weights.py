@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.validation.bounds.counts import Counts
@@ -36,7 +37,7 @@ def whole_weights(counts: Counts, most_capacity: float = math.inf, coarsest: boo
 
     def with_levels(levels: int) -> Weights:
         weight = np.maximum(1, np.floor(bulk * (levels / load) + 1e-3)).astype(np.int64)
-        return Weights(weight, _heaviest(weight, bulk, load))
+        return Weights(weight, int(heaviest(weight, bulk, load)))
 
     def merit(weights: Weights) -> float:
         return math.log(weights.weight.sum() / weights.capacity) - GAIN_FOR_DETAIL * weights.weight.mean()
@@ -49,12 +50,10 @@ def whole_weights(counts: Counts, most_capacity: float = math.inf, coarsest: boo
     return next(iter(fitting), None)
 
 
-def _heaviest(weight: Ints, demand: Floats, load: float) -> int:
-    """The fractional knapsack of the weights, rounded down."""
+def heaviest(weight: Ints, demand: Floats, loads: ArrayLike) -> Ints:
+    """No customers that fit into each of the `loads` weigh more: their fractional knapsack, rounded down."""
     order = np.argsort(demand / weight)
-    carried = np.append(0.0, demand[order].cumsum())
-    whole = int(np.searchsorted(carried, load, side="right")) - 1
-    part = 0.0
-    if whole < len(order):
-        part = weight[order[whole]] * (load - carried[whole]) / demand[order[whole]]
-    return max(int(weight[order[:whole]].sum() + part + 1e-6), int(weight.max()))
+    carried, weighed = np.append(0.0, demand[order].cumsum()), np.append(0, weight[order].cumsum())
+    whole = np.searchsorted(carried, loads, side="right") - 1
+    part = np.append(weight[order], 0)[whole] * (loads - carried[whole]) / np.append(demand[order], 1)[whole]
+    return np.maximum(weighed[whole] + part + 1e-6, weight.max()).astype(np.int64)
