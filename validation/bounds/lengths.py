@@ -152,7 +152,7 @@ class Lengths:
         return Neighbours(nearest, np.where(is_itself, math.inf, lengths), reach)
 
     def nearest(self, customers: Ints, count: int) -> Ints:
-        """A row of the `count` nearest to each of these customers, in any order. It may be one of them."""
+        """A row of the `count` nearest to each customer, in any order. A row may hold its own customer."""
         everyone = np.arange(len(self._customers))
         if len(everyone) <= count:
             return np.broadcast_to(everyone, (len(customers), len(everyone)))

@@ -146,6 +146,23 @@ def test_it_suits_large_instances_whose_depots_send_few_routes():
     assert not bound.suits(replace(instance, depots=[Depot("D", x=0, y=0)]), 30)
 
 
+@pytest.mark.parametrize(("weightless", "suits"), [(20, True), (70, False)])
+def test_it_does_not_suit_many_customers_without_demand(weightless, suits):
+    instance = generate(700, 70, vehicle_capacity=150, tightness=0.6)
+    customers = [replace(it, demand=0) if at < weightless else it for at, it in enumerate(instance.customers)]
+    assert bound.suits(replace(instance, customers=customers), 30) == suits
+
+
+@pytest.mark.parametrize(("depots", "customers"), [(1, 2**15), (1100, 2000)])
+def test_it_does_not_start_on_walks_too_long_to_store(monkeypatch, depots, customers):
+    """One vehicle holds everyone. The first is too heavy for a label, and the second too big for the pool."""
+    places = np.random.default_rng(0).random((customers, 2))
+    instance = Instance.from_coordinates(places[:depots], places, demand=0, vehicle_capacity=1)
+    monkeypatch.setattr(weights, "MOST_LEVELS", 1)
+    monkeypatch.setattr(bound, "Edges", lambda *_: pytest.fail("it has started"))
+    assert ng_route_bound(instance, Budget()) is None
+
+
 @pytest.mark.parametrize(("module", "limit"), [(edges, "MOST_EDGES"), (pricing, "MOST_LABELS")])
 def test_the_q_route_bound_follows_if_the_memory_is_short(monkeypatch, module, limit):
     monkeypatch.setattr(bound, "suits", lambda *_: True)

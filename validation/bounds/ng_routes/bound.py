@@ -11,7 +11,7 @@ from lrpmodels.validation.bounds.counts import Counts
 from lrpmodels.validation.bounds.lengths import Lengths, OutOfTime
 from lrpmodels.validation.bounds.ng_routes.edges import Edges, TooWide
 from lrpmodels.validation.bounds.opening import counting_bound
-from lrpmodels.validation.bounds.weights import whole_weights
+from lrpmodels.validation.bounds.weights import MOST_LEVELS, whole_weights
 
 _TAKEN = WIDER - {"returns"}
 _HONOURED = {"status", "stop_cost", "cost_per_distance", "unit_cost", "depot capacity", "missing links"}
@@ -20,10 +20,13 @@ SUPPORT = Support.of(_TAKEN, relaxing=_TAKEN - _HONOURED)
 NAME = "ng-route"
 ROUNDS = 60
 CAUTION = 1.2  # a round may take this many times as long as the one before
+MOST_WEIGHT = 2**15 - 1  # of a walk, as a label keeps it in 16 bits
+MOST_STOPS = 200_000_000  # for which the pools of all sites have room
 
 # Where it is likely to be higher than the q-route bound.
 FEW = 600  # customers; up to here, that one needs no areas
 MOST_ROUTES = 6  # of the average depot
+MOST_WEIGHTLESS = 0.05  # of the customers; walks can circle among those for hundreds of stops
 LEAST_ROUNDS = 4
 ROUND_SECONDS, USUAL_STOPS = 2.5e-4, 20  # for each customer, on routes of up to so many stops
 
@@ -39,6 +42,8 @@ def suits(instance: Instance, seconds: float) -> bool:
         return False
     counts = Counts(instance)
     if not 0 < counts.least_routes <= MOST_ROUTES * counts.least_depots:
+        return False
+    if (counts.bulk * MOST_LEVELS < counts.route_load.max()).mean() > MOST_WEIGHTLESS:
         return False
     stops = counts.required.sum() / counts.least_routes
     return bool(LEAST_ROUNDS * ROUND_SECONDS * size * max(1, stops / USUAL_STOPS) ** 2 <= seconds)
@@ -65,11 +70,13 @@ def ng_route_bound(instance: Instance, budget: Budget) -> float | None:
 def _bounds(counts: Counts, lengths: Lengths) -> Iterator[float]:
     """A bound for each round. If time is short, the steps shrink faster, so that the last ends in time."""
     from lrpmodels.validation.bounds.ng_routes.lagrangian import Lagrangian
-    from lrpmodels.validation.bounds.ng_routes.master import Master
+    from lrpmodels.validation.bounds.ng_routes.master import POOL, Master
     from lrpmodels.validation.bounds.ng_routes.start import guess
 
     budget, weights = lengths.budget, whole_weights(counts)
     assert weights is not None
+    if weights.capacity > MOST_WEIGHT or len(counts.sites) * POOL * weights.most_stops > MOST_STOPS:
+        raise TooWide
     edges = Edges(counts, lengths, weights.weight)
     master = Master(counts, lengths, guess(counts, lengths, edges), weights.most_stops)
     lagrangian = Lagrangian(counts, lengths, weights, edges)

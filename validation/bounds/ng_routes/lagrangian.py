@@ -62,6 +62,7 @@ class Lagrangian:
             prizes[customers[own]] -= link[own]
             found.append(self._pricing.routes(counts.rate * seen.spokes, prizes, bonus[site]))
 
+        # Each site's `worth` is what its multipliers pay it for opening. No rate is positive.
         rates = [routes.rate for routes in found] - SUM_ERROR * (np.abs(service).max() + np.abs(bonus))
         worth = room * counts.room + rounding * full + np.bincount(sites, link, len(room))
         value, _ = bound_from(counts, service, worth - rates * self._most_weight)

@@ -53,9 +53,11 @@ class Pricing:
 
     def routes(self, spokes: Floats, prizes: Floats, bonus: float) -> Routes:
         """Each route also earns the `bonus`. No prize may be above the one that `find_gains` was given."""
+        # Only the `ends` can be first or last on a negative route. `way_home[step]` is the most that the
+        # rest of such a route can gain, after it has paid for the edge back to the site.
         ends = np.flatnonzero(spokes < self._most_gain + bonus)
         way_home = (self._gain[ends] - spokes[ends, None]).max(axis=0, initial=-math.inf)
-        ceiling = bonus + way_home[self._step[::-1]]
+        ceiling = bonus + way_home[self._step[::-1]]  # a walk of weight q has capacity - q left
         firsts = ends[spokes[ends] < ceiling[0]]
         ceiling[self._weights.capacity // 2 + 1 :] = -math.inf  # a route is two halves that meet
         search = Search(prizes, ceiling, bonus, self._gain, self._step, False)
