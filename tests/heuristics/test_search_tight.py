@@ -7,8 +7,11 @@ import pytest
 
 from lrpmodels import InputError, Instance, Vehicle, check, generate, solve
 from lrpmodels.core.arrays import arrays_of
+from lrpmodels.core.budget import Budget
 from lrpmodels.core.distance import Distance
+from lrpmodels.heuristics.search.routes import Route
 from lrpmodels.heuristics.search.tight.method import is_tight
+from lrpmodels.heuristics.search.tight.siting import resited
 from lrpmodels.instances import solution_from_dict
 from lrpmodels.instances.designs.planted import few_links, full_depots, full_fleet
 
@@ -30,6 +33,11 @@ def test_the_search_is_no_dearer_than_the_planted_plan(instance, plan):
     verdict, found = check(instance, plan), searched(instance)
     assert verdict.feasible and is_tight(instance, arrays_of(instance))
     assert found.cost <= verdict.cost and "nearest_miss" not in found.details
+
+
+def test_many_vehicles_are_filled_to_the_last_unit_at_no_more_than_the_planted_cost():
+    instance, plan = full_fleet(600, 605, stops=5)
+    assert searched(instance, 600_000).cost <= check(instance, plan).cost
 
 
 def test_runs_repeat_and_never_lose_a_start():
@@ -63,6 +71,26 @@ def test_one_way_roads_and_every_count_are_kept():
         max_depots=len(set(sent)),
     )
     assert searched(hemmed_in).status == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("opening_cost", "max_routes", "expected"),
+    [
+        (300, None, [Route(0, 1, (3, 4, 2)), Route(0, 1, (5,))]),
+        (500, None, None),
+        (300, 1, None),
+    ],
+)
+def test_routes_move_together_to_a_depot_that_pays_only_for_all(opening_cost, max_routes, expected):
+    places = [(101, -5), (101, 5), (150, 0), (100, 5)]
+    instance = Instance.from_coordinates(
+        [(0, 0), (100, 0)], places, demand=1, vehicle_capacity=3, opening_cost=[10, opening_cost]
+    )
+    instance = replace(
+        instance, depots=[instance.depots[0], replace(instance.depots[1], max_routes=max_routes)]
+    )
+    routes = [Route(0, 0, (2, 3, 4)), Route(0, 0, (5,))]
+    assert resited(arrays_of(instance), instance.distance_matrix(), routes, 0, Budget()) == expected
 
 
 def unpackable():

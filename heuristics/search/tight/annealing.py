@@ -78,15 +78,21 @@ def _anyone(network: Network, walk: Walk) -> int:
 
 @hot
 def _try_drafts(network: Network, walk: Walk, count: int, temperature: float) -> None:
-    """Metropolis's rule. The numbers of vehicles, routes and depots are never exceeded."""
+    """Metropolis's rule. The numbers of vehicles, routes and depots are never exceeded.
+
+    Nor is a route given up that the demand needs, as its load would spread too thinly to bring it back.
+    """
     totals, allowed = walk.totals[0], -temperature * np.log(1.0 - uniform(walk.random))
     rise, concerns_depots = 0.0, False
+    surplus = len(walk.routes) - totals.free - network.fewest_routes
     for index in range(count):
         draft = walk.drafts[index]
-        if draft.size > walk.stops.shape[1]:
+        if draft.size > walk.stops.shape[1] or (draft.size == 0 and surplus <= 0):
             return
         appraise(network, walk, draft, walk.draft_stops[index])
         route = walk.routes[draft.slot]
+        if route.size == 0 and surplus < 0 and not concerns_depots:  # a split that the demand calls for
+            allowed = np.inf
         rise += draft.cost + draft.penalty - route.cost - route.penalty
         concerns_depots |= draft.size == 0 or draft.depot != route.depot
     if count == 0 or (rise >= allowed and not concerns_depots and totals.misloaded == 0):

@@ -18,6 +18,7 @@ from lrpmodels.heuristics.search.race import FIRM, search
 from lrpmodels.heuristics.search.routes import Attempt, Route
 from lrpmodels.heuristics.search.scale import mean_up_to, ordinary_limit
 from lrpmodels.heuristics.search.schedule import Effort
+from lrpmodels.heuristics.search.tight.siting import resited
 from lrpmodels.heuristics.search.tight.walker import FOR_LINKS, FOR_LOADS, Walker, network_of
 
 FULL = 0.99
@@ -113,7 +114,10 @@ def _walk(annealer: Annealer, routes: Sequence[Route], has_few_links: bool, seed
         temperature, opening = HEAT * annealer.local_arc * arrays.cost_per_distance or 1.0, 1.0
     walker = Walker(network, routes, temperature, FOR_LINKS if has_few_links else FOR_LOADS, seed)
 
-    def offer(routes: list[Route], is_feasible: bool) -> None:
+    def offer(routes: list[Route], is_feasible: bool) -> list[Route] | None:
         annealer.offer(annealer.attempt_of(routes) if is_feasible else Attempt(frozenset(), routes))
+        if not is_feasible or has_few_links or _are_depots_full(arrays):
+            return None
+        return resited(arrays, annealer.problem.cost, routes, seed, annealer.schedule.budget)
 
     walker.run(annealer.schedule, opening, offer)

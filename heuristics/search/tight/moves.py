@@ -7,6 +7,7 @@ import numpy as np
 
 from lrpmodels.core.compiling import hot
 from lrpmodels.heuristics.common.randomness import below, uniform
+from lrpmodels.heuristics.search.tight.filling import draft_filling
 from lrpmodels.heuristics.search.tight.state import Network, Walk
 
 DEPOT_SHARE = 0.1  # of the moves
@@ -27,6 +28,8 @@ def draft_move(network: Network, walk: Walk, customer: int, way: int) -> int:
         return _change_vehicles(network, walk, walk.slot_of[customer], walk.slot_of[partner])
     if walk.slot_of[partner] == walk.slot_of[customer]:
         return _within_route(walk, customer, partner, way)
+    if walk.weights[0].filling and uniform(walk.random) < walk.weights[0].filling:
+        return draft_filling(network, walk, customer, partner)
     return _cross_exchange(walk, customer, partner, way)
 
 

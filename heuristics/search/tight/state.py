@@ -17,6 +17,7 @@ from lrpmodels.heuristics.common.randomness import RandomState
 Nodes = NDArray[np.int32]
 Records = Any  # a numpy record array, whose fields read as attributes
 
+WINDOW = 5  # the most stops of a route among which an exchange is chosen by its loads
 ROUTE = np.dtype(
     [(name, np.float64) for name in ("load", "cost", "penalty")]
     + [(name, np.int32) for name in ("size", "depot", "vehicle", "slot", "gaps", "is_broken", "listed_at")]
@@ -31,7 +32,7 @@ TOTALS = np.dtype(
 # factor on the opening costs, and `discount` is the share of a route's fixed costs that does not count.
 WEIGHTS = np.dtype(
     [(name, np.float64) for name in ("link", "breach", "load", "length", "depot")]
-    + [(name, np.float64) for name in ("opening", "discount", "focus", "rise", "fading")]
+    + [(name, np.float64) for name in ("opening", "discount", "focus", "rise", "fading", "filling")]
 )
 
 
@@ -49,6 +50,8 @@ class Network(NamedTuple):
     most_depots: float  # that may open, of those whose `counts` is 1
     spare: float  # the fleet's capacity less all demand: no route of a plan has more room than this
     much_room: float  # a few times a route's share of that, or infinite if the fleet is not full
+    snug: float  # a vehicle or a depot with no more room than this counts as just full
+    fewest_routes: int  # that can carry the demand, or 0 if the fleet is not full
 
 
 class Walk(NamedTuple):
@@ -65,6 +68,7 @@ class Walk(NamedTuple):
     stress: Floats  # by node: 1 or more
     draft_stops: Nodes
     drafts: Records
+    subset_loads: Floats  # for each draft
     best: Nodes  # the cheapest feasible plan so far, packed into `totals.best_size` numbers
     totals: Records  # one record
     weights: Records  # one record

@@ -12,7 +12,7 @@ from lrpmodels.heuristics.search.kernels.plan import Problem, records
 from lrpmodels.heuristics.search.routes import DepotSet, Route, unpacked
 from lrpmodels.heuristics.search.schedule import Schedule
 from lrpmodels.heuristics.search.tight.annealing import anneal
-from lrpmodels.heuristics.search.tight.state import ROUTE, TOTALS, USE, WEIGHTS, Network, Walk
+from lrpmodels.heuristics.search.tight.state import ROUTE, TOTALS, USE, WEIGHTS, WINDOW, Network, Walk
 
 MOVES_A_STEP = 20  # they take about as long as one step of ruin and recreate
 BATCH_STOPS = 1_000_000  # moves times the longest route, between two looks at the clock
@@ -21,6 +21,9 @@ SLOWING, SLOWEST = 1.25, 4.0
 NEARLY_FULL = 0.02  # a fleet's spare capacity, as a share of the demand
 MUCH_ROOM = 4  # times a route's share of that
 HOTTEST = 3  # times the first temperature
+
+# Gets a round's best plan, or else its last, and whether that is feasible. May return routes to go on from.
+Offer = Callable[[list[Route], bool], list[Route] | None]
 
 
 class Phase(NamedTuple):
@@ -42,6 +45,8 @@ class Guidance(NamedTuple):
     fading: float  # the share of its stress that a node loses at a time
     melt: Phase  # faults come and go everywhere
     mend: Phase  # those that are left are chased, until there are none
+    filling: float = 0.0  # the share of the exchanges that are chosen by their loads
+    stall: float = math.inf  # rounds with no cheaper plan, after which the cooling starts again
     link: float = 6.0  # for a missing link
     route: float = 5.0  # the most that a route's fixed costs count
     polish: Phase = Phase(300, (5.0, 5.0), (0.1, 0.1), 0.5, (0.6, 0.05))
@@ -62,23 +67,26 @@ FOR_LOADS = Guidance(
     fading=0.02,
     melt=Phase(1000, (0.85, 1.4), (0.02, 0.1), 0.4),
     mend=Phase(1000, (1.4, 2.0), (0.1, 0.6), 0.9),
+    filling=0.25,
+    stall=6,
 )
 
 
 class Walker:
     """Anneals in rounds. One that ends with a feasible plan makes the next cooler.
 
-    Any other makes it warmer and longer.
+    Any other makes it warmer and longer. If several in a row gain nothing, the cooling starts again.
     """
 
     def __init__(
         self, network: Network, routes: Sequence[Route], temperature: float, guidance: Guidance, seed: int
     ) -> None:
         self._network, self._guidance = network, guidance
-        self._temperature, self._hottest = temperature, HOTTEST * temperature
+        self._temperature = temperature
         self._patience = 1.0  # a factor on the moves
         self._walk = _empty_walk(network, max(len(route.stops) for route in routes), seed)
         self._walk.weights["fading"] = guidance.fading
+        self._walk.weights["filling"] = guidance.filling
         _fill(self._walk, routes)
         depots = len(network.depots)
         self._customers = len(network.demand) - depots
@@ -86,28 +94,39 @@ class Walker:
         self._typical_load = network.demand[depots:].mean() or 1.0
         self._typical_length = network.vehicles["max_length"].min() * len(routes) / self._customers or 1.0
 
-    def run(self, schedule: Schedule, opening: float, offer: Callable[[list[Route], bool], None]) -> None:
-        """`offer` gets each round's best plan, or else its last, and whether that is feasible.
-
-        `opening` is the share of the opening costs that counts at first, as a depot seldom opens again.
-        """
-        guidance, walk, totals = self._guidance, self._walk, self._walk.totals[0]
+    def run(self, schedule: Schedule, opening: float, offer: Offer) -> None:
+        """`opening` is the share of the opening costs that counts at first, as a depot seldom opens again."""
+        walk, first_temperature = self._walk, self._temperature
+        cheapest, stalled = math.inf, 0
         while schedule.spent() < 1:
             walk.weights["opening"] = min(opening, 1.0)
-            self._anneal(guidance.melt, schedule)
-            totals["best_cost"] = math.inf
-            self._anneal(guidance.mend, schedule, until_feasible=True)
-            if totals["best_cost"] == math.inf:
-                offer(self._routes(), False)
-                self._temperature = min(HEATING * self._temperature, self._hottest)
+            cost = self._round(schedule, offer)
+            if cost < math.inf:
+                self._temperature *= COOLING
+                opening = min(4 * opening, 2.0)
+            else:
+                self._temperature = min(HEATING * self._temperature, HOTTEST * first_temperature)
                 self._patience = min(SLOWING * self._patience, SLOWEST)
                 opening /= HEATING
-                continue
-            _fill(walk, self._best())
-            self._anneal(guidance.polish, schedule)
-            offer(self._best(), True)
-            self._temperature *= COOLING
-            opening = min(4 * opening, 2.0)
+            stalled = stalled + 1 if cheapest * (1 - 1e-9) < cost else 0
+            cheapest = min(cheapest, cost)
+            if stalled >= self._guidance.stall:
+                self._temperature, cheapest = first_temperature, math.inf
+
+    def _round(self, schedule: Schedule, offer: Offer) -> float:
+        """Returns the cost of its best plan, which is infinite if none was feasible."""
+        guidance, walk, totals = self._guidance, self._walk, self._walk.totals[0]
+        self._anneal(guidance.melt, schedule)
+        totals["best_cost"] = math.inf
+        self._anneal(guidance.mend, schedule, until_feasible=True)
+        if totals["best_cost"] == math.inf:
+            offer(self._routes(), False)
+            return math.inf
+        _fill(walk, self._best())
+        self._anneal(guidance.polish, schedule)
+        if routes := offer(self._best(), True):
+            _fill(walk, routes)
+        return float(totals["best_cost"])
 
     def _anneal(self, phase: Phase, schedule: Schedule, until_feasible: bool = False) -> None:
         """In a short run, the phase is hurried, so that half of what is left remains."""
@@ -157,6 +176,7 @@ def network_of(arrays: Arrays, problem: Problem, usable: DepotSet) -> Network:
     most_routes = min(fleet["count"].sum(), arrays.max_routes[is_usable].sum())
     carried = min((fleet["capacity"] * fleet["count"]).sum(), most_routes * fleet["capacity"].max())
     spare = float(carried - needed)
+    is_full = 0 < spare < NEARLY_FULL * needed
     return Network(
         cost=cost,
         length=problem.length,
@@ -178,7 +198,9 @@ def network_of(arrays: Arrays, problem: Problem, usable: DepotSet) -> Network:
         limits_length=problem.limits_length,
         most_depots=float(arrays.max_depots - arrays.kept_open.sum()),
         spare=spare,
-        much_room=MUCH_ROOM * spare / most_routes if 0 < spare < NEARLY_FULL * needed else math.inf,
+        much_room=MUCH_ROOM * spare / most_routes if is_full else math.inf,
+        snug=float(spare / most_routes if is_full else (room.sum() - needed) / is_usable.sum()),
+        fewest_routes=math.ceil(needed / fleet["capacity"].max()) if is_full else 0,
     )
 
 
@@ -199,6 +221,7 @@ def _empty_walk(network: Network, longest: int, seed: int) -> Walk:
         stress=np.ones(nodes),
         draft_stops=np.zeros((2, 2 * width), np.int32),
         drafts=np.zeros(2, ROUTE),
+        subset_loads=np.zeros((2, 2**WINDOW)),
         best=np.zeros(4 * slots, np.int32),
         totals=np.zeros(1, TOTALS),
         weights=np.zeros(1, WEIGHTS),
@@ -210,6 +233,6 @@ def _fill(walk: Walk, routes: Sequence[Route]) -> None:
     """The kernel works out all else about the routes."""
     walk.routes["size"] = 0
     for slot, (vehicle, depot, stops) in enumerate(routes):
-        walk.routes[["size", "depot", "vehicle"]][slot] = len(stops), depot, vehicle
+        walk.routes[["size", "depot", "vehicle", "slot"]][slot] = len(stops), depot, vehicle, slot
         walk.stops[slot, : len(stops)] = stops
         walk.slot_of[list(stops)], walk.position_of[list(stops)] = slot, range(len(stops))
