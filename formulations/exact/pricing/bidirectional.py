@@ -34,8 +34,10 @@ from lrpmodels.formulations.exact.pricing.labels import (
     penalty_of,
     resources,
 )
+from lrpmodels.formulations.exact.pricing.queues import clear, entry, move_on, push, sort_lightest
 
 EXACT = 2**30  # a patience that never runs out
+RIVALS = 6  # the cheapest labels at a vertex, which may spare a new one some extensions
 
 
 @hot_kernel
@@ -46,17 +48,23 @@ def grow(
 
     It is dropped once more than `patience` lighter paths to its vertex are cheaper, which is a heuristic.
     """
-    tally = labels.tally[0]
+    tally, queues = labels.tally[0], labels.queues
     pause = tally.work + ends.tally[0].work + BATCH
-    while tally.waiting or tally.count == 0:
+    if tally.count == 0:  # the first label, in slot 0, is the empty path
+        _clear(labels)
+        _accept(graph, labels, further is None)
+        _offer_extensions(graph, further, labels, ends, limit)
+    while queues.fronts[1].load < math.inf:
         if tally.work + ends.tally[0].work > pause:
             return PAUSED
-        if tally.count and _lacks_room(labels, labels.heap[0].vertex):
-            return FULL
-        # The first label, in slot 0, is the empty path.
-        if tally.count == 0 or _lightest_survives(graph, further, labels, patience):
-            _accept(graph, labels, further is None)
-            _offer_extensions(graph, further, labels, tally.count - 1, patience, ends, limit)
+        vertex = queues.fronts[1].vertex
+        for _ in range(sort_lightest(queues, vertex, labels.sure[vertex])):
+            if _lacks_room(labels, vertex):
+                return FULL
+            if _next_survives(graph, further, labels, vertex, patience, ends, limit):
+                _accept(graph, labels, further is None)
+                _offer_extensions(graph, further, labels, ends, limit)
+        move_on(queues, vertex, labels.sure[vertex])
     for vertex in range(len(labels.size)):
         for at in range(BINS):
             labels.cheapest[vertex, at + 1] = min(
@@ -66,61 +74,98 @@ def grow(
 
 
 @hot
+def _clear(labels: Labels) -> None:
+    clear(labels.queues)
+    for vertex in range(len(labels.size)):
+        labels.size[vertex], labels.sure[vertex] = 0, math.inf
+        for at in range(BINS + 1):
+            labels.cheapest[vertex, at] = math.inf
+    labels.sure[0] = -math.inf  # only a join leads back to the depot
+
+
+@hot
 def _lacks_room(labels: Labels, vertex: int) -> bool:
     tally = labels.tally[0]
     return (
         tally.count + 2 > len(labels.records)
-        or tally.waiting + len(labels.size) > len(labels.heap)
+        or tally.longest_queue == labels.queues.rings.shape[1]
         or labels.size[vertex] == labels.ranked.shape[1]
     )
 
 
 @hot
-def _lightest_survives(graph: Graph, further: Further | None, labels: Labels, patience: int) -> bool:
-    """Make the lightest waiting extension into the next label, and tell whether no other beats it."""
-    # With the types that `_offer_extensions` has, the helpers are compiled only once.
-    parent: Any = np.int64(labels.heap[0].parent)
-    vertex, slot = labels.heap[0].vertex, labels.tally[0].count
-    _pop(labels)
+def _next_survives(
+    graph: Graph,
+    further: Further | None,
+    labels: Labels,
+    vertex: int,
+    patience: int,
+    ends: Labels,
+    limit: float,
+) -> bool:
+    """Make the vertex's next extension into a label, and tell whether that is feasible and undominated."""
+    extension = entry(labels.queues, vertex, labels.queues.first[vertex])
+    labels.queues.first[vertex] += 1
+    if extension.cost >= labels.sure[vertex]:
+        return False
+    parent, slot = extension.parent, labels.tally[0].count
+    label = labels.records[parent]
+    labels.tally[0].work += 12
+    memory = memory_at(graph, label, vertex)
+    if memory & ONE or not can_extend(graph, label, vertex):
+        return False
+    tail = label.vertex
+    if further is not None and not can_extend_further(further, labels.used, parent, tail, vertex, slot):
+        return False
     extend_label(graph, further, labels, parent, vertex, slot)
-    labels.records[slot].memory = memory_at(graph, labels.records[parent], vertex) | ONE
-    return not _is_dominated(graph, further, labels, slot, patience)
+    labels.records[slot].memory = memory | ONE
+    return not _is_dominated(graph, further, labels, slot, patience) and (
+        not is_past_halfway(graph, label.load, vertex)
+        or partner(graph, further, labels, parent, memory, ends, vertex, limit, True)[1] >= 0
+    )
 
 
 @hot
 def _offer_extensions(
-    graph: Graph,
-    further: Further | None,
-    labels: Labels,
-    parent: int,
-    patience: int,
-    ends: Labels,
-    limit: float,
+    graph: Graph, further: Further | None, labels: Labels, ends: Labels, limit: float
 ) -> None:
-    label, slot = labels.records[parent], labels.tally[0].count
-    tail, cost = label.vertex, label.cost
-    labels.tally[0].work += graph.degree[tail] // 2
+    """Of the newest label."""
+    tally = labels.tally[0]
+    parent, longest = tally.count - 1, tally.longest_queue
+    label = labels.records[parent]
+    tail, so_far, load = label.vertex, label.cost, label.load
+    if limit == -math.inf and 2 * load > graph.limits.load:
+        return
+    tally.work += 20 + graph.degree[tail] // 2
+    first, second, third = _rivals_handicaps(graph, further, labels, parent)
     for position in range(graph.degree[tail]):
         vertex = graph.heads[tail, position]
-        if cost + graph.cost[tail, vertex] >= labels.sure[vertex]:
+        cost, kept = so_far + graph.cost[tail, vertex], graph.shared[tail, vertex]
+        if (cost >= labels.sure[vertex]) | (kept & first == 0) | (kept & second == 0) | (kept & third == 0):
             continue
-        labels.tally[0].work += 4
-        if vertex == 0 or not can_extend(graph, label, vertex):
-            continue
-        if further is not None and not can_extend_further(further, labels.used, parent, tail, vertex, slot):
-            continue
-        is_late = is_past_halfway(graph, label.load, vertex)
-        if is_late and (limit == -math.inf or not may_end_below(graph, label, ends, vertex, limit)):
-            continue
-        memory = memory_at(graph, label, vertex)
-        if memory & ONE:
-            continue
-        if is_late and partner(graph, further, labels, parent, memory, ends, vertex, limit, True)[1] < 0:
-            continue
-        extend_label(graph, further, labels, parent, vertex, slot)
-        labels.records[slot].memory = memory | ONE
-        if not _is_dominated(graph, further, labels, slot, patience):
-            _push(labels, labels.records[slot])
+        if not is_past_halfway(graph, load, vertex) or (
+            limit > -math.inf and may_end_below(graph, label, ends, vertex, limit)
+        ):
+            longest = max(longest, push(labels.queues, vertex, load + graph.weight[vertex], cost, parent))
+    tally.longest_queue = longest
+
+
+@hot
+def _rivals_handicaps(graph: Graph, further: Further | None, labels: Labels, slot: int) -> Any:
+    """For up to three labels that only their memory keeps from dominating this one: what only they remember.
+
+    At a vertex that forgets all of one such set, the rival's extension dominates this label's.
+    """
+    label = labels.records[slot]
+    first = second = third = ONE  # no vertex forgets this bit
+    size = labels.size[label.vertex]
+    for rank in range(size - 1, max(size - RIVALS, 0) - 1, -1):
+        rival = labels.ranked[label.vertex, rank]
+        if rival.label == slot or third != ONE:
+            break
+        if _stays_ahead(graph, further, labels, rival, slot):
+            first, second, third = rival.memory & ~label.memory, first, second
+    return first, second, third
 
 
 @hot
@@ -193,36 +238,6 @@ def _accept(graph: Graph, labels: Labels, has_no_further: bool) -> None:
         labels.sure[vertex] = min(labels.sure[vertex], worst)
     labels.size[vertex] += 1
     labels.tally[0].count += 1
-
-
-@hot
-def _precedes(first: Any, second: Any) -> bool:
-    return (first.load < second.load) | ((first.load == second.load) & (first.cost < second.cost))
-
-
-@hot
-def _push(labels: Labels, label: Any) -> None:
-    heap, at = labels.heap, labels.tally[0].waiting
-    while at and _precedes(label, heap[(at - 1) >> 1]):
-        heap[at] = heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    entry = heap[at]
-    entry.load, entry.cost, entry.parent, entry.vertex = label.load, label.cost, label.parent, label.vertex
-    labels.tally[0].waiting += 1
-
-
-@hot
-def _pop(labels: Labels) -> None:
-    labels.tally[0].waiting -= 1
-    labels.tally[0].work += 20
-    heap, last, at = labels.heap, labels.tally[0].waiting, 0
-    while 2 * at + 1 < last:
-        child = 2 * at + 1 + _precedes(heap[2 * at + 2], heap[2 * at + 1])
-        if not _precedes(heap[child], heap[last]):
-            break
-        heap[at] = heap[child]
-        at = child
-    heap[at] = heap[last]
 
 
 @hot_kernel

@@ -88,6 +88,7 @@ class Labeller:
             int(is_light.sum()),
             self._neighbourhoods.neighbours,
             self._neighbourhoods.bit,
+            self._neighbourhoods.shared,
             duals.member,
             duals.keep,
             duals.penalty,
@@ -155,16 +156,21 @@ class Labeller:
     ) -> Labels:
         labels, guide = self._stores[store], ends or self._stores[3]
         labels.tally.fill(0)
-        labels.size.fill(0)
-        labels.cheapest.fill(math.inf)
-        labels.sure.fill(math.inf)
         if network.further is not None:
             start_at_depot(network.further, labels.used)
         while (
             self._run(lambda: grow(*network, self._stores[store], patience, guide, limit), labels, guide)
             == FULL
         ):
-            if max(array.nbytes for array in labels) > MOST_BYTES:
+            if (
+                max(
+                    labels.records.nbytes,
+                    labels.used.nbytes,
+                    labels.ranked.nbytes,
+                    labels.queues.rings.nbytes,
+                )
+                > MOST_BYTES
+            ):
                 raise TooHard
             labels = self._stores[store] = enlarged(labels)
         return labels

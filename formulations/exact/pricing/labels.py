@@ -10,6 +10,7 @@ from lrpmodels.core.compiling import hot
 from lrpmodels.core.distance import Floats
 from lrpmodels.core.segments import Segment, extend, fits
 from lrpmodels.formulations.exact.pricing.further import Further, extend_further
+from lrpmodels.formulations.exact.pricing.queues import Queues, new_queues, widened
 
 Words = NDArray[np.uint64]
 
@@ -32,9 +33,8 @@ LABEL = np.dtype(
     ],
     align=True,
 )
-WAITING = np.dtype([("load", np.float64), ("cost", np.float64), ("parent", np.int32), ("vertex", np.int32)])
 RANKED = np.dtype([("cost", np.float64), ("memory", np.uint64), ("load", np.float64), ("label", np.int64)])
-TALLY = np.dtype([(name, np.int64) for name in ("count", "waiting", "work", "cursor")])
+TALLY = np.dtype([(name, np.int64) for name in ("count", "longest_queue", "work", "cursor")])
 
 
 @intrinsic
@@ -70,6 +70,7 @@ class Graph(NamedTuple):
     light_customers: int
     neighbours: NDArray[np.int32]  # whom each bit of a memory at this vertex stands for; bit 0 is itself
     bit: Words  # [customer, vertex]: the customer's bit in a memory at the vertex, or 0
+    shared: Words  # [tail, head]: the bits of a memory at the tail that the head keeps, and bit 0
     member: Words  # the subset rows that count each vertex
     keep: Words  # the subset rows whose memory holds each vertex
     penalty: Floats  # of each subset row, at every second visit
@@ -80,7 +81,7 @@ class Labels(NamedTuple):
     records: NDArray[Any]
     state: Words  # the subset rows for which each label has an unpaired visit
     used: Floats  # each label's further resources
-    heap: NDArray[Any]  # extensions that wait for their turn, lightest first
+    queues: Queues
     ranked: NDArray[Any]  # at each vertex its labels, dearest first
     size: NDArray[np.int64]
     cheapest: Floats  # [vertex, bin]: the least cost of the labels in this bin and the lighter ones
@@ -94,7 +95,7 @@ def new_labels(vertices: int, columns: int, per_vertex: int = 32) -> Labels:
         records=np.zeros(room, LABEL),
         state=np.zeros((room, WORDS), np.uint64),
         used=np.zeros((room, columns)),
-        heap=np.zeros(4 * room, WAITING),
+        queues=new_queues(vertices),
         ranked=np.zeros((vertices, per_vertex), RANKED),
         size=np.zeros(vertices, np.int64),
         cheapest=np.zeros((vertices, BINS + 1)),
@@ -110,8 +111,8 @@ def enlarged(labels: Labels) -> Labels:
         labels = labels._replace(
             records=doubled(labels.records), state=doubled(labels.state), used=doubled(labels.used)
         )
-    if 2 * tally["waiting"] > len(labels.heap):
-        labels = labels._replace(heap=doubled(labels.heap))
+    if 2 * tally["longest_queue"] > labels.queues.rings.shape[1]:
+        labels = labels._replace(queues=widened(labels.queues))
     if 2 * labels.size.max() > labels.ranked.shape[1]:
         labels = labels._replace(ranked=doubled(labels.ranked, axis=1))
     return labels

@@ -16,6 +16,7 @@ class Neighbourhoods:
     def __init__(self, problem: Problem, size: int) -> None:
         self.neighbours = np.zeros((problem.vertices, MOST_NEIGHBOURS), np.int32)
         self.bit = np.zeros((problem.vertices, problem.vertices), np.uint64)
+        self.shared = np.ones_like(self.bit)
         self._size = np.zeros(problem.vertices, int)
         closeness = np.minimum(problem.arcs.between, problem.arcs.between.T)[1:, 1:]
         np.fill_diagonal(closeness, -1.0)
@@ -27,6 +28,9 @@ class Neighbourhoods:
         position = int(self._size[vertex])
         self.neighbours[vertex, position], self.bit[customer, vertex] = customer, 1 << position
         self._size[vertex] += 1
+        others = np.flatnonzero(self.bit[customer])
+        self.shared[vertex, others] |= self.bit[customer, vertex]
+        self.shared[others, vertex] |= self.bit[customer, others]
 
     def forbid_cycles(self, routes: Routes, most_neighbours: int) -> bool:
         """Forbid the shortest cycle of each route that there is room for, and tell whether any was."""
