@@ -11,7 +11,7 @@ from lrpmodels.formulations.exact.master import IMPROVING, INTEGRALITY, Master
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.pricing.duals import Duals, reduced_costs
 from lrpmodels.formulations.exact.pricing.labeller import EXHAUSTIVE, Effort
-from lrpmodels.formulations.exact.routes import Routes, of_subproblem, together
+from lrpmodels.formulations.exact.routes import Mask, Routes, of_subproblem, together
 
 QUICK = Effort(arcs=7, patience=1, rent=0.9)
 EFFORTS = (QUICK, Effort(arcs=14, patience=8, rent=0.5), Effort(arcs=24, patience=40, rent=0.1))
@@ -40,17 +40,31 @@ class ColumnGeneration:
         self._exact_at = context.labeller.work
 
     def approach(self, efforts: Sequence[Effort] = EFFORTS) -> None:
-        """Solve the LP over the routes that heuristics find. Its value is then no bound."""
+        """Solve the LP over the routes that heuristics find. Its value is then no bound.
+
+        Each heuristic makes way for the next once it finds few routes, as the LP then hardly moves.
+        """
+        master, settings = self._master, self._context.settings
+        self._solve()
+        if self._node.pool is not None:
+            return
+        for effort in efforts:
+            if effort is not QUICK and EFFORTS.index(effort) >= self._node.pricing_work / EASY_PRICING:
+                break
+            found = settings.few_routes
+            while found >= settings.few_routes:
+                if found := self._heuristic_routes(effort):
+                    self._solve()
+                if self._node.depth == 0 and master.centre is not None and self.is_exact_due(8):
+                    self._try_for_a_bound(master.centre)
+                    self._solve()
+
+    def _solve(self) -> None:
         master, spare = self._master, self._context.settings.spare_routes
-        while True:
+        master.solve()
+        if len(master.routes) > 2 * (len(master.duals) + spare):
+            master.keep_cheapest(spare)
             master.solve()
-            if len(master.routes) > 2 * (len(master.duals) + spare):
-                master.keep_cheapest(spare)
-                master.solve()
-            if self._node.pool is not None or not self._heuristics_succeed(efforts):
-                return
-            if self._node.depth == 0 and master.centre is not None and self.is_exact_due(8):
-                self._try_for_a_bound(master.centre)
 
     def _try_for_a_bound(self, values: Floats) -> None:
         """A large root may never converge, and should leave a bound all the same."""
@@ -78,7 +92,7 @@ class ColumnGeneration:
                     return DualBound(duals, bound, False)
             elif not self._raise_artificial_cost():
                 return DualBound(duals, bound, True)
-            self.approach()
+            self.approach(EFFORTS[self._context.settings.again:])
 
     def _raise_artificial_cost(self) -> bool:
         """If the LP has no solution without artificials, this drives its bound past every plan's cost."""
@@ -88,19 +102,18 @@ class ColumnGeneration:
         master.charge_artificials(10 * master.artificial_cost)
         return True
 
-    def _heuristics_succeed(self, efforts: Sequence[Effort]) -> bool:
-        master, weight = self._master, self._context.settings.smoothing
+    def _heuristic_routes(self, effort: Effort) -> int:
+        master, settings, found = self._master, self._context.settings, 0
         if master.centre is not None:
-            master.centre = weight * master.centre + (1 - weight) * master.duals
-            if self._finds_routes(master.centre, QUICK):
-                return True
+            master.centre = settings.smoothing * master.centre + (1 - settings.smoothing) * master.duals
+            if (found := self._finds_routes(master.centre, effort)) >= settings.few_routes:
+                return found
         master.centre = master.duals
-        worth_trying = efforts[: int(self._node.pricing_work / EASY_PRICING)]
-        return any(self._finds_routes(master.duals, effort) for effort in worth_trying)
+        return found + self._finds_routes(master.duals, effort)
 
-    def _finds_routes(self, values: Floats, effort: Effort) -> bool:
-        routes = self._pricing.heuristic(self._duals(values), effort)
-        return self._master.add_routes(routes, if_improving=True) > 0
+    def _finds_routes(self, values: Floats, effort: Effort) -> int:
+        routes = self._pricing.heuristic(self._duals(values), effort, self._master.point().edges() > 0)
+        return self._master.add_routes(routes, if_improving=True)
 
     def _price_exactly(self, values: Floats) -> tuple[Duals, float, Routes]:
         node, duals, labeller = self._node, self._duals(values), self._context.labeller
@@ -133,14 +146,14 @@ class Pricing:
         self._context, self._node = context, node
         self._last_subproblem = -1
 
-    def heuristic(self, duals: Duals, effort: Effort) -> Routes:
+    def heuristic(self, duals: Duals, effort: Effort, used: Mask) -> Routes:
         """The subproblems take turns, until there are enough routes."""
         labeller, most = self._context.labeller, self._context.settings.routes_per_round
         found: list[Routes] = []
         for subproblem in sorted(
             self._node.subproblems(self._context.problem), key=lambda at: at <= self._last_subproblem
         ):
-            network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort)
+            network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort, used if self._context.settings.favour else None)
             found.append(of_subproblem(subproblem, labeller.cheapest(network, effort, 1 + most // 3)[1]))
             self._last_subproblem = subproblem
             if sum(map(len, found)) >= most:

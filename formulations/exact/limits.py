@@ -11,6 +11,9 @@ class Settings:
     most_neighbours: int = 24
     smoothing: float = 0.6  # the weight of the earlier duals
     routes_per_round: int = 240
+    few_routes: int = 40
+    favour: bool = True
+    again: int = 1
     spare_routes: int = 500  # that stay in the master besides the basic ones
 
     capacity_cuts_per_round: int = 30

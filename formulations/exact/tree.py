@@ -11,6 +11,7 @@ import numpy as np
 
 from lrpmodels.core.budget import Watched
 from lrpmodels.core.result import proves_optimal
+from lrpmodels.formulations.exact import column_generation as cgm
 from lrpmodels.formulations.exact.branching import children
 from lrpmodels.formulations.exact.column_generation import EASY_PRICING, QUICK, ColumnGeneration, DualBound
 from lrpmodels.formulations.exact.costs import FULL_SCALE
@@ -192,14 +193,14 @@ class NodeSolver:
             # While a depot is partly open, the cuts to come change far more than better routes would.
             is_rough = is_dear and not master.point().has_integer_depots()
             if is_dear and not is_rough:
-                self._generation.approach()
+                self._generation.approach(cgm.EFFORTS[1:])
             self._separator.note_progress(master.value)
             can_wait = is_rough or (is_dear and node.bound > 0 and not self._generation.is_exact_due(2))
             if not (
                 can_wait and master.value < far_ahead and self._separator.tighten(master, master.point())
             ):
                 if is_rough:
-                    self._generation.approach()
+                    self._generation.approach(cgm.EFFORTS[1:])
                 return self._generation.converge()
 
     def _fix(self, bound: DualBound) -> bool:

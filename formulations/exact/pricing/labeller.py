@@ -72,15 +72,18 @@ class Labeller:
         finally:
             self.work_limit = math.inf
 
-    def network(self, subproblem: int, duals: Duals, allowed: Mask, effort: Effort = EXHAUSTIVE) -> Network:
+    def network(self, subproblem: int, duals: Duals, allowed: Mask, effort: Effort = EXHAUSTIVE, used=None) -> Network:
         problem = self._problem
         weight, limits = self.resources.weight(subproblem), self.resources.limits(subproblem)
         is_light = (weight * 8 * problem.customers < limits.load) & (np.arange(problem.vertices) > 0)
         cost = duals.arcs(subproblem, allowed)
+        ranking = cost + duals.rewards(subproblem) / 2
+        if used is not None:
+            ranking[1:, 1:] -= FULL_SCALE * used
         graph = Graph(
             cost,
             # Without the rewards, the cheapest arcs are the short ones, and not those to heavy customers.
-            *_arcs_of(cost + duals.rewards(subproblem) / 2, effort),
+            *_arcs_of(ranking, effort),
             weight,
             problem.lengths(subproblem) if limits.length < math.inf else self._no_lengths,
             limits,
