@@ -52,6 +52,7 @@ class ColumnGeneration:
             if effort is not QUICK and EFFORTS.index(effort) >= self._node.pricing_work / EASY_PRICING:
                 break
             found = settings.few_routes
+            self._pricing.resting.clear()
             while found >= settings.few_routes:
                 if found := self._heuristic_routes(effort):
                     self._solve()
@@ -109,6 +110,7 @@ class ColumnGeneration:
             if (found := self._finds_routes(master.centre, effort)) >= settings.few_routes:
                 return found
         master.centre = master.duals
+        self._pricing.resting.clear()
         return found + self._finds_routes(master.duals, effort)
 
     def _finds_routes(self, values: Floats, effort: Effort) -> int:
@@ -145,6 +147,7 @@ class Pricing:
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._node = context, node
         self._last_subproblem = -1
+        self.resting = set()
 
     def heuristic(self, duals: Duals, effort: Effort, used: Mask) -> Routes:
         """The subproblems take turns, until there are enough routes."""
@@ -153,9 +156,13 @@ class Pricing:
         for subproblem in sorted(
             self._node.subproblems(self._context.problem), key=lambda at: at <= self._last_subproblem
         ):
+            if subproblem in self.resting:
+                continue
             network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort, used if self._context.settings.favour else None)
             found.append(of_subproblem(subproblem, labeller.cheapest(network, effort, 1 + most // 3)[1]))
             self._last_subproblem = subproblem
+            if not len(found[-1]) and self._context.settings.rest and effort is not QUICK:
+                self.resting.add(subproblem)
             if sum(map(len, found)) >= most:
                 break
         return together(found)

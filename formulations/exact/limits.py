@@ -12,6 +12,7 @@ class Settings:
     smoothing: float = 0.6  # the weight of the earlier duals
     routes_per_round: int = 240
     few_routes: int = 40
+    rest: bool = False
     favour: bool = True
     again: int = 1
     spare_routes: int = 500  # that stay in the master besides the basic ones

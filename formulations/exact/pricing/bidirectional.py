@@ -34,7 +34,7 @@ from lrpmodels.formulations.exact.pricing.labels import (
     penalty_of,
     resources,
 )
-from lrpmodels.formulations.exact.pricing.queues import clear, entry, move_on, push, sort_lightest
+from lrpmodels.formulations.exact.pricing.queues import clear, move_on, pop, push, sort_lightest
 
 EXACT = 2**30  # a patience that never runs out
 RIVALS = 6  # the cheapest labels at a vertex, which may spare a new one some extensions
@@ -88,7 +88,7 @@ def _lacks_room(labels: Labels, vertex: int) -> bool:
     tally = labels.tally[0]
     return (
         tally.count + 2 > len(labels.records)
-        or tally.longest_queue == labels.queues.rings.shape[1]
+        or tally.has_full_queue > 0
         or labels.size[vertex] == labels.ranked.shape[1]
     )
 
@@ -104,8 +104,7 @@ def _next_survives(
     limit: float,
 ) -> bool:
     """Make the vertex's next extension into a label, and tell whether that is feasible and undominated."""
-    extension = entry(labels.queues, vertex, labels.queues.first[vertex])
-    labels.queues.first[vertex] += 1
+    extension = pop(labels.queues, vertex)
     if extension.cost >= labels.sure[vertex]:
         return False
     parent, slot = extension.parent, labels.tally[0].count
@@ -131,7 +130,7 @@ def _offer_extensions(
 ) -> None:
     """Of the newest label."""
     tally = labels.tally[0]
-    parent, longest = tally.count - 1, tally.longest_queue
+    parent = tally.count - 1
     label = labels.records[parent]
     tail, so_far, load = label.vertex, label.cost, label.load
     if limit == -math.inf and 2 * load > graph.limits.load:
@@ -146,8 +145,7 @@ def _offer_extensions(
         if not is_past_halfway(graph, load, vertex) or (
             limit > -math.inf and may_end_below(graph, label, ends, vertex, limit)
         ):
-            longest = max(longest, push(labels.queues, vertex, load + graph.weight[vertex], cost, parent))
-    tally.longest_queue = longest
+            tally.has_full_queue |= push(labels.queues, vertex, load + graph.weight[vertex], cost, parent)
 
 
 @hot

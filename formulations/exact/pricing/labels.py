@@ -34,7 +34,7 @@ LABEL = np.dtype(
     align=True,
 )
 RANKED = np.dtype([("cost", np.float64), ("memory", np.uint64), ("load", np.float64), ("label", np.int64)])
-TALLY = np.dtype([(name, np.int64) for name in ("count", "longest_queue", "work", "cursor")])
+TALLY = np.dtype([(name, np.int64) for name in ("count", "has_full_queue", "work", "cursor")])
 
 
 @intrinsic
@@ -111,8 +111,8 @@ def enlarged(labels: Labels) -> Labels:
         labels = labels._replace(
             records=doubled(labels.records), state=doubled(labels.state), used=doubled(labels.used)
         )
-    if 2 * tally["longest_queue"] > labels.queues.rings.shape[1]:
-        labels = labels._replace(queues=widened(labels.queues))
+    if tally["has_full_queue"]:
+        labels, tally["has_full_queue"] = labels._replace(queues=widened(labels.queues)), False
     if 2 * labels.size.max() > labels.ranked.shape[1]:
         labels = labels._replace(ranked=doubled(labels.ranked, axis=1))
     return labels

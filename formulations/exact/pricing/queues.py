@@ -12,85 +12,103 @@ from numpy.typing import NDArray
 from lrpmodels.core.compiling import hot
 
 EXTENSION = np.dtype([("load", np.float64), ("cost", np.float64), ("parent", np.int64)])
+# A queue has a ring of `room` entries from `offset` on. Its positions only grow, and wrap around in the ring.
+QUEUE = np.dtype([(name, np.int64) for name in ("first", "end", "offset", "room")])
 FRONT = np.dtype([("load", np.float64), ("vertex", np.int64)])
+FIRST_ROOM = 64  # a power of two
 
 
 class Queues(NamedTuple):
-    rings: NDArray[Any]  # [vertex, position]; positions only grow, and wrap around at a power of two
-    first: NDArray[np.int64]
-    end: NDArray[np.int64]
+    of: NDArray[Any]  # each vertex
+    rings: NDArray[Any]
     # A knockout tournament of the queues' fronts: the winner is at 1, and the entrants fill the last half.
     fronts: NDArray[Any]
 
 
 def new_queues(vertices: int) -> Queues:
-    first, end = np.zeros((2, vertices), np.int64)
-    return Queues(np.zeros((vertices, 64), EXTENSION), first, end, np.zeros(2 * vertices, FRONT))
+    of = np.zeros(vertices, QUEUE)
+    of["offset"], of["room"] = FIRST_ROOM * np.arange(vertices), FIRST_ROOM
+    return Queues(of, np.zeros(FIRST_ROOM * vertices, EXTENSION), np.zeros(2 * vertices, FRONT))
 
 
 def widened(queues: Queues) -> Queues:
-    """A ring that is written twice over has each entry where its position now wraps to."""
-    return queues._replace(rings=np.tile(queues.rings, 2))
+    """Each ring that is half full is written twice over, so every entry is where its position now wraps to."""
+    of = queues.of
+    copies = np.where(2 * (of["end"] - of["first"]) >= of["room"], 2, 1)
+    rings = np.split(queues.rings, of["offset"][1:])
+    of["room"] *= copies
+    of["offset"] = of["room"].cumsum() - of["room"]
+    return queues._replace(rings=np.concatenate(list(map(np.tile, rings, copies))))
 
 
 @hot
 def clear(queues: Queues) -> None:
-    for vertex in range(len(queues.first)):
-        queues.first[vertex] = queues.end[vertex] = 0
+    for vertex in range(len(queues.of)):
+        queues.of[vertex].first = queues.of[vertex].end = 0
     for at in range(len(queues.fronts)):
         queues.fronts[at].load = math.inf
 
 
 @hot
-def entry(queues: Queues, vertex: int, position: int) -> Any:
-    return queues.rings[vertex, position & (queues.rings.shape[1] - 1)]
+def _entry(queues: Queues, queue: Any, position: int) -> Any:
+    return queues.rings[queue.offset + (position & (queue.room - 1))]
 
 
 @hot
-def push(queues: Queues, vertex: int, load: float, cost: float, parent: int) -> int:
-    """The result is the queue's length."""
-    new = entry(queues, vertex, queues.end[vertex])
+def push(queues: Queues, vertex: int, load: float, cost: float, parent: int) -> bool:
+    """The result tells whether the queue is now full."""
+    queue = queues.of[vertex]
+    new = _entry(queues, queue, queue.end)
     new.load, new.cost, new.parent = load, cost, parent
-    queues.end[vertex] += 1
-    if queues.fronts[len(queues.first) + vertex].load == math.inf:
+    queue.end += 1
+    if queues.fronts[len(queues.of) + vertex].load == math.inf:
         _set_front(queues, vertex, load)
-    return queues.end[vertex] - queues.first[vertex]
+    return queue.end - queue.first == queue.room
+
+
+@hot
+def pop(queues: Queues, vertex: int) -> Any:
+    queue = queues.of[vertex]
+    queue.first += 1
+    return _entry(queues, queue, queue.first - 1)
 
 
 @hot
 def sort_lightest(queues: Queues, vertex: int, too_dear: float) -> int:
     """Put the lightest extensions in order of cost, drop those that are too dear, and count the rest."""
-    load, end = queues.fronts[1].load, queues.first[vertex]
-    while end < queues.end[vertex] and entry(queues, vertex, end).load == load:
+    queue = queues.of[vertex]
+    load, end = queues.fronts[1].load, queue.first
+    while end < queue.end and _entry(queues, queue, end).load == load:
         end += 1
     first = end
-    for position in range(end - 1, queues.first[vertex] - 1, -1):
-        cost, parent = entry(queues, vertex, position).cost, entry(queues, vertex, position).parent
+    for position in range(end - 1, queue.first - 1, -1):
+        cost, parent = _entry(queues, queue, position).cost, _entry(queues, queue, position).parent
         if cost < too_dear:
             first = place = first - 1
-            while place + 1 < end and entry(queues, vertex, place + 1).cost < cost:
-                gap, cheaper = entry(queues, vertex, place), entry(queues, vertex, place + 1)
+            while place + 1 < end and _entry(queues, queue, place + 1).cost < cost:
+                gap, cheaper = _entry(queues, queue, place), _entry(queues, queue, place + 1)
                 gap.cost, gap.parent = cheaper.cost, cheaper.parent
                 place += 1
-            gap = entry(queues, vertex, place)
+            gap = _entry(queues, queue, place)
             gap.cost, gap.parent = cost, parent
-    queues.first[vertex] = first
+    queue.first = first
     return end - first
 
 
 @hot
 def move_on(queues: Queues, vertex: int, too_dear: float) -> None:
     """The queue's next extension that is not too dear enters the tournament."""
-    first, end = queues.first[vertex], queues.end[vertex]
-    while first < end and entry(queues, vertex, first).cost >= too_dear:
+    queue = queues.of[vertex]
+    first, end = queue.first, queue.end
+    while first < end and _entry(queues, queue, first).cost >= too_dear:
         first += 1
-    queues.first[vertex] = first
-    _set_front(queues, vertex, entry(queues, vertex, first).load if first < end else math.inf)
+    queue.first = first
+    _set_front(queues, vertex, _entry(queues, queue, first).load if first < end else math.inf)
 
 
 @hot
 def _set_front(queues: Queues, vertex: int, load: float) -> None:
-    fronts, at = queues.fronts, len(queues.first) + vertex
+    fronts, at = queues.fronts, len(queues.of) + vertex
     fronts[at].load, fronts[at].vertex = load, vertex
     while at > 1:
         rival = fronts[at ^ 1]
