@@ -15,6 +15,9 @@ from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only, route_count
 from lrpmodels.formulations.exact.trail import Trail
 
 Candidate = tuple[ArcRow, float]  # a sum that is integer in every plan, and its value at the point
+Split = tuple[ArcRow, ArcRow]  # the rows of the side with more, and of the side with less
+
+LOPSIDED = 5
 
 
 def children(context: Context, node: Node, master: Master, point: Point) -> list[Node]:
@@ -38,18 +41,26 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
         ]
     candidates = _candidates(context.problem, point, context.settings.branching_candidates)
     splits = [(row.at_least(math.ceil(value)), row.at_most(math.floor(value))) for row, value in candidates]
-    gap = context.cutoff - master.value
-
-    def score(split: tuple[ArcRow, ArcRow]) -> float:
-        return math.prod(
-            np.clip(master.value_with(row) - master.value, 1e-3 * abs(gap), abs(gap)) for row in split
-        )
-
     if not splits:
         return []
-    more, less = max(splits, key=score)
+    more, less = _strongest(master, splits, abs(context.cutoff - master.value))
     of_less, of_more = _trails(node, (less, more))
     return [replace(child, new_rows=[more], trail=of_more), replace(child, new_rows=[less], trail=of_less)]
+
+
+def _strongest(master: Master, splits: Sequence[Split], gap: float) -> Split:
+    """Strong branching: the split whose two sides raise the LP's value by the largest product."""
+
+    def rise(row: ArcRow) -> float:
+        return float(np.clip(master.value_with(row) - master.value, 1e-3 * gap, gap))
+
+    best, best_score = splits[0], 0.0
+    for split in splits:
+        first = rise(split[0])
+        # A split that needs far more from one side than from the other to win is not worth a second probe.
+        if LOPSIDED * first**2 > best_score and (score := first * rise(split[1])) > best_score:
+            best, best_score = split, score
+    return best
 
 
 def _trails(node: Node, branch: int | Sequence[ArcRow]) -> Sequence[Trail | None]:

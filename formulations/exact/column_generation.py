@@ -14,11 +14,14 @@ from lrpmodels.formulations.exact.pricing.labeller import EXHAUSTIVE, Effort
 from lrpmodels.formulations.exact.routes import Mask, Routes, of_subproblem, together
 
 QUICK = Effort(arcs=7, patience=1, rent=0.9)
-EFFORTS = (QUICK, Effort(arcs=14, patience=8, rent=0.5), Effort(arcs=24, patience=40, rent=0.1))
+THOROUGH = (Effort(arcs=14, patience=8, rent=0.5), Effort(arcs=24, patience=40, rent=0.1))
+EFFORTS = (QUICK, *THOROUGH)
 # Below this many steps, exact pricing costs no more than a round of the LP.
-EASY_PRICING = 500_000
+EASY_PRICING = 400_000
 # The bound is close enough to the LP's value once the two differ by this share of the gap.
 CLOSE_ENOUGH = 0.03
+# While a depot is partly open, that share doubles with each exact pricing, up to this.
+ROUGH_ENOUGH = 0.24
 DEAREST_ARTIFICIAL = 1e6 * FULL_SCALE
 
 # Few routes can be fuller than this share, and the others seldom have a negative reduced cost.
@@ -26,7 +29,7 @@ WELL_FILLED = 0.6
 
 
 class DualBound(NamedTuple):
-    """Duals, and the bound that exact pricing proved for them. If `is_final`, no route improves the LP."""
+    """Duals, and the bound that exact pricing proved for them. If `is_final`, it found no better route."""
 
     duals: Duals
     value: float
@@ -40,25 +43,27 @@ class ColumnGeneration:
         self._exact_at = context.labeller.work
 
     def approach(self, efforts: Sequence[Effort] = EFFORTS) -> None:
-        """Solve the LP over the routes that heuristics find. Its value is then no bound.
-
-        Each heuristic makes way for the next once it finds few routes, as the LP then hardly moves.
-        """
-        master, settings = self._master, self._context.settings
+        """Solve the LP over the routes that heuristics find. Its value is then no bound."""
         self._solve()
-        if self._node.pool is not None:
-            return
-        for effort in efforts:
-            if effort is not QUICK and EFFORTS.index(effort) >= self._node.pricing_work / EASY_PRICING:
-                break
-            found = settings.few_routes
-            self._pricing.resting.clear()
-            while found >= settings.few_routes:
-                if found := self._heuristic_routes(effort):
-                    self._solve()
-                if self._node.depth == 0 and master.centre is not None and self.is_exact_due(8):
-                    self._try_for_a_bound(master.centre)
-                    self._solve()
+        if self._node.pool is None:
+            worth_trying = EFFORTS[: 1 + int(self._node.pricing_work / EASY_PRICING)]
+            for effort in efforts:
+                if effort in worth_trying:
+                    self._price_while_fruitful(effort)
+
+    def _price_while_fruitful(self, effort: Effort) -> None:
+        """Once a heuristic finds few routes, the LP hardly moves, and the next heuristic does far better."""
+        master, is_fruitful = self._master, True
+        while is_fruitful:
+            found = self._heuristic_routes(effort)
+            is_fruitful = found >= self._context.settings.few_routes
+            if not is_fruitful and master.artificial_cost < FULL_SCALE:
+                is_fruitful = self._raise_artificial_cost()
+            if self._node.depth == 0 and master.centre is not None and self.is_exact_due(8):
+                self._try_for_a_bound(master.centre)
+                found += 1
+            if found or is_fruitful:
+                self._solve()
 
     def _solve(self) -> None:
         master, spare = self._master, self._context.settings.spare_routes
@@ -81,19 +86,31 @@ class ColumnGeneration:
 
     def converge(self) -> DualBound:
         """Go on from `approach` until the bound is close to the LP's value, or reaches the cutoff."""
-        master, cutoff = self._master, self._context.cutoff
+        master, cutoff, share = self._master, self._context.cutoff, CLOSE_ENOUGH
         while True:
-            duals, bound, routes = self._price_exactly(master.duals)
-            is_close = master.value - bound < CLOSE_ENOUGH * self._context.gap_above(master.value)
+            gap = self._context.gap_above(master.value)
+            duals, bound, routes = self._price_exactly(self._duals_less(max(share * gap, -gap) * 2 / 3))
             if self._node.bound >= cutoff:
                 return DualBound(duals, bound, True)
             if master.add_routes(routes, if_improving=True):
-                if is_close and self._node.pool is None and master.point().artificial <= INTEGRALITY:
+                is_close = master.value - bound < share * gap and self._node.pool is None
+                if is_close and master.point().artificial <= INTEGRALITY:
                     master.solve()
                     return DualBound(duals, bound, False)
             elif not self._raise_artificial_cost():
                 return DualBound(duals, bound, True)
-            self.approach(EFFORTS[self._context.settings.again:])
+            self.approach(THOROUGH)
+            share = CLOSE_ENOUGH if master.point().has_integer_depots() else min(2 * share, ROUGH_ENOUGH)
+
+    def _duals_less(self, amount: float) -> Floats:
+        """Where pricing is dear, the customers give up this much of the bound, in equal parts.
+
+        The many routes that were barely negative then are not, and need not be found one after another.
+        """
+        values, customers = self._master.duals.copy(), self._context.problem.customers
+        if self._node.pricing_work > EASY_PRICING:
+            values[:customers] -= amount / customers
+        return values
 
     def _raise_artificial_cost(self) -> bool:
         """If the LP has no solution without artificials, this drives its bound past every plan's cost."""
@@ -104,13 +121,13 @@ class ColumnGeneration:
         return True
 
     def _heuristic_routes(self, effort: Effort) -> int:
+        """Add and count them. The smoothed duals come first, and the LP's own if those give few."""
         master, settings, found = self._master, self._context.settings, 0
         if master.centre is not None:
             master.centre = settings.smoothing * master.centre + (1 - settings.smoothing) * master.duals
             if (found := self._finds_routes(master.centre, effort)) >= settings.few_routes:
                 return found
         master.centre = master.duals
-        self._pricing.resting.clear()
         return found + self._finds_routes(master.duals, effort)
 
     def _finds_routes(self, values: Floats, effort: Effort) -> int:
@@ -147,22 +164,17 @@ class Pricing:
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._node = context, node
         self._last_subproblem = -1
-        self.resting = set()
 
-    def heuristic(self, duals: Duals, effort: Effort, used: Mask) -> Routes:
-        """The subproblems take turns, until there are enough routes."""
+    def heuristic(self, duals: Duals, effort: Effort, favoured: Mask) -> Routes:
+        """The subproblems take turns, until there are enough routes. `favoured` edges are tried first."""
         labeller, most = self._context.labeller, self._context.settings.routes_per_round
         found: list[Routes] = []
         for subproblem in sorted(
             self._node.subproblems(self._context.problem), key=lambda at: at <= self._last_subproblem
         ):
-            if subproblem in self.resting:
-                continue
-            network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort, used if self._context.settings.favour else None)
+            network = labeller.network(subproblem, duals, self._node.arcs[subproblem], effort, favoured)
             found.append(of_subproblem(subproblem, labeller.cheapest(network, effort, 1 + most // 3)[1]))
             self._last_subproblem = subproblem
-            if not len(found[-1]) and self._context.settings.rest and effort is not QUICK:
-                self.resting.add(subproblem)
             if sum(map(len, found)) >= most:
                 break
         return together(found)

@@ -11,10 +11,7 @@ class Settings:
     most_neighbours: int = 24
     smoothing: float = 0.6  # the weight of the earlier duals
     routes_per_round: int = 240
-    few_routes: int = 40
-    rest: bool = False
-    favour: bool = True
-    again: int = 1
+    few_routes: int = 40  # in a round; then the next heuristic takes over
     spare_routes: int = 500  # that stay in the master besides the basic ones
 
     capacity_cuts_per_round: int = 30
@@ -25,7 +22,7 @@ class Settings:
     # No subset rows are added once exact pricing takes more steps than this.
     hard_pricing: float = 1e8
 
-    fixing_reach: float = 1.0  # arcs are fixed once the gap is below this many long arcs
+    fixing_reach: float = 0.8  # arcs are fixed once the gap is below this many long arcs
     most_paths: int = 500_000  # in one subproblem's enumeration
     most_routes: int = 300_000  # in a pool
     settling_steps: int = 50_000  # for trying all plans of one node

@@ -124,8 +124,10 @@ class Master:
         return Snapshot(tuple(self.rows), self.routes, self._lp.basis(), self.centre, self.artificial_cost)
 
     def charge_artificials(self, cost: float) -> None:
+        """The one for the other rows stands in for whole depots, so it is never cheap."""
         self.artificial_cost = cost
-        self._lp.set_costs(self._artificials, cost)
+        self._lp.set_costs(self._artificials[:-1], cost)
+        self._lp.set_costs(self._artificials[-1:], max(cost, FULL_SCALE))
 
     def keep_to(self, must_open: Mask, may_open: Mask, routes: Mask) -> None:
         self._lp.set_first_bounds(must_open.astype(float), may_open.astype(float))

@@ -11,9 +11,14 @@ import numpy as np
 
 from lrpmodels.core.budget import Watched
 from lrpmodels.core.result import proves_optimal
-from lrpmodels.formulations.exact import column_generation as cgm
 from lrpmodels.formulations.exact.branching import children
-from lrpmodels.formulations.exact.column_generation import EASY_PRICING, QUICK, ColumnGeneration, DualBound
+from lrpmodels.formulations.exact.column_generation import (
+    EASY_PRICING,
+    QUICK,
+    THOROUGH,
+    ColumnGeneration,
+    DualBound,
+)
 from lrpmodels.formulations.exact.costs import FULL_SCALE
 from lrpmodels.formulations.exact.cuts.depots import overrun_cuts, underrun_cuts
 from lrpmodels.formulations.exact.cuts.separation import Separator
@@ -48,7 +53,10 @@ class Tree:
         self._changed, self._is_over = threading.Condition(context.incumbent.lock), False
         self.nodes = 0
         problem = context.problem
-        snapshot, arcs = Snapshot(list(model_rows(problem)), routes_of([])), problem.usable_arcs()
+        # Cheap artificials keep the first duals sensible, and so spare many rounds.
+        dearest = FULL_SCALE * min(1.0, 4 / problem.customers)
+        snapshot = Snapshot(list(model_rows(problem)), routes_of([]), artificial_cost=dearest)
+        arcs = problem.usable_arcs()
         kept_open, work = problem.given.kept_open, 100.0 * arcs.size
         self._add(Node(snapshot, kept_open, problem.may_open, arcs, pricing_work=work, trail=trail))
 
@@ -193,14 +201,14 @@ class NodeSolver:
             # While a depot is partly open, the cuts to come change far more than better routes would.
             is_rough = is_dear and not master.point().has_integer_depots()
             if is_dear and not is_rough:
-                self._generation.approach(cgm.EFFORTS[1:])
+                self._generation.approach(THOROUGH)
             self._separator.note_progress(master.value)
             can_wait = is_rough or (is_dear and node.bound > 0 and not self._generation.is_exact_due(2))
             if not (
                 can_wait and master.value < far_ahead and self._separator.tighten(master, master.point())
             ):
                 if is_rough:
-                    self._generation.approach(cgm.EFFORTS[1:])
+                    self._generation.approach(THOROUGH)
                 return self._generation.converge()
 
     def _fix(self, bound: DualBound) -> bool:

@@ -17,7 +17,7 @@ class Separator:
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._node = context, node
         self._value = 0.0
-        self._uses_subsets = False
+        self._uses_subsets, self._capacity_cuts_pay = False, True
         self.weak_rounds = 0
 
     def note_progress(self, value: float) -> None:
@@ -33,7 +33,9 @@ class Separator:
         if is_tailing_off and (self._uses_subsets or not has_integer_depots):
             return False
         cuts: list[Row] = [*link_cuts(context.problem, point), *cover_cuts(context.problem, point)]
-        cuts += capacity_cuts(context.problem, point, settings.capacity_cuts_per_round, context.budget)
+        if self._capacity_cuts_pay or not self._uses_subsets:
+            found = capacity_cuts(context.problem, point, settings.capacity_cuts_per_round, context.budget)
+            cuts, self._capacity_cuts_pay = [*cuts, *found], bool(found)
         is_easy = self._node.pricing_work < settings.hard_pricing
         forbidden = is_easy and context.neighbourhoods.forbid_cycles(point.routes, settings.most_neighbours)
         if not self._uses_subsets and (is_tailing_off or not (cuts or forbidden)):

@@ -72,17 +72,24 @@ class Labeller:
         finally:
             self.work_limit = math.inf
 
-    def network(self, subproblem: int, duals: Duals, allowed: Mask, effort: Effort = EXHAUSTIVE, used=None) -> Network:
+    def network(
+        self,
+        subproblem: int,
+        duals: Duals,
+        allowed: Mask,
+        effort: Effort = EXHAUSTIVE,
+        favoured: Mask | None = None,
+    ) -> Network:
         problem = self._problem
         weight, limits = self.resources.weight(subproblem), self.resources.limits(subproblem)
         is_light = (weight * 8 * problem.customers < limits.load) & (np.arange(problem.vertices) > 0)
         cost = duals.arcs(subproblem, allowed)
+        # Without the rewards, the cheapest arcs are the short ones, and not those to heavy customers.
         ranking = cost + duals.rewards(subproblem) / 2
-        if used is not None:
-            ranking[1:, 1:] -= FULL_SCALE * used
+        if favoured is not None:
+            ranking[1:, 1:] -= FULL_SCALE * favoured
         graph = Graph(
             cost,
-            # Without the rewards, the cheapest arcs are the short ones, and not those to heavy customers.
             *_arcs_of(ranking, effort),
             weight,
             problem.lengths(subproblem) if limits.length < math.inf else self._no_lengths,
@@ -165,15 +172,8 @@ class Labeller:
             self._run(lambda: grow(*network, self._stores[store], patience, guide, limit), labels, guide)
             == FULL
         ):
-            if (
-                max(
-                    labels.records.nbytes,
-                    labels.used.nbytes,
-                    labels.ranked.nbytes,
-                    labels.queues.rings.nbytes,
-                )
-                > MOST_BYTES
-            ):
+            arrays = labels.records, labels.used, labels.ranked, labels.queues.rings
+            if max(array.nbytes for array in arrays) > MOST_BYTES:
                 raise TooHard
             labels = self._stores[store] = enlarged(labels)
         return labels

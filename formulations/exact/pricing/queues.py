@@ -32,7 +32,7 @@ def new_queues(vertices: int) -> Queues:
 
 
 def widened(queues: Queues) -> Queues:
-    """Each ring that is half full is written twice over, so every entry is where its position now wraps to."""
+    """A ring that is half full is written twice over, so each entry is where its position now wraps to."""
     of = queues.of
     copies = np.where(2 * (of["end"] - of["first"]) >= of["room"], 2, 1)
     rings = np.split(queues.rings, of["offset"][1:])
