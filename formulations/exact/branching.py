@@ -1,4 +1,4 @@
-"""Splitting a node: on the depots if one is partly open, else on the count or edge that the LP minds most."""
+"""Splitting a node: on the depots if they call for it, else on the count or edge that the LP minds most."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,11 +8,11 @@ from itertools import islice
 import numpy as np
 
 from lrpmodels.core.distance import Floats
+from lrpmodels.formulations.exact.depot_branching import split_on_depots
 from lrpmodels.formulations.exact.master import INTEGRALITY, Master, Point, fractionality
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only, route_count
-from lrpmodels.formulations.exact.trail import Trail
 
 Candidate = tuple[ArcRow, float]  # a sum that is integer in every plan, and its value at the point
 Split = tuple[ArcRow, ArcRow]  # the rows of the side with more, and of the side with less
@@ -23,28 +23,14 @@ LOPSIDED = 5
 def children(context: Context, node: Node, master: Master, point: Point) -> list[Node]:
     """None if the point is integer in all that can be branched on."""
     child = replace(node, snapshot=master.snapshot(), depth=node.depth + 1)
-    undecided = np.where(node.may_open & ~node.must_open, fractionality(point.opened), 0.0)
-    if undecided.max() > INTEGRALITY:
-        count = point.opened.sum()
-        if abs(count - round(count)) > 10 * INTEGRALITY and not node.trail:  # the verifier lacks this branch
-            row, fewer = arc_row(context.problem, depots=1.0), math.floor(count)
-            return [
-                replace(child, new_rows=[row.at_least(fewer + 1)]),
-                replace(child, new_rows=[row.at_most(fewer)], most_depots=fewer),
-            ]
-        weight = np.where(undecided > INTEGRALITY, abs(context.costs.opening) + 1e-3 * context.cutoff, 0.0)
-        chosen = int(np.argmax(undecided * weight))
-        depot, (shut, opened) = only(context.problem.depots, chosen), _trails(node, chosen)
-        return [
-            replace(child, must_open=node.must_open | depot, trail=opened),
-            replace(child, may_open=node.may_open & ~depot, trail=shut),
-        ]
+    if sides := split_on_depots(context, child, point):
+        return sides
     candidates = _candidates(context.problem, point, context.settings.branching_candidates)
     splits = [(row.at_least(math.ceil(value)), row.at_most(math.floor(value))) for row, value in candidates]
     if not splits:
         return []
     more, less = _strongest(master, splits, abs(context.cutoff - master.value))
-    of_less, of_more = _trails(node, (less, more))
+    of_less, of_more = node.trails((less, more))
     return [replace(child, new_rows=[more], trail=of_more), replace(child, new_rows=[less], trail=of_less)]
 
 
@@ -61,10 +47,6 @@ def _strongest(master: Master, splits: Sequence[Split], gap: float) -> Split:
         if LOPSIDED * first**2 > best_score and (score := first * rise(split[1])) > best_score:
             best, best_score = split, score
     return best
-
-
-def _trails(node: Node, branch: int | Sequence[ArcRow]) -> Sequence[Trail | None]:
-    return node.trail.split(branch) if node.trail else (None, None)
 
 
 def _candidates(problem: Problem, point: Point, most: int) -> list[Candidate]:

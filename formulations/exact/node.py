@@ -16,7 +16,7 @@ from lrpmodels.formulations.exact.pricing.labeller import Labeller
 from lrpmodels.formulations.exact.pricing.ng_routes import Neighbourhoods
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Routes
-from lrpmodels.formulations.exact.rows import Row
+from lrpmodels.formulations.exact.rows import ArcRow, Row
 from lrpmodels.formulations.exact.trail import Trail
 
 WIDEST_GAP = 0.04
@@ -47,6 +47,10 @@ class Node:
     def subproblems(self, problem: Problem) -> list[int]:
         """Those that may still send a route."""
         return np.flatnonzero(self.may_open[problem.depot_of] & self.arcs[:, 0].any(axis=1)).tolist()
+
+    def trails(self, branch: int | Sequence[ArcRow]) -> Sequence[Trail | None]:
+        """Those of the two sides of this branch."""
+        return self.trail.split(branch) if self.trail else (None, None)
 
     def has_room_for(self, problem: Problem, routes: Routes) -> Mask:
         return self.may_open[problem.depot_of[routes.subproblem]] & routes.keep_to(self.arcs)

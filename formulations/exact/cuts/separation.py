@@ -5,6 +5,7 @@ import numpy as np
 from lrpmodels.formulations.exact.cuts.capacity import capacity_cuts
 from lrpmodels.formulations.exact.cuts.depots import cover_cuts, link_cuts
 from lrpmodels.formulations.exact.cuts.subset_rows import subset_cuts
+from lrpmodels.formulations.exact.depot_branching import idle_depots
 from lrpmodels.formulations.exact.master import Master, Point
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.pricing.labels import MOST_SUBSET_ROWS
@@ -12,7 +13,7 @@ from lrpmodels.formulations.exact.rows import Row, SubsetRow
 
 
 class Separator:
-    """Cuts that leave pricing as it is come first. Subset rows follow if the depots are then integer."""
+    """Cuts that leave pricing as it is come first. Subset rows follow if the depots are then settled."""
 
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._node = context, node
@@ -40,7 +41,7 @@ class Separator:
         forbidden = is_easy and context.neighbourhoods.forbid_cycles(point.routes, settings.most_neighbours)
         if not self._uses_subsets and (is_tailing_off or not (cuts or forbidden)):
             self._uses_subsets, self.weak_rounds = True, 0
-        if self._uses_subsets and not has_integer_depots:
+        if self._uses_subsets and (not has_integer_depots or idle_depots(self._node, point).any()):
             return False
         if self._uses_subsets and is_easy:
             cuts += self._subset_rows(master, point)
