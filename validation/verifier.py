@@ -10,7 +10,7 @@ Depots, customers and vehicle types are numbered from 0. With n customers, verte
 import json
 import math
 import sys
-from bisect import bisect_right, insort
+from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
@@ -557,7 +557,7 @@ def bound_of(problem: Problem, leaf: tuple[Any, Any, Any], neighbours: Any, goal
 
 
 # 6. Pricing
-STAGES = [(3, 0), (8, 0), (64, 0), (64, 1), (64, 2), (64, 4), (64, 8)]  # neighbours; eighths of the subsets
+STAGES = [(3, 0), (3, 1), (5, 2), (5, 4), (8, 6), (8, 8), (64, 8)]  # neighbours; eighths of the subsets
 
 
 def least_reduced_cost(network: Network, neighbours: Any, subsets: Sequence[Any], threshold: int) -> int:
@@ -594,8 +594,9 @@ def sweep(network: Network, remembered: Sequence[int], subsets: Any, ends: Any, 
     member = [sum(1 << at for at, (row, _) in enumerate(subsets) if j in row.members) for j in vertices]
     keep = [sum(1 << at for at, (row, _) in enumerate(subsets) if j in row.memory) for j in vertices]
     out = [[(head, costs[tail, head]) for head in vertices if (tail, head) in costs] for tail in vertices]
-    labels: list[list[Any]] = [[] for _ in vertices]  # by cost
-    loads, cheapest = [[-1] for _ in vertices], [[NO_LIMIT] for _ in vertices]  # the least cost up to a load
+    # Each vertex's labels, lightest first. A label starts with the least cost of it and all before it.
+    labels: list[list[Any]] = [[(NO_LIMIT, NO_LIMIT, 0, 0, ())] for _ in vertices]
+    loads = [[-1] for _ in vertices]
 
     @cache
     def penalty(rows: int) -> int:
@@ -605,19 +606,21 @@ def sweep(network: Network, remembered: Sequence[int], subsets: Any, ends: Any, 
         return total
 
     def is_dominated(at: int, cost: int, memory: int, unpaired: int, used: Any) -> bool:
-        for rival, its_memory, its_unpaired, its_used, _ in labels[at]:
-            if rival > cost:
+        forgotten, paired = ~memory, ~unpaired
+        for cheapest, rival, its_memory, its_unpaired, its_used in reversed(labels[at]):
+            if cheapest > cost:
                 break
-            is_cheaper = its_memory | memory == memory and rival + penalty(its_unpaired & ~unpaired) <= cost
-            if is_cheaper and all(map(le, its_used, used)):
+            if rival > cost or its_memory & forgotten:
+                continue
+            if rival + penalty(its_unpaired & paired) <= cost and all(map(le, its_used, used)):
                 return True
         return False
 
-    def can_end(at: int, spare: int, room: int, memory: int, unpaired: int, used: Any) -> bool:
-        for cost, its_memory, its_unpaired, its_used, load in ends[0][at]:
-            if cost >= spare:
+    def can_end(at: int, spare: int, heaviest: int, memory: int, unpaired: int, used: Any) -> bool:
+        for cheapest, cost, its_memory, its_unpaired, its_used in ends[0][at][heaviest::-1]:
+            if cheapest >= spare:
                 break
-            if load > room or its_memory & memory or cost + penalty(its_unpaired & unpaired) >= spare:
+            if cost >= spare or its_memory & memory or cost + penalty(its_unpaired & unpaired) >= spare:
                 continue
             if max(map(add, its_used, used), default=0) <= 0:
                 return True
@@ -629,19 +632,17 @@ def sweep(network: Network, remembered: Sequence[int], subsets: Any, ends: Any, 
         need((steps := steps + 200 + len(labels[tail])) < MOST_STEPS, "pricing this proof takes too long")
         if is_dominated(tail, cost, memory, unpaired, used):
             continue
-        insort(labels[tail], (cost, memory, unpaired, used, load))
-        if cost < cheapest[tail][-1]:
-            loads[tail].append(load)
-            cheapest[tail].append(cost)
+        labels[tail].append((min(cost, labels[tail][-1][0]), cost, memory, unpaired, used))
+        loads[tail].append(load)
         room, visited = capacity - load, memory | 1 << tail
         for head, step in out[tail]:
             if weight[head] > room or memory >> head & 1:
                 continue
             spare = threshold - cost - step
-            if ends and ends[2][head][bisect_right(ends[1][head], room) - 1] >= spare:
+            if ends and ends[0][head][fit := bisect_right(ends[1][head], room) - 1][0] >= spare:
                 continue
             after, kept = used and advanced(resources, used, tail, head), visited & remembered[head]
-            if after is None or (ends and not can_end(head, spare, room, kept, unpaired, after)):
+            if after is None or (ends and not can_end(head, spare, fit, kept, unpaired, after)):
                 continue
             useful[head, tail] = step
             reached = cost + step + penalty(unpaired & member[head])
@@ -650,7 +651,7 @@ def sweep(network: Network, remembered: Sequence[int], subsets: Any, ends: Any, 
                 least = min(least, reached)
             elif not is_dominated(head, reached, kept, odd, after):
                 heappush(queue, (load + weight[head], reached, head, kept, odd, after))
-    return least, (labels, loads, cheapest), useful
+    return least, (labels, loads), useful
 
 
 # 7. The verdict
