@@ -16,8 +16,6 @@ from lrpmodels.formulations.exact.routes import Mask, Routes, of_subproblem, tog
 QUICK = Effort(arcs=7, patience=1, rent=0.9)
 THOROUGH = (Effort(arcs=14, patience=8, rent=0.5), Effort(arcs=24, patience=40, rent=0.1))
 EFFORTS = (QUICK, *THOROUGH)
-# Below this many steps, exact pricing costs no more than a round of the LP.
-EASY_PRICING = 400_000
 # The bound is close enough to the LP's value once the two differ by this share of the gap.
 CLOSE_ENOUGH = 0.03
 # While a depot is partly open, that share doubles with each exact pricing, up to this.
@@ -29,7 +27,7 @@ WELL_FILLED = 0.6
 
 
 class DualBound(NamedTuple):
-    """Duals, and the bound that exact pricing proved for them. If `is_final`, it found no better route."""
+    """Duals, and the bound that exact pricing proved for them. If `is_final`, no route improves the LP."""
 
     duals: Duals
     value: float
@@ -41,12 +39,17 @@ class ColumnGeneration:
         self._context, self._node, self._master, self._on_bound = context, node, master, on_bound
         self._pricing = Pricing(context, node)
         self._exact_at = context.labeller.work
+        self.may_lower_duals = True
+
+    @property
+    def is_dear(self) -> bool:
+        return self._node.pricing_work > self._context.settings.easy_pricing
 
     def approach(self, efforts: Sequence[Effort] = EFFORTS) -> None:
         """Solve the LP over the routes that heuristics find. Its value is then no bound."""
         self._solve()
         if self._node.pool is None:
-            worth_trying = EFFORTS[: 1 + int(self._node.pricing_work / EASY_PRICING)]
+            worth_trying = EFFORTS[: 1 + int(self._node.pricing_work / self._context.settings.easy_pricing)]
             for effort in efforts:
                 if effort in worth_trying:
                     self._price_while_fruitful(effort)
@@ -82,14 +85,16 @@ class ColumnGeneration:
     def is_exact_due(self, ratio: float) -> bool:
         """Whether the heuristics have since taken `ratio` times the work of one exact pricing."""
         since = self._context.labeller.work - self._exact_at
-        return self._node.pricing_work > EASY_PRICING and since > ratio * self._node.pricing_work
+        return self.is_dear and since > ratio * self._node.pricing_work
 
     def converge(self) -> DualBound:
         """Go on from `approach` until the bound is close to the LP's value, or reaches the cutoff."""
         master, cutoff, share = self._master, self._context.cutoff, CLOSE_ENOUGH
         while True:
             gap = self._context.gap_above(master.value)
-            duals, bound, routes = self._price_exactly(self._duals_less(max(share * gap, -gap) * 2 / 3))
+            is_lowered = self.may_lower_duals and self.is_dear
+            values = self._duals_less(is_lowered * max(share * gap, -gap) * 2 / 3)
+            duals, bound, routes = self._price_exactly(values)
             if self._node.bound >= cutoff:
                 return DualBound(duals, bound, True)
             if master.add_routes(routes, if_improving=True):
@@ -98,18 +103,17 @@ class ColumnGeneration:
                     master.solve()
                     return DualBound(duals, bound, False)
             elif not self._raise_artificial_cost():
-                return DualBound(duals, bound, True)
+                return DualBound(duals, bound, not is_lowered)
             self.approach(THOROUGH)
             share = CLOSE_ENOUGH if master.point().has_integer_depots() else min(2 * share, ROUGH_ENOUGH)
 
     def _duals_less(self, amount: float) -> Floats:
-        """Where pricing is dear, the customers give up this much of the bound, in equal parts.
+        """The customers give up this much of the bound, in equal parts.
 
         The many routes that were barely negative then are not, and need not be found one after another.
         """
         values, customers = self._master.duals.copy(), self._context.problem.customers
-        if self._node.pricing_work > EASY_PRICING:
-            values[:customers] -= amount / customers
+        values[:customers] -= amount / customers
         return values
 
     def _raise_artificial_cost(self) -> bool:

@@ -8,7 +8,6 @@ from functools import cache
 import numpy as np
 
 from lrpmodels.core.distance import Floats
-from lrpmodels.formulations.exact.column_generation import EASY_PRICING
 from lrpmodels.formulations.exact.master import INTEGRALITY, Point, fractionality
 from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.problem import Problem
@@ -23,7 +22,7 @@ def split_on_depots(context: Context, child: Node, point: Point) -> list[Node]:
     problem, free = context.problem, child.may_open & ~child.must_open
     undecided = np.where(free, fractionality(point.opened), 0.0)
     if undecided.max() <= INTEGRALITY:
-        idle = idle_depots(child, point)
+        idle = idle_depots(context, child, point)
         return _on_group(problem, child, idle) if idle.any() else []
     if not child.trail:  # the verifier knows only the branch on a single depot
         count = point.opened.sum()
@@ -41,9 +40,9 @@ def split_on_depots(context: Context, child: Node, point: Point) -> list[Node]:
     ]
 
 
-def idle_depots(node: Node, point: Point) -> Mask:
+def idle_depots(context: Context, node: Node, point: Point) -> Mask:
     """Those that the LP leaves shut, if they are worth a branch, which spares one side their pricing."""
-    is_worth_it = node.pricing_work > 10 * EASY_PRICING and not node.trail
+    is_worth_it = node.pricing_work > 10 * context.settings.easy_pricing and not node.trail
     return node.may_open & ~node.must_open & (point.opened <= INTEGRALITY / len(point.opened)) & is_worth_it
 
 

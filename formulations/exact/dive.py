@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lrpmodels.formulations.exact.column_generation import EASY_PRICING, ColumnGeneration
+from lrpmodels.formulations.exact.column_generation import ColumnGeneration
 from lrpmodels.formulations.exact.limits import TooHard
 from lrpmodels.formulations.exact.master import INTEGRALITY, Master, Point, Snapshot
 from lrpmodels.formulations.exact.node import Context, Node
@@ -21,7 +21,7 @@ def dive(context: Context, start: Node, snapshot: Snapshot) -> None:
 
 
 def _dive(context: Context, start: Node, snapshot: Snapshot) -> None:
-    node = replace(start, depth=start.depth + 1, pricing_work=2 * EASY_PRICING, trail=None)
+    node = replace(start, depth=start.depth + 1, pricing_work=1.5 * context.settings.easy_pricing, trail=None)
     master, failures = context.master(snapshot), 0
     tried: set[tuple[int, tuple[int, ...]]] = set()
     point = _promising_point(context, node, master)

@@ -9,6 +9,7 @@ from lrpmodels.core.budget import Budget
 class Settings:
     first_neighbours: int = 8
     most_neighbours: int = 24
+    easy_pricing: float = 4e5  # below this many steps, exact pricing costs no more than a round of the LP
     smoothing: float = 0.6  # the weight of the earlier duals
     routes_per_round: int = 240
     few_routes: int = 40  # in a round; then the next heuristic takes over

@@ -19,6 +19,8 @@ SUPPORT = Support(WIDER)
 
 MOST_CUSTOMERS = 1000
 MOST_ARCS = 50_000_000  # over all pairs of a depot and a vehicle type
+# Steps for each customer. Beyond this, a larger tree is quicker to verify than more subset rows.
+VERIFIABLE_PRICING = 4e4
 MOST_TO_DIVE = 60  # customers; a plan helps a bound only where a proof is near
 
 
@@ -77,8 +79,10 @@ def run(
     bound, nodes = 0.0, 0
     # A proof has one set of neighbourhoods, and a run by iterations must repeat.
     workers = options.workers if evidence is None and options.iterations is None else 1
+    if settings is None:
+        settings = Settings(hard_pricing=VERIFIABLE_PRICING * problem.customers) if evidence else Settings()
     while True:
-        context = Context(problem, incumbent, budget, settings or Settings())
+        context = Context(problem, incumbent, budget, settings)
         tree = Tree(context, trail := Trail() if evidence else None)
         try:
             tree.search(workers)

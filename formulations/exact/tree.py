@@ -13,7 +13,6 @@ from lrpmodels.core.budget import Watched
 from lrpmodels.core.result import proves_optimal
 from lrpmodels.formulations.exact.branching import children
 from lrpmodels.formulations.exact.column_generation import (
-    EASY_PRICING,
     QUICK,
     THOROUGH,
     ColumnGeneration,
@@ -182,6 +181,7 @@ class NodeSolver:
                 if context.is_dive_due(point.has_integer_depots()):
                     dive(context, node, successors[0].snapshot)
                 return successors
+            self._generation.may_lower_duals = False  # with nothing to branch on, only the full bound helps
             if not self._repair(point) and bound.is_final:
                 if settle(context, node, bound):
                     return []
@@ -197,7 +197,7 @@ class NodeSolver:
             allowed = node.has_room_for(context.problem, routes) & context.neighbourhoods.allow(routes)
             master.keep_to(node.must_open, node.may_open, allowed)
             self._generation.approach([QUICK])
-            is_dear = node.pricing_work > EASY_PRICING
+            is_dear = self._generation.is_dear
             # While a depot is partly open, the cuts to come change far more than better routes would.
             is_rough = is_dear and not master.point().has_integer_depots()
             if is_dear and not is_rough:

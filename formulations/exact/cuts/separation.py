@@ -41,7 +41,7 @@ class Separator:
         forbidden = is_easy and context.neighbourhoods.forbid_cycles(point.routes, settings.most_neighbours)
         if not self._uses_subsets and (is_tailing_off or not (cuts or forbidden)):
             self._uses_subsets, self.weak_rounds = True, 0
-        if self._uses_subsets and (not has_integer_depots or idle_depots(self._node, point).any()):
+        if self._uses_subsets and (not has_integer_depots or idle_depots(context, self._node, point).any()):
             return False
         if self._uses_subsets and is_easy:
             cuts += self._subset_rows(master, point)

@@ -82,17 +82,27 @@ def sort_lightest(queues: Queues, vertex: int, too_dear: float) -> int:
         end += 1
     first = end
     for position in range(end - 1, queue.first - 1, -1):
-        cost, parent = _entry(queues, queue, position).cost, _entry(queues, queue, position).parent
-        if cost < too_dear:
-            first = place = first - 1
-            while place + 1 < end and _entry(queues, queue, place + 1).cost < cost:
-                gap, cheaper = _entry(queues, queue, place), _entry(queues, queue, place + 1)
-                gap.cost, gap.parent = cheaper.cost, cheaper.parent
-                place += 1
-            gap = _entry(queues, queue, place)
-            gap.cost, gap.parent = cost, parent
-    queue.first = first
+        extension = _entry(queues, queue, position)
+        if extension.cost < too_dear:
+            first -= 1
+            _write(_entry(queues, queue, first), extension.cost, extension.parent)
+    queue.first, step = first, end - first
+    while step > 1:  # Shell's sort
+        step = max(1, step // 5)
+        for position in range(first + step, end):
+            cost, parent = _entry(queues, queue, position).cost, _entry(queues, queue, position).parent
+            place = position
+            while place >= first + step and _entry(queues, queue, place - step).cost > cost:
+                dearer = _entry(queues, queue, place - step)
+                _write(_entry(queues, queue, place), dearer.cost, dearer.parent)
+                place -= step
+            _write(_entry(queues, queue, place), cost, parent)
     return end - first
+
+
+@hot
+def _write(extension: Any, cost: float, parent: int) -> None:
+    extension.cost, extension.parent = cost, parent
 
 
 @hot

@@ -38,6 +38,7 @@ PARTS = {
     "depth first": replace(BARE, most_bytes=0),
     "cuts": replace(BARE, capacity_cuts_per_round=30, subset_rows_per_round=30),
     "arc fixing": replace(BARE, subset_rows_per_round=30, fixing_reach=math.inf, most_paths=0),
+    "dear pricing": replace(BARE, easy_pricing=1, subset_rows_per_round=30, most_paths=0, settling_steps=0),
     "enumeration": replace(BARE, fixing_reach=math.inf),
 }
 
