@@ -149,7 +149,7 @@ def memory_runs_out(request, monkeypatch):
 
 
 def test_a_lack_of_memory_keeps_the_plan_and_the_bound(memory_runs_out, optimum, capsys):
-    instance = generate(8, 3, 4, vehicle_capacity=50)
+    instance = generate(8, 3, 3, vehicle_capacity=50)
     result = lrpmodels.solve(instance, "exact", warm_start=False, time_limit=math.inf)
     assert "memory ran out" in result.reason
     assert result.status == "feasible"
