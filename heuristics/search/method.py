@@ -15,8 +15,9 @@ from lrpmodels.core.options import Options, parameters_of
 from lrpmodels.core.result import Outcome
 from lrpmodels.core.solution import Solution, from_indices, to_indices
 from lrpmodels.core.values import TOLERANCE
-from lrpmodels.heuristics.search import SUPPORT
-from lrpmodels.heuristics.search.annealer import Annealer, Partition, Tools, routes_of
+from lrpmodels.heuristics.search import SUPPORT, locating
+from lrpmodels.heuristics.search.annealer import Annealer, Partition, Tools
+from lrpmodels.heuristics.search.cutter import Cutter
 from lrpmodels.heuristics.search.decomposition import Decomposition
 from lrpmodels.heuristics.search.depot_sets import choice_of
 from lrpmodels.heuristics.search.kernels.plan import Plan
@@ -27,6 +28,7 @@ from lrpmodels.heuristics.search.nearest_miss import NearestMiss
 from lrpmodels.heuristics.search.parameters import Parameters
 from lrpmodels.heuristics.search.race import search
 from lrpmodels.heuristics.search.regions import WholePlan
+from lrpmodels.heuristics.search.router import routes_of
 from lrpmodels.heuristics.search.routes import (
     Route,
     from_index_routes,
@@ -161,13 +163,15 @@ def run(
     debug = bool(parameters_of(Switches, options.parameters).debug)
     parameters = _fitted(replace(parameters, fixed_depots=fixed_depots), arrays, debug)
     unlimited = options.iterations is None and budget.remaining() == math.inf
+    tight = customers > FEW_FOR_RACES and is_tight(instance, arrays)
+    if is_small and customers >= parameters.least_to_locate and not (tight or fixed_depots or options.start):
+        is_small = not locating.suits(WholePlan(instance, arrays, book))
     if not is_small:
-        parameters = replace(parameters, passes=parameters.large_passes)
+        parameters = parameters.for_large(is_classic=book is None)
     schedule = Schedule(budget, STEPS_WITHOUT_LIMIT * customers if unlimited else options.iterations)
     verifier = Verifier(instance, arrays, sunk, budget, check)
     watch = verifier.recheck if parameters.tuning.debug else verifier.report_best
     tools = Tools(verifier.accepts, partition, watch, options.workers, verifier.note_miss)
-    tight = customers > FEW_FOR_RACES and is_tight(instance, arrays)
     start = from_index_routes(to_indices(instance, options.start), depots) if options.start else None
 
     def as_a_whole(share: float) -> Sequence[Route] | None:
@@ -180,10 +184,9 @@ def run(
         return best.routes if best.feasible else None
 
     def by_regions(routes: Sequence[Route] | None) -> Sequence[Route] | None:
-        plan = WholePlan(instance, arrays, book)
-        better = Decomposition(
-            plan, schedule, options.seed, parameters, tools, verifier.report_saving
-        ).search(routes)
+        plan, random = WholePlan(instance, arrays, book), np.random.default_rng(options.seed)
+        cutter = Cutter(plan, schedule, parameters, tools, random)
+        better = Decomposition(cutter, verifier.report_saving).search(routes)
         return routes if better is None else better
 
     if is_small and (tight or fixed_depots or customers <= parameters.most_without_regions):

@@ -19,10 +19,12 @@ class Tuning:
     route_move_share: float = 0.2  # steps that begin by moving whole routes...
     tail_share: float = 0.5  # ...by exchanging tails,
     exchange_share: float = 0.2  # or by exchanging depots or vehicles, or else by changing depot
+    depot_move_share: float = 0.0  # or by moving all routes of a depot to an idle one
     ruin_after_share: float = 0.5  # of those steps, the ones that go on to ruin and recreate
     turn_share: float = 1.0  # of those steps too, the ones that may reverse or rotate a route
     near_neighbours: int = 30  # the wider problem inserts into the routes of so many neighbours,
     far_share: float = 0.05  # and this often into any route
+    only_near: bool = False  # whether the classic problem does so too
     window_odds: int = 0  # against 11, that the customers with the narrowest windows are inserted first
     most_recalled: int = 20  # a step looks for skipped customers among up to this many neighbours
     bold_share: float = 0.5  # steps that serve optional customers at a loss...
@@ -42,7 +44,7 @@ class Final(NamedTuple):
 
 
 class Pass(NamedTuple):
-    """Over all regions of a large instance. With `temperatures` it only reroutes, from the open depots."""
+    """Over all regions of a large instance. With `temperatures` it is a stretch of the cooling."""
 
     share: float  # of the run, if its regions did not overlap
     size: float = 1.0  # of a region, in `region_size`
@@ -84,13 +86,18 @@ class Parameters:
     whole_share: float = 0.35  # for that search, where regions follow
     most_without_regions: int = 280  # customers
     region_size: int = 250
+    least_to_locate: int = 800  # customers: with so many, `locating` also takes a smaller instance
     passes: tuple[Pass, ...] = (Pass(0.25),)  # in turn, until the time is up
-    large_passes: tuple[Pass, ...] = (
-        Pass(0.2, 3, (0.6, 0.05)),
-        Pass(0.12, 0.6),
-        Pass(0.12),
-        Pass(1, 3, (0.25, 0.02)),
-    )
+    cooling_share: float = 0.0  # before them; see `for_large`
+    cooling_passes: int = 6
+    cooling_size: float = 3.0
+    cooling_temperatures: tuple[float, float] = (1.4, 0.09)
+
+    def for_large(self, is_classic: bool) -> "Parameters":
+        """For an instance that is built region by region, and so starts from rough routes."""
+        near = replace(self.tuning, only_near=True, near_neighbours=12, far_share=0.02)
+        passes = Pass(0.07, 0.6), Pass(0.09), Pass(0.1, 1.6)
+        return replace(self, tuning=near if is_classic else self.tuning, passes=passes, cooling_share=0.35)
 
     def with_restarts(self) -> "Parameters":
         """For few customers, where a run settles at once and a longer one stays in the same local optimum."""

@@ -58,11 +58,12 @@ def search(annealer: Annealer, seed: int, start: Sequence[Route] | None = None) 
     return annealer.best
 
 
-def reroute(annealer: Annealer, start: Sequence[Route], temperatures: tuple[float, float]) -> None:
-    """One long run from a plan, with its depots and those that are open anyway."""
+def reroute(annealer: Annealer, start: Sequence[Route], temperatures: tuple[float, float]) -> Attempt:
+    """One stretch of a cooling, from a plan. The result may be dearer than that plan."""
     given = _adopt(annealer, start, choice_of(annealer.arrays).always)
     annealer.calibrate(given)
-    annealer.anneal([given], annealer.schedule.effort(1.0), temperatures)
+    drifted = annealer.drift(given, annealer.schedule.effort(1.0), temperatures)
+    return drifted if drifted.feasible else given
 
 
 def _choose_depots(annealer: Annealer, sets: DepotSets) -> list[Attempt]:

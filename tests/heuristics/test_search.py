@@ -13,12 +13,16 @@ from lrpmodels.core.features import EXTENDED, Support
 from lrpmodels.core.instance import sub_instance
 from lrpmodels.core.options import Options
 from lrpmodels.heuristics.search import locating, method
+from lrpmodels.heuristics.search.annealer import Annealer, Tools
 from lrpmodels.heuristics.search.depot_sets import DepotSets
 from lrpmodels.heuristics.search.kernels.plan import Plan
 from lrpmodels.heuristics.search.method import Verifier, run
-from lrpmodels.heuristics.search.parameters import Parameters
+from lrpmodels.heuristics.search.parameters import Parameters, Tuning
+from lrpmodels.heuristics.search.race import reroute
 from lrpmodels.heuristics.search.regions import WholePlan
+from lrpmodels.heuristics.search.routes import Route
 from lrpmodels.heuristics.search.rules import net_arrays
+from lrpmodels.heuristics.search.schedule import Schedule
 from lrpmodels.instances import benchmark, random_tiny_instance
 
 BY_REGIONS = Parameters(most_nodes=0, region_size=25)
@@ -160,6 +164,30 @@ def test_regions_continue_from_a_start():
     instance = generate(70, 8, seed=7)
     start = search(instance, 0)
     assert check(instance, by_regions(instance, 20_000, start=start.solution)).cost < start.cost
+
+
+def test_the_cooling_never_costs_a_good_start_or_promises_more_than_it_keeps():
+    instance = generate(70, 8, seed=7)
+    start, budget = search(instance, 200_000), Budget()
+    outcome = run(instance, Options(iterations=3000, start=start.solution), budget, check, None, BY_REGIONS)
+    cost = check(instance, outcome.solution).cost
+    assert cost <= start.cost
+    assert budget.history[-1].cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("opening_costs", "best"), [([900, 500, 950], 1), ([500, 900, 950], 0)])
+def test_a_stretch_of_the_cooling_moves_a_depot_where_that_pays(opening_costs, best):
+    customers = [(x, y) for x in range(0, 60, 10) for y in range(0, 40, 10)]
+    instance = Instance.from_coordinates(
+        [(25, 15), (27, 15), (23, 15)], customers, demand=1, vehicle_capacity=6, opening_cost=opening_costs
+    )
+    start = [Route(0, 0, tuple(range(first, first + 6))) for first in range(3, 27, 6)]
+    parameters = Parameters(tuning=Tuning(debug=True))  # so each insertion's cost is checked too
+    schedule, distance = Schedule(Budget(), 3000), instance.distance_matrix()
+    annealer = Annealer(arrays_of(instance), distance, None, schedule, 0, parameters, Tools(lambda _: True))
+    plan = reroute(annealer, start, (0.5, 0.1))
+    assert {route.depot for route in plan.routes} == {best}
+    assert plan.score == pytest.approx(annealer.attempt_of(plan.routes).score)
 
 
 def test_a_large_instance_never_gets_a_matrix_of_all_distances(monkeypatch):

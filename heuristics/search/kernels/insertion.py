@@ -30,12 +30,22 @@ def cheapest_insertion(
     # The routes just ruined are near and have room, so they set a bar that spares most others a look.
     for index in range(totals.touched):
         best = _into_route(problem, plan, state, customer, plan.touched[index], blink, best)
-    if totals.routes < state.counts[0].most_routes:
+    if totals.routes < state.counts[0].most_routes and state.remoteness[customer] < best.rise:
         for depot in state.depots:
             if problem.cost[customer, depot] + problem.cost_into[customer, depot] < best.rise:
                 best = _into_new_route(problem, plan, state, customer, depot, blink, best)
     weight = state.penalties[LOAD].weight if len(problem.vehicles) == 1 else 0.0
-    for slot in range(totals.slots):
+    tuning, seen = state.tuning[0], 0
+    only_near = tuning.only_near and best.rise < np.inf and uniform(state.random) >= tuning.far_share
+    near = min(tuning.near_neighbours, problem.neighbours.shape[1])
+    for turn in range(near if only_near else totals.slots):
+        slot = turn
+        if only_near:
+            slot = widened(plan.route_of[np.uint32(problem.neighbours[customer, turn])])
+            bit = 1 << (slot & 63)  # two near routes seldom share one, and then the second is just overlooked
+            if slot < 0 or seen & bit:
+                continue
+            seen |= bit
         route = plan.routes[slot]
         if weight * min(demand - route.room, demand) < best.rise and not route.touched:
             best = _into_route(problem, plan, state, customer, slot, blink, best)
@@ -96,6 +106,7 @@ def _into_new_route(
         problem.cost[customer, depot] + problem.cost_into[customer, depot] + problem.depots[depot].route_cost
     )
     rise += vehicle_charge(problem, state, vehicle, segment)
+    rise += 0.0 if plan.depots[depot].routes else problem.depots[depot].opening_cost
     rise += depot_surcharge(problem, plan, state, depot, demand)
     if rise < best.rise and (best.rise == np.inf or uniform(state.random) >= blink):
         return Insertion(rise, NEW_ROUTE, widened(depot), vehicle)

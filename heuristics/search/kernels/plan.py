@@ -34,14 +34,14 @@ _TOTALS = np.dtype(
 
 
 class Problem(NamedTuple):
-    """There are no opening costs here: the kernels route from depots that are already chosen."""
+    """The kernels mostly route from depots that are already chosen, whose `opening_cost` is then 0 here."""
 
     cost: Floats  # of each arc
     cost_into: Floats  # its transpose, so that the arcs into a node lie side by side in memory too
     length: Floats  # of each arc, with the service at its end; read only where `limits_length`
     demand: Floats  # by node
     neighbours: Nodes  # by node: the nearest customers, nearest first
-    depots: Records  # capacity, route_cost, unit_cost, max_routes
+    depots: Records  # capacity, opening_cost, route_cost, unit_cost, max_routes
     vehicles: Records  # capacity, cost, count, max_length
     limits_length: bool
     lacks_links: bool
@@ -73,6 +73,7 @@ def problem_of(arrays: Arrays, distance: Floats, wider_costs: float = 0.0) -> Pr
         neighbours=_nearest_customers(np.where(missing, np.inf, distance), depots),
         depots=records(
             capacity=arrays.depot_capacity + TOLERANCE,
+            opening_cost=np.zeros(depots),
             route_cost=arrays.route_cost,
             unit_cost=arrays.unit_cost,
             max_routes=arrays.max_routes,
@@ -87,6 +88,13 @@ def problem_of(arrays: Arrays, distance: Floats, wider_costs: float = 0.0) -> Pr
         lacks_links=bool((cost[depots:] == missing_link).any() or (cost[:, depots:] == missing_link).any()),
         missing_link=float(missing_link),
     )
+
+
+def with_opening_costs(problem: Problem, costs: Floats) -> Problem:
+    """A depot's first route pays its cost. This is for the classic problem, with no link missing."""
+    depots = problem.depots.copy()
+    depots["opening_cost"] = costs
+    return problem._replace(depots=depots, missing_link=problem.missing_link + 2 * float(costs.sum()))
 
 
 @hot
@@ -161,7 +169,9 @@ def tally(problem: Problem, wider: Wider | None, plan: Plan, slot: int, sign: in
     if route.size:
         totals.routes += sign
         totals.cost += sign * route.cost
+        opens_or_closes = plan.depots[route.depot].routes == (0 if sign > 0 else 1)
         if wider is None:
+            totals.cost += sign * opens_or_closes * problem.depots[route.depot].opening_cost
             over = excess(Segment(route.load, route.length), vehicle_limits(problem, route.vehicle))
             totals.overload += sign * over.load
             totals.overloaded += sign * (over.load > 0)
@@ -170,7 +180,7 @@ def tally(problem: Problem, wider: Wider | None, plan: Plan, slot: int, sign: in
                 totals.too_long += sign * (over.length > 0)
         else:
             book(wider, route, slot, sign)
-            if plan.depots[route.depot].routes == (0 if sign > 0 else 1):  # the depot opens or closes
+            if opens_or_closes:
                 totals.cost -= sign * wider.nodes[route.depot].skip_cost
         plan.depots[route.depot].load += sign * route.load
         plan.depots[route.depot].routes += sign
@@ -190,7 +200,7 @@ def end_edit(problem: Problem, wider: Wider | None, plan: Plan, slot: int) -> No
     stops[0] = stops[route.size + 1] = route.depot
     segment, driving = Segment(0.0, 0.0), 0.0
     for position in range(route.size + 1):
-        here, there = stops[position], stops[position + 1]
+        here, there = np.uint32(stops[position]), np.uint32(stops[position + 1])
         plan.arcs[slot, position] = problem.cost[here, there]
         plan.route_of[there] = slot
         driving += problem.cost[here, there]
@@ -249,7 +259,7 @@ def copy_route(source: Plan, target: Plan, slot: int) -> None:
     for position in range(route.size + 2):
         target.stops[slot, position] = source.stops[slot, position]
         target.arcs[slot, position] = source.arcs[slot, position]
-        target.route_of[source.stops[slot, position]] = slot
+        target.route_of[np.uint32(source.stops[slot, position])] = slot
 
 
 @hot

@@ -103,7 +103,9 @@ def move_routes(problem: Problem, wider: Wider | None, plan: Plan, state: RunSta
             return
         turns = uniform(state.random) < state.tuning[0].turn_share
     kind = uniform(state.random)
-    if kind < state.tuning[0].tail_share:
+    if wider is None and kind >= 1 - state.tuning[0].depot_move_share:
+        _move_depot(problem, plan, state, plan.routes[slot].depot)
+    elif kind < state.tuning[0].tail_share:
         partner = _partner(problem, plan, state, customer, False)
         if partner != customer:
             _exchange_tails(problem, wider, plan, state, customer, partner, turns)
@@ -118,6 +120,22 @@ def move_routes(problem: Problem, wider: Wider | None, plan: Plan, state: RunSta
             _reverse(plan.stops[slot], 1, plan.routes[slot].size)
         _root_at(problem, wider, plan, state, slot, depot, turns)
         end_edit(problem, wider, plan, slot)
+
+
+@hot
+def _move_depot(problem: Problem, plan: Plan, state: RunState, old: int) -> None:
+    """A near depot that is idle takes over all routes of this one."""
+    new, nearest = old, np.inf
+    for depot in state.depots:
+        if plan.depots[depot].routes == 0 and plan.depots[old].routes <= problem.depots[depot].max_routes:
+            blurred = (problem.cost[old, depot] + 1e-9) * (0.3 + uniform(state.random))
+            if blurred < nearest:
+                new, nearest = depot, blurred
+    for slot in range(plan.totals[0].slots):
+        if plan.routes[slot].size and plan.routes[slot].depot == old:
+            begin_edit(problem, None, plan, slot)
+            _root_at(problem, None, plan, state, slot, new, True)
+            end_edit(problem, None, plan, slot)
 
 
 @hot
