@@ -23,7 +23,7 @@ from lrpmodels.formulations.exact.pricing.resources import Resources
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask, Stops
 
-MOST_BYTES = 100_000_000  # in any one array of labels
+MOST_BYTES = 100_000_000  # an array of labels that is larger grows no more
 USES_PER_CUSTOMER = 6
 
 
@@ -172,10 +172,9 @@ class Labeller:
             self._run(lambda: grow(*network, self._stores[store], patience, guide, limit), labels, guide)
             == FULL
         ):
-            arrays = labels.records, labels.used, labels.ranked, labels.queues.rings
-            if max(array.nbytes for array in arrays) > MOST_BYTES:
+            if (larger := enlarged(labels, MOST_BYTES)) is labels:
                 raise TooHard
-            labels = self._stores[store] = enlarged(labels)
+            labels = self._stores[store] = larger
         return labels
 
     def _join(self, network: Network, starts: Labels, ends: Labels, limit: float, every_arc: bool) -> Floats:

@@ -104,16 +104,19 @@ def new_labels(vertices: int, columns: int, per_vertex: int = 32) -> Labels:
     )
 
 
-def enlarged(labels: Labels) -> Labels:
-    """The same labels, with twice the room in whatever is more than half full."""
+def enlarged(labels: Labels, most_bytes: int) -> Labels:
+    """Twice the room in whatever is over half full and may still grow. If nothing is, `labels` itself."""
     tally = labels.tally[0]
-    if 2 * tally["count"] > len(labels.records):
+    if (
+        2 * tally["count"] > len(labels.records)
+        and max(labels.records.nbytes, labels.used.nbytes) <= most_bytes
+    ):
         labels = labels._replace(
             records=doubled(labels.records), state=doubled(labels.state), used=doubled(labels.used)
         )
-    if tally["has_full_queue"]:
+    if tally["has_full_queue"] and labels.queues.rings.nbytes <= most_bytes:
         labels, tally["has_full_queue"] = labels._replace(queues=widened(labels.queues)), False
-    if 2 * labels.size.max() > labels.ranked.shape[1]:
+    if 2 * labels.size.max() > labels.ranked.shape[1] and labels.ranked.nbytes <= most_bytes:
         labels = labels._replace(ranked=doubled(labels.ranked, axis=1))
     return labels
 

@@ -14,6 +14,7 @@ from lrpmodels.core.options import Options
 from lrpmodels.formulations.exact import method, tree
 from lrpmodels.formulations.exact.limits import TooHard
 from lrpmodels.formulations.exact.pricing import labeller
+from lrpmodels.formulations.exact.pricing.labels import RANKED, enlarged, new_labels
 from lrpmodels.instances import generate
 
 
@@ -67,6 +68,15 @@ def test_pricing_that_runs_out_of_memory_proves_nothing(monkeypatch):
     outcome = method.run(generate(25, 2, 0, vehicle_capacity=200), Options(), Budget())
     assert not outcome.proved
     assert outcome.lower_bound is not None
+
+
+def test_one_array_of_labels_at_its_limit_does_not_keep_the_others_from_growing():
+    labels = new_labels(5, 0)._replace(ranked=np.zeros((5, 10_000), RANKED))
+    labels.size[0], most_bytes = 10_000, labels.ranked.nbytes - 1
+    assert enlarged(labels, most_bytes) is labels
+    labels.tally["count"] = len(labels.records)
+    larger = enlarged(labels, most_bytes)
+    assert (len(larger.records), larger.ranked.shape) == (2 * len(labels.records), (5, 10_000))
 
 
 def test_the_start_is_kept_when_there_is_no_time():
