@@ -50,16 +50,24 @@ class Decomposition:
         return best
 
     def _cooling(self) -> Iterator[Pass]:
-        """One annealing run in several passes, so that no border between regions stays while it cools."""
-        parameters, begun = self._parameters, self._schedule.spent()
-        share, stretch = parameters.cooling_share * (1 - begun), 1 / parameters.cooling_passes
-        first, last = parameters.cooling_temperatures
-        ends = 0.0 if share else 1.0
-        while ends < 1:
-            progress = min((self._schedule.spent() - begun) / share, 1 - stretch)
-            ends = progress + stretch if progress + 1.5 * stretch < 1 else 1.0
+        """One annealing run in several passes, so that no border between regions stays while it cools.
+
+        Each pass shows the pace, and so what share of the run gives the cooling the steps that it needs.
+        """
+        parameters, schedule, begun = self._parameters, self._schedule, self._schedule.spent()
+        if parameters.cooling is None:
+            return
+        steps, (least, most), passes, size, (first, last) = parameters.cooling
+        progress, share = 0.0, least
+        while progress < 1:
+            ends = progress + 1 / passes if progress + 1.5 / passes < 1 else 1.0
+            spent, made = schedule.spent(), schedule.steps
             temperatures = first * (last / first) ** progress, first * (last / first) ** ends
-            yield Pass(share * (ends - progress), parameters.cooling_size, temperatures)
+            yield Pass(share * (ends - progress), size, temperatures)
+            per_step = (schedule.spent() - spent) / max(schedule.steps - made, 1)
+            share = min(max(steps * len(self._plan.customers) * per_step, least), most)
+            overdue = (schedule.spent() - begun) / most  # where setting up regions takes most of the time
+            progress = max(ends, min(overdue, 1 - 1 / passes))
 
     def _improve_everywhere(self, kind: Pass) -> bool:
         """One pass, in which each customer is in at least one region. False if there is nothing to decide."""

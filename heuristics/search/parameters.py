@@ -51,6 +51,16 @@ class Pass(NamedTuple):
     temperatures: tuple[float, float] | None = None
 
 
+class Cooling(NamedTuple):
+    """Of a large instance's whole plan."""
+
+    steps: int = 1000  # for each customer,
+    shares: tuple[float, float] = (0.15, 0.6)  # but at least and at most so much of the run
+    passes: int = 6
+    size: float = 3.0
+    temperatures: tuple[float, float] = (1.4, 0.08)
+
+
 @dataclass(frozen=True)
 class Parameters:
     """A share is a share of the whole run."""
@@ -88,16 +98,13 @@ class Parameters:
     region_size: int = 250
     least_to_locate: int = 800  # customers: with so many, `locating` also takes a smaller instance
     passes: tuple[Pass, ...] = (Pass(0.25),)  # in turn, until the time is up
-    cooling_share: float = 0.0  # before them; see `for_large`
-    cooling_passes: int = 6
-    cooling_size: float = 3.0
-    cooling_temperatures: tuple[float, float] = (1.4, 0.09)
+    cooling: Cooling | None = None  # before them
 
     def for_large(self, is_classic: bool) -> "Parameters":
         """For an instance that is built region by region, and so starts from rough routes."""
         near = replace(self.tuning, only_near=True, near_neighbours=12, far_share=0.02)
         passes = Pass(0.07, 0.6), Pass(0.09), Pass(0.1, 1.6)
-        return replace(self, tuning=near if is_classic else self.tuning, passes=passes, cooling_share=0.35)
+        return replace(self, tuning=near if is_classic else self.tuning, passes=passes, cooling=Cooling())
 
     def with_restarts(self) -> "Parameters":
         """For few customers, where a run settles at once and a longer one stays in the same local optimum."""
