@@ -75,7 +75,7 @@ def test_the_other_models_refuse_it_too(tides, way_in):
 
 def test_a_new_feature_gets_no_strong_row_but_definitions(monkeypatch, request, method):
     instance = replace(FOUR, vehicles=[replace(FOUR.vehicles[0], max_length=1e4)])
-    optimum = solve(instance, "brute-force").cost
+    optimum = solve(replace(instance), "brute-force").cost  # a copy, as an instance remembers its features
     request.getfixturevalue("tides")
     module = catalogue.module_of(method)
     monkeypatch.setattr(module, "PAPER", replace(module.PAPER, extended=module.PAPER.extended | {"tides"}))
