@@ -6,13 +6,15 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lrpmodels.core.budget import Budget
-from lrpmodels.core.compiling import hot_kernel
+from lrpmodels.core.compiling import kernel
 from lrpmodels.core.distance import Floats, Ints
 from lrpmodels.formulations.exact.limits import check_time
 from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.master import Point
+from lrpmodels.formulations.exact.method import MOST_CUSTOMERS
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only
@@ -23,6 +25,12 @@ APPEALS = (0.01, 1.0)
 MOST_ASIDE = 4  # the depots, most open first, of which every subset is tried
 MOST_ALIKE = 0.85  # the share of their customers that two cuts of one round may have in common
 STEPS_AT_ONCE = 3e7  # between two looks at the clock
+
+# A customer's rank is the flow that it adds to a set, less its appeal, with its own number in the last bits.
+# So the next to join is a minimum of integers, which the processor finds for many customers at once.
+Ranks = NDArray[np.int32]
+PLACES = 2 ** MOST_CUSTOMERS.bit_length()
+RANKS_PER_ROUTE, JOINED = 2**26 // PLACES, 2**30
 
 
 class _Ways(NamedTuple):
@@ -102,10 +110,15 @@ def _grown(load: Load, point: Point, aside: Mask, appeal: float, budget: Budget)
     edges, visits = point.edges(subproblems), point.subproblem_visits[subproblems, 1:].sum(axis=0)
     if not aside.any():
         visits += point.skipped
+    pulls, ranks = _ranks(edges), _ranks(visits - appeals) + np.arange(customers, dtype=np.int32)
     for seeds in np.array_split(np.arange(customers), math.ceil(customers**3 / STEPS_AT_ONCE)):
         check_time(budget)
-        grow_sets(seeds, edges, visits, appeals, np.empty(customers), order, entries)
+        grow_sets(seeds, edges, visits, pulls, ranks, order, entries)
     return _Ways(order, entries)
+
+
+def _ranks(flows: Floats) -> Ranks:
+    return (np.rint(flows * RANKS_PER_ROUTE) * PLACES).astype(np.int32)
 
 
 def _violated(load: Load, point: Point, aside: Mask, ways: _Ways, most: int) -> Iterator[_Violated]:
@@ -134,25 +147,27 @@ def _alike(first: _Violated, second: _Violated) -> bool:
     return bool(shared > MOST_ALIKE * either) and np.array_equal(first.aside, second.aside)
 
 
-@hot_kernel
+@kernel
 def grow_sets(
-    seeds: Ints, edges: Floats, visits: Floats, appeal: Floats, extra: Floats, order: Ints, entries: Floats
+    seeds: Ints, edges: Floats, visits: Floats, pulls: Ranks, ranks: Ranks, order: Ints, entries: Floats
 ) -> None:
     """`order[seed]` lists the customers as they join, and `entries[seed]` the flow into each set on the way.
 
-    The next to join adds least to that flow, less its `appeal`. `extra` is room to work in.
+    The customer of the lowest rank joins next, and lowers the others' ranks by its `pulls`.
     """
     customers = len(visits)
+    extra, rank = np.empty_like(visits), np.empty_like(ranks)
     for seed in seeds:
         for customer in range(customers):
-            extra[customer] = visits[customer]
+            extra[customer], rank[customer] = visits[customer], ranks[customer]
         joining, flow = seed, 0.0
         for size in range(customers):
             flow += extra[joining]
             order[seed, size], entries[seed, size] = joining, flow
-            extra[joining] = math.inf
-            joined, least = joining, math.inf
+            rank[joining] = least = np.int32(JOINED)
             for customer in range(customers):
-                extra[customer] -= edges[joined, customer]
-                if extra[customer] - appeal[customer] < least:
-                    joining, least = customer, extra[customer] - appeal[customer]
+                extra[customer] -= edges[joining, customer]
+            for customer in range(customers):
+                rank[customer] -= pulls[joining, customer]
+                least = min(least, rank[customer])
+            joining = least & (PLACES - 1)

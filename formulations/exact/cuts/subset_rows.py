@@ -4,6 +4,7 @@ With an odd number of members, a row is violated by half of 1 less the amount of
 odd number of times. With signs -1 for odd and +1 for even, that amount comes from a product of matrices.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -23,13 +24,13 @@ def subset_cuts(point: Point, rows: Sequence[Row], most: int, full_memory: bool)
     vertices = point.problem.vertices
     known = {row.members.tobytes(): row.memory for row in rows if isinstance(row, SubsetRow)}
     routes = [stops for _, stops in point.routes.listed()]
-    uses, cuts = np.zeros(vertices, int), list[SubsetRow]()
+    uses, cuts = Counter[int](), list[SubsetRow]()
     # Larger sets need larger memories, so they have to be violated by more.
     for _, customers in sorted(_violated(point), key=lambda found: -found[0] / len(found[1]) ** 0.5):
         if len(cuts) == most:
             break
-        if uses[list(customers)].max() < ROWS_PER_CUSTOMER:
-            uses[list(customers)] += 1
+        if all(uses[customer] < ROWS_PER_CUSTOMER for customer in customers):
+            uses.update(customers)
             members = only(vertices, *customers)
             paired = np.flatnonzero(point.route_visits[:, members].sum(axis=1) >= 2)
             between = (stop for route in paired for stop in _between_pairs(routes[route], customers))
@@ -45,7 +46,7 @@ def with_full_memory(rows: Sequence[Row]) -> list[Row]:
     return [*(row for row in rows if not isinstance(row, SubsetRow)), *lifted]
 
 
-def _violated(point: Point) -> Iterator[tuple[float, tuple[int, ...]]]:
+def _violated(point: Point) -> Iterator[tuple[float, list[int]]]:
     # To skip a customer is here to drive a route to it alone.
     skipped = np.flatnonzero(point.skipped > INTEGRALITY)
     visits = np.vstack([point.route_visits[:, 1:], skipped[:, None] == np.arange(point.problem.customers)])
@@ -54,8 +55,9 @@ def _violated(point: Point) -> Iterator[tuple[float, tuple[int, ...]]]:
     pairs = _split_pairs(visits, amounts)
     pair_signs = (signs[pairs[:, 0]] * signs[pairs[:, 1]] * amounts.astype(np.float32)).T
     sets = np.arange(len(signs))[:, None]
+    tags = np.random.default_rng(0).integers(2**60, size=len(signs))  # their sum tells sets apart
     for _ in SIZES:
-        odd = (amounts.sum() - signs[sets].prod(axis=1) @ pair_signs) / 2
+        odd = (float(amounts.sum()) - signs[sets].prod(axis=1) @ pair_signs) / 2
         holds = np.zeros((len(sets), len(signs)), bool)
         np.put_along_axis(holds, sets, True, axis=1)
         odd[holds[:, pairs[:, 0]] | holds[:, pairs[:, 1]]] = np.inf
@@ -63,10 +65,10 @@ def _violated(point: Point) -> Iterator[tuple[float, tuple[int, ...]]]:
         larger = np.sort(
             np.hstack([sets[best // max(1, len(pairs))], pairs[best % max(1, len(pairs))]]), axis=1
         )
-        firsts = np.sort(np.unique(larger, axis=0, return_index=True)[1])
-        for members, amount in zip(larger[firsts].tolist(), odd.ravel()[best[firsts]].tolist(), strict=True):
-            if (1 - amount) / 2 > VIOLATED:
-                yield (1 - amount) / 2, tuple(member + 1 for member in members)
+        firsts = np.sort(np.unique(tags[larger].sum(axis=1), return_index=True)[1])
+        violations = (1 - odd.ravel()[best[firsts]]) / 2
+        violated = violations > VIOLATED
+        yield from zip(violations[violated].tolist(), (larger[firsts[violated]] + 1).tolist(), strict=True)
         sets = larger[firsts[:BEAM]]
 
 
