@@ -260,8 +260,26 @@ def list_arcs(cost: Floats, most: int, heads: NDArray[np.int32], degree: NDArray
 @hot
 def may_end_below(graph: Graph, label: Any, ends: Labels, vertex: int, limit: float) -> bool:
     """A quick test that every label with a partner at the vertex passes."""
-    cheapest = ends.cheapest[vertex, bin_of(graph, max(0.0, graph.limits.load - label.load))]
-    return label.cost + graph.cost[label.vertex, vertex] + cheapest < limit
+    return label.cost + graph.cost[label.vertex, vertex] + _cheapest_end(graph, label, ends, vertex) < limit
+
+
+@hot
+def _cheapest_end(graph: Graph, label: Any, ends: Labels, vertex: int) -> float:
+    """Every end at the vertex that costs less than this is too heavy for the label."""
+    return ends.cheapest[vertex, bin_of(graph, max(0.0, graph.limits.load - label.load))]
+
+
+@hot
+def _last_rank_from(ends: Labels, vertex: int, cost: float) -> int:
+    """That of the cheapest label at the vertex that costs at least this, or else -1. By bisection."""
+    low, high = 0, ends.size[vertex]
+    while low < high:
+        middle = (low + high) // 2
+        if ends.ranked[vertex, middle].cost >= cost:
+            low = middle + 1
+        else:
+            high = middle
+    return low - 1
 
 
 @hot
@@ -284,7 +302,8 @@ def partner(
     start = label.cost + graph.cost[label.vertex, vertex]
     used, distance = resources(label), graph.length[label.vertex, vertex]
     room = graph.limits.load - label.load  # rules out most ends before their records are read
-    found, rank = -1, ends.size[vertex] - 1
+    first = _last_rank_from(ends, vertex, _cheapest_end(graph, label, ends, vertex))
+    found, rank = -1, first
     while rank >= 0 and start + ends.ranked[vertex, rank].cost < limit:
         end = ends.ranked[vertex, rank]
         rank -= 1
@@ -303,7 +322,7 @@ def partner(
             limit, found = cost, end.label
             if any_will_do:
                 break
-    ends.tally[0].work += ends.size[vertex] - rank
+    ends.tally[0].work += 10 + first - rank
     return limit, found
 
 
