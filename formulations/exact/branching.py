@@ -1,9 +1,11 @@
 """Splitting a node: on the depots if they call for it, else on the count or edge that the LP minds most."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +16,28 @@ from lrpmodels.formulations.exact.node import Context, Node
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only, route_count
 
-Candidate = tuple[ArcRow, float]  # a sum that is integer in every plan, and its value at the point
 Split = tuple[ArcRow, ArcRow]  # the rows of the side with more, and of the side with less
 
 LOPSIDED = 5
+KNOWN_SHARE = 0.7  # of the assignments and edges to probe, those chosen by their pseudocosts
+NEWEST = 0.4  # the weight of the last probe in a pseudocost
+
+
+class Candidate(NamedTuple):
+    """A sum that is integer in every plan, and its value at the point."""
+
+    name: Hashable
+    value: float
+    row: Callable[[], ArcRow]
+
+    @property
+    def moves(self) -> Floats:
+        """How far the sum has to move on the side with more, and on the side with less."""
+        return np.array([1 - self.value % 1, self.value % 1])
+
+    def split(self) -> Split:
+        row = self.row()
+        return row.at_least(math.ceil(self.value)), row.at_most(math.floor(self.value))
 
 
 def children(context: Context, node: Node, master: Master, point: Point) -> list[Node]:
@@ -25,37 +45,50 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
     child = replace(node, snapshot=master.snapshot(), depth=node.depth + 1)
     if sides := split_on_depots(context, child, point):
         return sides
-    candidates = _candidates(context.problem, point, context.settings.branching_candidates)
-    splits = [(row.at_least(math.ceil(value)), row.at_most(math.floor(value))) for row, value in candidates]
-    if not splits:
+    # Where nodes are cheap, the probes would take most of the time.
+    is_dear = node.pricing_work > context.settings.easy_pricing
+    candidates = _candidates(context, point, context.settings.branching_candidates // (1 if is_dear else 2))
+    if not candidates:
         return []
-    more, less = _strongest(master, splits, abs(context.cutoff - master.value))
+    more, less = _strongest(context, master, candidates).split()
     of_less, of_more = node.trails((less, more))
     return [replace(child, new_rows=[more], trail=of_more), replace(child, new_rows=[less], trail=of_less)]
 
 
-def _strongest(master: Master, splits: Sequence[Split], gap: float) -> Split:
-    """Strong branching: the split whose two sides raise the LP's value by the largest product."""
+def _strongest(context: Context, master: Master, candidates: Sequence[Candidate]) -> Candidate:
+    """Strong branching: the candidate whose two sides raise the LP's value by the largest product."""
+    gap = abs(context.cutoff - master.value)
 
     def rise(row: ArcRow) -> float:
         return float(np.clip(master.value_with(row) - master.value, 1e-3 * gap, gap))
 
-    best, best_score = splits[0], 0.0
-    for split in splits:
-        first = rise(split[0])
+    best, best_score = candidates[0], 0.0
+    for candidate in candidates:
+        more, less = candidate.split()
+        first = second = rise(more)
         # A split that needs far more from one side than from the other to win is not worth a second probe.
-        if LOPSIDED * first**2 > best_score and (score := first * rise(split[1])) > best_score:
-            best, best_score = split, score
+        if LOPSIDED * first**2 > best_score and (score := first * (second := rise(less))) > best_score:
+            best, best_score = candidate, score
+        seen = np.array([first, second]) / candidate.moves
+        earlier = context.pseudocosts.get(candidate.name, seen)
+        context.pseudocosts[candidate.name] = NEWEST * seen + (1 - NEWEST) * earlier
     return best
 
 
-def _candidates(problem: Problem, point: Point, most: int) -> list[Candidate]:
-    counts = list(islice(_counts(problem, point), 1 + most // 4))
+def _candidates(context: Context, point: Point, most: int) -> list[Candidate]:
+    """A few counts, the assignments and edges that did best in other nodes, and some that are untried."""
+    problem, pseudocosts = context.problem, context.pseudocosts
+    assignments, edges = list(_assignments(problem, point)), list(_edges(problem, point))
+    known = [it for it in (*assignments, *edges) if it.name in pseudocosts]
+    known.sort(key=lambda it: -float(np.prod(pseudocosts[it.name] * it.moves)))
+    known = known[: math.ceil(KNOWN_SHARE * most)]
+    room = most - len(known)
     return [
-        *counts,
+        *islice(_counts(problem, point), 5),
         *islice(_services(problem, point), 1 + most // 4),
-        *islice(_assignments(problem, point), 1 + most // 4),
-        *islice(_edges(problem, point), 1 + most // 2),
+        *known,
+        *[it for it in assignments if it.name not in pseudocosts][: max(1, room // 3)],
+        *[it for it in edges if it.name not in pseudocosts][: max(1, room - room // 3)],
     ]
 
 
@@ -67,14 +100,15 @@ def _counts(problem: Problem, point: Point) -> Iterator[Candidate]:
     groups = list({group.tobytes(): group for group in groups}.values())
     counts = np.array(groups) @ point.subproblem_visits[:, 0]
     for (group,) in _most_fractional(counts):
-        yield route_count(problem, groups[group]), counts[group]
+        yield Candidate(("routes", group), counts[group], partial(route_count, problem, groups[group]))
 
 
 def _services(problem: Problem, point: Point) -> Iterator[Candidate]:
     """Whether an optional customer is served."""
     served = 1 - point.skipped
     for (customer,) in _most_fractional(served):
-        yield arc_row(problem, visits=only(problem.vertices, customer + 1)), served[customer]
+        row = partial(arc_row, problem, visits=only(problem.vertices, customer + 1))
+        yield Candidate(("service", customer), served[customer], row)
 
 
 def _assignments(problem: Problem, point: Point) -> Iterator[Candidate]:
@@ -85,12 +119,9 @@ def _assignments(problem: Problem, point: Point) -> Iterator[Candidate]:
     ):
         if customer not in seen:
             seen.add(customer)
-            row = arc_row(
-                problem,
-                subproblems=only(problem.subproblems, subproblem),
-                visits=only(problem.vertices, customer + 1),
-            )
-            yield row, visits[subproblem, customer]
+            own, visited = only(problem.subproblems, subproblem), only(problem.vertices, customer + 1)
+            row = partial(arc_row, problem, subproblems=own, visits=visited)
+            yield Candidate(("assignment", subproblem, customer), visits[subproblem, customer], row)
 
 
 def _edges(problem: Problem, point: Point) -> Iterator[Candidate]:
@@ -99,10 +130,8 @@ def _edges(problem: Problem, point: Point) -> Iterator[Candidate]:
     between = problem.arcs.between[1:, 1:]
     lengths = np.where(edges > 0, np.minimum(between, between.T), 0.0)
     for first, second in _most_fractional(edges, 1 + lengths / (lengths.max() or 1.0)):
-        yield (
-            arc_row(problem, inside=only(problem.vertices, first + 1, second + 1), inner=1.0),
-            edges[first, second],
-        )
+        row = partial(arc_row, problem, inside=only(problem.vertices, first + 1, second + 1), inner=1.0)
+        yield Candidate(("edge", first, second), edges[first, second], row)
 
 
 def _most_fractional(values: Floats, weight: Floats | float = 1.0) -> Iterator[tuple[int, ...]]:

@@ -69,7 +69,8 @@ class ColumnGeneration:
                 self._solve()
 
     def _solve(self) -> None:
-        master, spare = self._master, self._context.settings.spare_routes
+        master, settings = self._master, self._context.settings
+        spare = settings.spare_routes if self._node.pool is None else settings.spare_of_pool
         master.solve()
         if len(master.routes) > 2 * (len(master.duals) + spare):
             master.keep_cheapest(spare)

@@ -14,6 +14,7 @@ FIX_AGAIN, ENUMERATE_AGAIN = 0.8, 0.7
 # With more arcs than this out of each customer, there are too many routes.
 MOST_ARCS_TO_ENUMERATE = 50
 FIXING_WORK, ENUMERATION_WORK = 2e7, 2e8  # steps, besides those of thirty rounds of pricing
+SLOW_PRICING = 7e6  # steps; beyond this, enumeration gets more room and work
 
 
 def fix_by_reduced_cost(context: Context, node: Node, bound: DualBound) -> None:
@@ -53,9 +54,13 @@ def _try_enumeration(context: Context, node: Node, bound: DualBound, limits: Flo
     context.enumeration_gap *= 1.05
     if gap < (reach := context.enumeration_gap):
         context.enumeration_gap = ENUMERATE_AGAIN * gap
-        context.labeller.work_limit += ENUMERATION_WORK
+        context.labeller.work_limit += ENUMERATION_WORK * _stretch(context, node) ** 1.5
         node.pool = enumerated(context, node, bound, limits)
         context.enumeration_gap = reach
+
+
+def _stretch(context: Context, node: Node) -> float:
+    return float(np.clip(node.pricing_work / SLOW_PRICING, 1, context.settings.most_stretch))
 
 
 def _fix_arcs(context: Context, node: Node, bound: DualBound, limits: Floats) -> None:
@@ -67,14 +72,14 @@ def _fix_arcs(context: Context, node: Node, bound: DualBound, limits: Floats) ->
 
 def enumerated(context: Context, node: Node, bound: DualBound, limits: Floats) -> Routes:
     """The node's routes whose reduced cost is below their subproblem's limit."""
-    found, labeller = [], context.labeller
+    found, labeller, stretch = [], context.labeller, _stretch(context, node)
     for subproblem in node.subproblems(context.problem):
         network = labeller.network(subproblem, bound.duals, node.arcs[subproblem])
         true_cost = context.costs.without_ties(subproblem)
-        room = min(context.settings.most_paths, 4 ** min(context.problem.vertices, 20))
+        room = min(int(stretch * context.settings.most_paths), 4 ** min(context.problem.vertices, 20))
         found.append(
             of_subproblem(subproblem, labeller.all_routes(network, limits[subproblem], true_cost, room))
         )
-        if sum(map(len, found)) > context.settings.most_routes:
+        if sum(map(len, found)) > stretch * context.settings.most_routes:
             raise TooHard
     return together(found)

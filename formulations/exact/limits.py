@@ -14,6 +14,7 @@ class Settings:
     routes_per_round: int = 240
     few_routes: int = 40  # in a round; then the next heuristic takes over
     spare_routes: int = 500  # that stay in the master besides the basic ones
+    spare_of_pool: int = 200  # the same once a pool makes pricing cheap
 
     capacity_cuts_per_round: int = 30
     subset_rows_per_round: int = 30
@@ -26,9 +27,10 @@ class Settings:
     fixing_reach: float = 0.8  # arcs are fixed once the gap is below this many long arcs
     most_paths: int = 500_000  # in one subproblem's enumeration
     most_routes: int = 300_000  # in a pool
+    most_stretch: float = 6  # both grow up to this much where pricing is slow, as a pool then saves more
     settling_steps: int = 50_000  # for trying all plans of one node
 
-    branching_candidates: int = 16
+    branching_candidates: int = 14
     dives: bool = True
     most_bytes: float = 1.5e9  # in waiting nodes; beyond this the search goes depth first
 

@@ -2,12 +2,13 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from lrpmodels.core.budget import Budget
+from lrpmodels.core.distance import Floats
 from lrpmodels.formulations.exact.costs import Costs
 from lrpmodels.formulations.exact.incumbent import Incumbent
 from lrpmodels.formulations.exact.limits import Settings
@@ -65,10 +66,12 @@ class Context:
         self.neighbourhoods = Neighbourhoods(problem, settings.first_neighbours)
         self.labeller = Labeller(problem, self.costs, self.neighbourhoods, budget)
         self.enumeration_gap = math.inf  # the widest at which enumeration is worth a try
+        # For each sum that was probed: the rise of the LP's value for a unit more of it, and a unit less.
+        self.pseudocosts: dict[Hashable, Floats] = {}
         self._splits = 0
 
     def twin(self, budget: Budget) -> "Context":
-        """For another worker. It shares the costs and the incumbent, but nothing that pricing changes."""
+        """For another worker. It shares all but what pricing changes."""
         twin = copy.copy(self)
         twin.budget, twin.neighbourhoods = budget, copy.deepcopy(self.neighbourhoods)
         twin.labeller = Labeller(self.problem, self.costs, twin.neighbourhoods, budget)

@@ -23,20 +23,25 @@ class Separator:
 
     def note_progress(self, value: float) -> None:
         gap = max(self._context.gap_above(self._value), 1e-6 * self._context.cutoff)
-        self.weak_rounds += value - self._value < self._context.settings.weak_progress * gap
+        share = self._context.settings.weak_progress * (1 if self._node.pool is None else 2)
+        self.weak_rounds += value - self._value < share * gap
         self._value = value
 
     def tighten(self, master: Master, point: Point) -> bool:
         """Add cuts or forbid cycles, and tell whether another round is worth while."""
         context, settings = self._context, self._context.settings
         has_integer_depots = point.has_integer_depots()
-        is_tailing_off = self.weak_rounds >= (settings.weak_rounds if has_integer_depots else 1)
+        # With a pool a branch is cheap. So all cuts come at once, and the first weak round is the last.
+        is_brief = has_integer_depots and self._node.pool is not None
+        self._uses_subsets |= is_brief
+        patience = settings.weak_rounds if has_integer_depots and not is_brief else 1
+        is_tailing_off = self.weak_rounds >= patience
         if is_tailing_off and (self._uses_subsets or not has_integer_depots):
             return False
         cuts: list[Row] = [*link_cuts(context.problem, point), *cover_cuts(context.problem, point)]
         if self._capacity_cuts_pay or not self._uses_subsets:
             found = capacity_cuts(context.problem, point, settings.capacity_cuts_per_round, context.budget)
-            cuts, self._capacity_cuts_pay = [*cuts, *found], bool(found)
+            cuts, self._capacity_cuts_pay = [*cuts, *found], bool(found) and not is_brief
         is_easy = self._node.pricing_work < settings.hard_pricing
         forbidden = is_easy and context.neighbourhoods.forbid_cycles(point.routes, settings.most_neighbours)
         if not self._uses_subsets and (is_tailing_off or not (cuts or forbidden)):
