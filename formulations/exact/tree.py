@@ -6,8 +6,10 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from lrpmodels.core.budget import Watched
 from lrpmodels.core.result import proves_optimal
@@ -65,18 +67,22 @@ class Tree:
         Threads are enough for the workers, as HiGHS and the kernels release Python's lock.
         """
         until_over = Watched(self._context.budget, lambda cost, bound: self._is_over)
-        with ThreadPoolExecutor(workers) as threads:
-            others = [
-                threads.submit(self._work, it, self._context.twin(until_over)) for it in range(1, workers)
-            ]
-            self._work(0, self._context)
+        contexts = [self._context, *(self._context.twin(until_over) for _ in range(1, workers))]
+        # numpy's own threads would take the cores from the workers.
+        cores = threadpool_limits(1, "blas") if workers > 1 else nullcontext()
+        with cores, ThreadPoolExecutor(workers) as threads:
+            others = [threads.submit(self._work, it, contexts) for it in range(1, workers)]
+            self._work(0, contexts)
         for other in others:
             other.result()
 
-    def _work(self, worker: int, context: Context) -> None:
+    def _work(self, worker: int, contexts: list[Context]) -> None:
+        context = contexts[worker]
         try:
             while (rival := self._take(worker, context)) is not None:
                 node, successors = self._current[worker], []
+                for other in contexts:  # or the cycles that its parent forbade would come back
+                    context.neighbourhoods.learn_from(other.neighbourhoods, context.settings.most_neighbours)
                 try:
                     successors = NodeSolver(context, node, self._report).run(rival)
                 except TooHard:

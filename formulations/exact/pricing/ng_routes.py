@@ -47,6 +47,13 @@ class Neighbourhoods:
                     break
         return changed
 
+    def learn_from(self, other: "Neighbourhoods", most_neighbours: int) -> None:
+        """Remember what another worker does, as far as there is room. It may go on changing meanwhile."""
+        is_new = (other.bit != 0) & (self.bit == 0)
+        for customer, vertex in np.argwhere(is_new).tolist():
+            if self._size[vertex] < most_neighbours:
+                self._remember(customer, vertex)
+
     def allow(self, routes: Routes) -> Mask:
         allowed = routes.are_elementary()
         allowed[~allowed] = [self._allows(stops) for _, stops in routes[~allowed].listed()]
