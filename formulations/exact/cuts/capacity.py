@@ -110,7 +110,8 @@ def _grown(load: Load, point: Point, aside: Mask, appeal: float, budget: Budget)
     edges, visits = point.edges(subproblems), point.subproblem_visits[subproblems, 1:].sum(axis=0)
     if not aside.any():
         visits += point.skipped
-    pulls, ranks = _ranks(edges), _ranks(visits - appeals) + np.arange(customers, dtype=np.int32)
+    pulls, ranks = _ranks(edges), _ranks(visits - appeals)
+    ranks += np.arange(customers, dtype=np.int32)
     for seeds in np.array_split(np.arange(customers), math.ceil(customers**3 / STEPS_AT_ONCE)):
         check_time(budget)
         grow_sets(seeds, edges, visits, pulls, ranks, order, entries)
