@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from lrpmodels.core.budget import Budget
 
+MOST_CUSTOMERS = 1000
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:

@@ -13,11 +13,10 @@ from lrpmodels.core.notices import notice
 from lrpmodels.core.options import Options
 from lrpmodels.core.result import Outcome, proves_optimal
 from lrpmodels.core.solution import Solution
-from lrpmodels.formulations.exact.limits import Settings
+from lrpmodels.formulations.exact.limits import MOST_CUSTOMERS, Settings
 
 SUPPORT = Support(WIDER)
 
-MOST_CUSTOMERS = 1000
 MOST_ARCS = 50_000_000  # over all pairs of a depot and a vehicle type
 # Steps for each customer. Beyond this, a larger tree is quicker to verify than more subset rows.
 VERIFIABLE_PRICING = 4e4

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from lrpmodels.core.budget import Budget
 from lrpmodels.core.compiling import kernel
 from lrpmodels.core.distance import Floats, Ints
-from lrpmodels.formulations.exact.limits import check_time
+from lrpmodels.formulations.exact.limits import MOST_CUSTOMERS, check_time
 from lrpmodels.formulations.exact.loads import Load
 from lrpmodels.formulations.exact.master import Point
-from lrpmodels.formulations.exact.method import MOST_CUSTOMERS
 from lrpmodels.formulations.exact.problem import Problem
 from lrpmodels.formulations.exact.routes import Mask
 from lrpmodels.formulations.exact.rows import ArcRow, arc_row, only

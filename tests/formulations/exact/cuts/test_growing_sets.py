@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lrpmodels.formulations.exact.cuts.capacity import _ranks, grow_sets
-from lrpmodels.formulations.exact.method import MOST_CUSTOMERS
+from lrpmodels.formulations.exact.limits import MOST_CUSTOMERS
 
 
 def test_a_set_grows_along_its_route_and_takes_each_customer_once_at_the_largest_size():
