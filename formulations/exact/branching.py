@@ -46,8 +46,8 @@ def children(context: Context, node: Node, master: Master, point: Point) -> list
     if sides := split_on_depots(context, child, point):
         return sides
     # Where nodes are cheap, the probes would take most of the time.
-    is_dear = node.pricing_work > context.settings.easy_pricing
-    candidates = _candidates(context, point, context.settings.branching_candidates // (1 if is_dear else 2))
+    most = context.settings.branching_candidates // (1 if context.is_dear(node) else 2)
+    candidates = _candidates(context, point, most)
     if not candidates:
         return []
     more, less = _strongest(context, master, candidates).split()
@@ -67,8 +67,10 @@ def _strongest(context: Context, master: Master, candidates: Sequence[Candidate]
         more, less = candidate.split()
         first = second = rise(more)
         # A split that needs far more from one side than from the other to win is not worth a second probe.
-        if LOPSIDED * first**2 > best_score and (score := first * (second := rise(less))) > best_score:
-            best, best_score = candidate, score
+        if LOPSIDED * first**2 > best_score:
+            second = rise(less)
+            if first * second > best_score:
+                best, best_score = candidate, first * second
         seen = np.array([first, second]) / candidate.moves
         earlier = context.pseudocosts.get(candidate.name, seen)
         context.pseudocosts[candidate.name] = NEWEST * seen + (1 - NEWEST) * earlier

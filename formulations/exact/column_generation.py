@@ -43,7 +43,7 @@ class ColumnGeneration:
 
     @property
     def is_dear(self) -> bool:
-        return self._node.pricing_work > self._context.settings.easy_pricing
+        return self._context.is_dear(self._node)
 
     def approach(self, efforts: Sequence[Effort] = EFFORTS) -> None:
         """Solve the LP over the routes that heuristics find. Its value is then no bound."""

@@ -85,6 +85,10 @@ class Context:
         """The yardstick of progress. It allows for a best plan that is poor, or missing."""
         return min(self.cutoff - value, WIDEST_GAP * value)
 
+    def is_dear(self, node: Node) -> bool:
+        """Whether exact pricing there costs more than a round of the LP."""
+        return node.pricing_work > self.settings.easy_pricing
+
     def is_dive_due(self, has_integer_depots: bool) -> bool:
         """Ask once for each split. Dives grow rarer, as the tree itself then comes upon plans."""
         has_plan = self.incumbent.cost < math.inf

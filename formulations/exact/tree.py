@@ -77,11 +77,11 @@ class Tree:
             other.result()
 
     def _work(self, worker: int, contexts: list[Context]) -> None:
-        context = contexts[worker]
+        context, others = contexts[worker], contexts[:worker] + contexts[worker + 1 :]
         try:
             while (rival := self._take(worker, context)) is not None:
                 node, successors = self._current[worker], []
-                for other in contexts:  # or the cycles that its parent forbade would come back
+                for other in others:  # or the cycles that its parent forbade would come back
                     context.neighbourhoods.learn_from(other.neighbourhoods, context.settings.most_neighbours)
                 try:
                     successors = NodeSolver(context, node, self._report).run(rival)
